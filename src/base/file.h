@@ -1,0 +1,36 @@
+/* Files and folders. */
+#ifndef WR_FILE_H
+#define WR_FILE_H
+
+#include <stdio.h>
+
+#include "base/pool.h"
+#include "base/text.h"
+
+/* Appends a file's bytes to `content`. A file that cannot be read is bad input. */
+weir_status wr_read_file(const char *path, wr_text *content);
+
+/* Reads text as editors save it (UTF-8 or UTF-16, with or without a byte-order mark, any line
+ * ending) into the empty `content`, as UTF-8 with line feeds. */
+weir_status wr_read_text(const char *path, wr_text *content);
+
+bool wr_exists(const char *path);
+weir_status wr_make_folders(const char *path);
+
+/* A file that appears under its name only once it is whole. */
+typedef struct wr_draft {
+  wr_pool pool;
+  const char *path, *temporary;
+  FILE *stream;
+} wr_draft;
+
+weir_status wr_draft_open(wr_draft *draft, const char *path);
+/* Publishes the file if `status` and every write were good, else removes it. Frees the draft. */
+weir_status wr_draft_close(wr_draft *draft, weir_status status);
+
+weir_status wr_write_file(const char *path, const void *bytes, size_t length);
+
+/* A file of kernels/, templates/ or lua/ by its path in the source tree; NULL if there is none. */
+const char *wr_embedded(const char *path);
+
+#endif

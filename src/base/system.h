@@ -1,0 +1,8 @@
+/* What the operating system knows. */
+#ifndef WR_SYSTEM_H
+#define WR_SYSTEM_H
+
+double wr_seconds(void);     /* a monotonic clock */
+double wr_host_memory(void); /* bytes that this process can hope to use */
+
+#endif
