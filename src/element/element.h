@@ -1,0 +1,44 @@
+/* The discontinuous Galerkin operators of one shape at one order. */
+#ifndef WR_ELEMENT_H
+#define WR_ELEMENT_H
+
+#include "element/basis.h"
+
+/* Operators act on one slice of a cell at a time: the nodes that differ in this factor alone. */
+typedef struct wr_factor {
+  int dimension, nodes;
+  int stride; /* between the cell's numbers of a slice's consecutive nodes */
+  int facet_nodes;
+  const int *facet_node; /* [facet][facet_nodes] */
+  const double *weight;  /* [node]: the integral of each Lagrange polynomial */
+  /* [node][dimension * nodes + facets * facet_nodes]: the weak divergence with the exact mass
+   * matrix. Its input is the flux along each axis at the nodes, then the numerical flux along each
+   * facet's normal (see wr_face) at that facet's nodes. */
+  const double *divergence;
+  const double *to_bernstein; /* [coefficient][node] */
+  const double *to_monomial;  /* [coefficient][node]; the exponents are the lattice's indices */
+} wr_factor;
+
+typedef struct wr_element {
+  const wr_shape *shape;
+  int order, nodes;
+  wr_basis basis;
+  const double *weight; /* [node]; on simplices some may be zero or negative */
+  wr_factor factor[3];
+  int face_nodes[WR_MAX_FACES];
+  const int *face_node[WR_MAX_FACES]; /* [slice][facet node] */
+  /* A proven upper bound on the Lebesgue constant: no value of a polynomial is further from the
+   * middle of its nodal values' range than this many half-ranges. */
+  double lebesgue;
+  /* By how much the change to the Bernstein basis can amplify round-off in a polynomial's values. */
+  double bernstein_condition;
+} wr_element;
+
+const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order);
+
+/* For each node of `face` of `inner`, the node of `outer` at the same point, given the vertex of
+ * `outer` that meets each vertex of the face. */
+void wr_match_face_nodes(const wr_element *inner, int face, const wr_element *outer,
+                         const unsigned char *outer_vertex, int *outer_node);
+
+#endif
