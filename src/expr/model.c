@@ -1,0 +1,88 @@
+#include "expr/model.h"
+
+#include <math.h>
+#include <string.h>
+
+bool wr_model_program(const wr_model *model, wr_pool *pool, const char *name, wr_program *program) {
+  return wr_program_parse(pool, json_object_get(json_object_get(model->source, "programs"), name),
+                          program);
+}
+
+static bool parse_of_state(wr_model *model, const char *name, int results, wr_program *program) {
+  return wr_model_program(model, &model->pool, name, program) &&
+         program->inputs == model->variables && program->results == results;
+}
+
+bool wr_model_parse(json_t *source, wr_model *model) {
+  const json_t *fields = json_object_get(source, "fields");
+  const json_t *constraints = json_object_get(source, "constraints");
+  *model = (wr_model){.source = json_incref(source),
+                      .dimension = wr_json_get_int(source, "dimension", 0),
+                      .variables = (int)json_array_size(json_object_get(source, "variables")),
+                      .fields = (int)json_array_size(fields),
+                      .constraints = (int)json_array_size(constraints)};
+  model->field = WR_NEW(&model->pool, const char *, model->fields);
+  for (int f = 0; f < model->fields; f++) {
+    model->field[f] = json_string_value(json_array_get(fields, (size_t)f));
+    if (!model->field[f]) return false;
+  }
+  model->constraint = WR_NEW(&model->pool, wr_constraint, model->constraints);
+  for (int c = 0; c < model->constraints; c++) {
+    const json_t *entry = json_array_get(constraints, (size_t)c);
+    model->constraint[c] = (wr_constraint){.name = wr_json_get_text(entry, "name", NULL),
+                                           .min = wr_json_get_number(entry, "min", -HUGE_VAL),
+                                           .max = wr_json_get_number(entry, "max", HUGE_VAL),
+                                           .floor = wr_json_get_number(entry, "floor", 0),
+                                           .scale = wr_json_get_number(entry, "scale", 0),
+                                           .strict = wr_json_get_flag(entry, "strict"),
+                                           .linear = json_object_get(entry, "gradient") != NULL};
+    if (!model->constraint[c].name) return false;
+  }
+  return model->dimension >= 1 && model->dimension <= 3 && model->variables >= 1 &&
+         model->variables <= WR_MAX_VARIABLES && model->fields >= model->variables &&
+         parse_of_state(model, "fields", model->fields, &model->to_fields) &&
+         parse_of_state(model, "constraints", model->constraints, &model->to_constraints);
+}
+
+void wr_model_free(wr_model *model) {
+  json_decref(model->source);
+  wr_pool_free(&model->pool);
+  *model = (wr_model){0};
+}
+
+void wr_model_set_levels(wr_model *model, int constraint, double min, double max, double floor,
+                         double scale) {
+  wr_constraint *c = &model->constraint[constraint];
+  json_t *entry = json_array_get(json_object_get(model->source, "constraints"), (size_t)constraint);
+  json_object_set_new(entry, "min", wr_json_number(c->min = min));
+  json_object_set_new(entry, "max", wr_json_number(c->max = max));
+  json_object_set_new(entry, "floor", wr_json_number(c->floor = floor));
+  json_object_set_new(entry, "scale", wr_json_number(c->scale = scale));
+}
+
+int wr_model_find_field(const wr_model *model, const char *name) {
+  for (int f = 0; f < model->fields; f++)
+    if (strcmp(model->field[f], name) == 0) return f;
+  return -1;
+}
+
+json_t *wr_model_describe(const wr_model *model) {
+  static const char *const kept[] = {"dimension", "variables", "fields", "vectors", "constraints"};
+  const json_t *programs = json_object_get(model->source, "programs");
+  json_t *description =
+      json_pack("{s{sOsO}}", "programs", "fields", json_object_get(programs, "fields"),
+                "constraints", json_object_get(programs, "constraints"));
+  for (size_t i = 0; i < sizeof kept / sizeof *kept; i++)
+    json_object_set(description, kept[i], json_object_get(model->source, kept[i]));
+  return description;
+}
+
+/* A floor says that the physics is undefined past the bound, so then there is no allowance. */
+double wr_constraint_slack(const wr_constraint *constraint, double epsilon) {
+  return constraint->strict || constraint->floor > 0 ? 0 : 32 * epsilon * constraint->scale;
+}
+
+bool wr_constraint_holds(const wr_constraint *constraint, double value, double slack) {
+  if (constraint->strict) return value > constraint->min && value < constraint->max;
+  return value >= constraint->min - slack && value <= constraint->max + slack;
+}

@@ -1,0 +1,49 @@
+/* A system's physics as data: names, constraints and traced programs. lua/weir/model.lua writes
+ * its JSON form. */
+#ifndef WR_MODEL_H
+#define WR_MODEL_H
+
+#include "expr/program.h"
+
+enum { WR_MAX_VARIABLES = 64 };
+
+typedef struct wr_constraint {
+  const char *name;
+  double min, max; /* the physical bounds; infinite where there is none */
+  double floor;    /* the limiter keeps this much further inside */
+  double scale;    /* the size of the value in the data, against which round-off is judged */
+  bool strict;     /* the bounds themselves are not admissible */
+  bool linear;
+} wr_constraint;
+
+typedef struct wr_model {
+  wr_pool pool;
+  json_t *source;
+  int dimension, variables, fields, constraints;
+  const char **field; /* the conserved variables, then the primitive ones */
+  wr_constraint *constraint;
+  wr_program to_fields;      /* of the conserved variables */
+  wr_program to_constraints; /* likewise */
+} wr_model;
+
+/* Takes a reference to `source`. False if it is not a well-formed model. Free it either way. */
+bool wr_model_parse(json_t *source, wr_model *model);
+void wr_model_free(wr_model *model);
+
+/* Any program of the model by its name. False if there is none. */
+bool wr_model_program(const wr_model *model, wr_pool *pool, const char *name, wr_program *program);
+
+/* Sets the numbers of a constraint, which may depend on the initial data, here and in `source`. */
+void wr_model_set_levels(wr_model *model, int constraint, double min, double max, double floor,
+                         double scale);
+
+int wr_model_find_field(const wr_model *model, const char *name); /* -1 if there is none */
+
+/* The part of the model that describes a solution, without the equations. */
+json_t *wr_model_describe(const wr_model *model);
+
+/* How far a value may pass a bound by round-off alone, at a precision's `epsilon`. */
+double wr_constraint_slack(const wr_constraint *constraint, double epsilon);
+bool wr_constraint_holds(const wr_constraint *constraint, double value, double slack);
+
+#endif

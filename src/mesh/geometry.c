@@ -1,0 +1,125 @@
+#include "mesh/geometry.h"
+
+#include <float.h>
+#include <math.h>
+
+wr_mapping wr_mapping_new(wr_pool *pool, const wr_cells *cells, const wr_points *points) {
+  const int dimension = cells->shape->dimension;
+  const wr_basis basis =
+      wr_basis_new(pool, wr_equispaced(pool, cells->shape, cells->order), cells->order);
+  wr_mapping mapping = {.cells = cells, .points = points->count};
+  mapping.value = wr_interpolation(pool, &basis, points, WR_VALUE);
+  for (int d = 0; d < dimension; d++) mapping.slope[d] = wr_interpolation(pool, &basis, points, d);
+  mapping.x = WR_NEW(pool, double, dimension * points->count);
+  mapping.jacobian = WR_NEW(pool, double, dimension *dimension * points->count);
+  mapping.determinant = WR_NEW(pool, double, points->count);
+  return mapping;
+}
+
+void wr_mapping_place(wr_mapping *mapping, int cell) {
+  const int dimension = mapping->cells->shape->dimension;
+  const double *nodes = wr_cell_vertex(mapping->cells, cell, 0);
+  for (int d = 0; d < dimension; d++)
+    wr_map_apply(&mapping->value, nodes + d, dimension, mapping->x + d * mapping->points);
+}
+
+void wr_mapping_point(const wr_mapping *mapping, int point, double x[3]) {
+  for (int d = 0; d < 3; d++)
+    x[d] = d < mapping->cells->shape->dimension ? mapping->x[d * mapping->points + point] : 0;
+}
+
+void wr_mapping_measure(wr_mapping *mapping, int cell) {
+  const int dimension = mapping->cells->shape->dimension, points = mapping->points;
+  const double *nodes = wr_cell_vertex(mapping->cells, cell, 0);
+  for (int d = 0; d < dimension; d++)
+    for (int r = 0; r < dimension; r++)
+      wr_map_apply(&mapping->slope[r], nodes + d, dimension,
+                   mapping->jacobian + (d * dimension + r) * points);
+  for (int i = 0; i < points; i++) {
+    double jacobian[3][3] = {{0}}, adjugate[3][3];
+    for (int d = 0; d < dimension; d++)
+      for (int r = 0; r < dimension; r++)
+        jacobian[d][r] = mapping->jacobian[(d * dimension + r) * points + i];
+    mapping->determinant[i] = wr_adjugate(dimension, jacobian, adjugate);
+  }
+}
+
+double wr_adjugate(int dimension, double jacobian[3][3], double adjugate[3][3]) {
+  double m[3][3];
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++) m[i][j] = i < dimension && j < dimension ? jacobian[i][j] : i == j;
+  static const int next[] = {1, 2, 0, 1};
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      adjugate[j][i] = m[next[i]][next[j]] * m[next[i + 1]][next[j + 1]] -
+                       m[next[i]][next[j + 1]] * m[next[i + 1]][next[j]];
+  return m[0][0] * adjugate[0][0] + m[0][1] * adjugate[1][0] + m[0][2] * adjugate[2][0];
+}
+
+void wr_affine_jacobian(const wr_cells *cells, int cell, double jacobian[3][3]) {
+  const wr_shape *shape = cells->shape;
+  const double *origin = wr_cell_vertex(cells, cell, 0);
+  for (int f = 0, axis = 0, stride = 1; f < shape->factors; f++) {
+    for (int k = 1; k <= shape->factor_dimension[f]; k++, axis++) {
+      const double *x = wr_cell_vertex(cells, cell, k * stride);
+      for (int d = 0; d < shape->dimension; d++) jacobian[d][axis] = (x[d] - origin[d]) / 2;
+    }
+    stride *= shape->factor_dimension[f] + 1;
+  }
+}
+
+bool wr_is_affine(const wr_cells *cells, int cell, int (*lattice)[3]) {
+  const int dimension = cells->shape->dimension;
+  const double *x = wr_cell_vertex(cells, cell, 0);
+  double jacobian[3][3] = {{0}};
+  wr_affine_jacobian(cells, cell, jacobian);
+  for (int i = 1; i < cells->nodes; i++)
+    for (int d = 0; d < dimension; d++) {
+      double offset = 0, size = fabs(x[d]);
+      for (int r = 0; r < dimension; r++) {
+        offset += jacobian[d][r] * 2 * lattice[i][r] / cells->order;
+        size += 2 * fabs(jacobian[d][r]);
+      }
+      if (fabs(x[i * dimension + d] - x[d] - offset) > 4 * DBL_EPSILON * size) return false;
+    }
+  return true;
+}
+
+wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order) {
+  const wr_shape *shape = cells->shape;
+  const int determinant = shape->factors == 1 ? shape->dimension * (cells->order - 1)
+                                              : shape->dimension * cells->order - 1;
+  return wr_gauss(pool, shape, (determinant + order) / 2 + 1);
+}
+
+double wr_mesh_volume(const wr_mesh *mesh) {
+  long double volume = 0;
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_cells *cells = &mesh->cells[s];
+    if (!cells->count) continue;
+    wr_pool scratch = {0};
+    const wr_points rule = wr_volume_rule(&scratch, cells, 0);
+    wr_mapping mapping = wr_mapping_new(&scratch, cells, &rule);
+    for (int cell = 0; cell < cells->count; cell++) {
+      wr_mapping_measure(&mapping, cell);
+      for (int q = 0; q < rule.count; q++) volume += rule.weight[q] * mapping.determinant[q];
+    }
+    wr_pool_free(&scratch);
+  }
+  return (double)volume;
+}
+
+void wr_mesh_extent(const wr_mesh *mesh, double lower[3], double upper[3]) {
+  for (int d = 0; d < 3; d++) {
+    lower[d] = d < mesh->dimension ? HUGE_VAL : 0;
+    upper[d] = -lower[d];
+  }
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_cells *cells = &mesh->cells[s];
+    for (int64_t i = 0; i < (int64_t)cells->count * cells->nodes; i++)
+      for (int d = 0; d < mesh->dimension; d++) {
+        lower[d] = fmin(lower[d], cells->x[i * mesh->dimension + d]);
+        upper[d] = fmax(upper[d], cells->x[i * mesh->dimension + d]);
+      }
+  }
+}

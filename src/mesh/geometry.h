@@ -1,0 +1,40 @@
+/* The map from the reference cell to a cell of the mesh. */
+#ifndef WR_GEOMETRY_H
+#define WR_GEOMETRY_H
+
+#include "element/basis.h"
+#include "mesh/mesh.h"
+
+/* Evaluates the map of one cell at a time on a fixed set of points. */
+typedef struct wr_mapping {
+  const wr_cells *cells;
+  int points;
+  wr_map value, slope[3];
+  double *x;           /* [dimension][point] */
+  double *jacobian;    /* [dimension of x][reference dimension][point] */
+  double *determinant; /* [point] */
+} wr_mapping;
+
+wr_mapping wr_mapping_new(wr_pool *pool, const wr_cells *cells, const wr_points *points);
+void wr_mapping_place(wr_mapping *mapping, int cell);   /* fills `x` */
+void wr_mapping_measure(wr_mapping *mapping, int cell); /* fills `jacobian` and `determinant` */
+void wr_mapping_point(const wr_mapping *mapping, int point, double x[3]); /* reads `x` */
+
+/* The determinant of a Jacobian, and its adjugate: the determinant times the inverse. */
+double wr_adjugate(int dimension, double jacobian[3][3], double adjugate[3][3]);
+
+/* The Jacobian of the affine map through the cell's first vertex and those next to it. */
+void wr_affine_jacobian(const wr_cells *cells, int cell, double jacobian[3][3]);
+
+/* Whether that map gives the whole cell, to round-off. `lattice` is that of the cells' order. */
+bool wr_is_affine(const wr_cells *cells, int cell, int (*lattice)[3]);
+
+/* A rule that integrates the determinant times a polynomial of degree `order` exactly. */
+wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order);
+
+double wr_mesh_volume(const wr_mesh *mesh);
+
+/* The corners of a box that holds every node of the mesh. */
+void wr_mesh_extent(const wr_mesh *mesh, double lower[3], double upper[3]);
+
+#endif

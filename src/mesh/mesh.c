@@ -1,0 +1,128 @@
+#include "mesh/mesh.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+wr_cells *wr_mesh_add_cells(wr_mesh *mesh, const wr_shape *shape, int count, int order,
+                            bool connected) {
+  wr_cells *cells = &mesh->cells[shape->id];
+  *cells = (wr_cells){
+      .shape = shape, .count = count, .order = order, .nodes = wr_lattice_size(shape, order)};
+  const size_t size = (size_t)count;
+  cells->x = WR_NEW(&mesh->pool, double, size *(size_t)(cells->nodes * shape->dimension));
+  if (!connected) return cells;
+  cells->vertex = WR_NEW(&mesh->pool, int32_t, size * (size_t)shape->vertices);
+  cells->link = WR_NEW(&mesh->pool, wr_link, size * (size_t)shape->faces);
+  for (size_t i = 0; i < size * (size_t)shape->faces; i++)
+    cells->link[i] =
+        (wr_link){.cell = WR_NONE, .label = WR_NONE, .condition = WR_NONE, .rotation = WR_NONE};
+  return cells;
+}
+
+void wr_mesh_free(wr_mesh *mesh) {
+  wr_pool_free(&mesh->pool);
+  *mesh = (wr_mesh){0};
+}
+
+int64_t wr_mesh_cell_count(const wr_mesh *mesh) {
+  int64_t count = 0;
+  for (int s = 0; s < WR_SHAPES; s++) count += mesh->cells[s].count;
+  return count;
+}
+
+const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex) {
+  const wr_shape *shape = cells->shape;
+  int node = vertex;
+  if (cells->order > 1) {
+    int index[3] = {0};
+    for (int f = 0, axis = 0; f < shape->factors; axis += shape->factor_dimension[f++]) {
+      const int corners = shape->factor_dimension[f] + 1;
+      if (vertex % corners) index[axis + vertex % corners - 1] = cells->order;
+      vertex /= corners;
+    }
+    node = wr_lattice_find(shape, cells->order, index);
+  }
+  return cells->x + ((int64_t)cell * cells->nodes + node) * shape->dimension;
+}
+
+void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]) {
+  centre[0] = centre[1] = centre[2] = 0;
+  for (int v = 0; v < cells->shape->vertices; v++) {
+    const double *x = wr_cell_vertex(cells, cell, v);
+    for (int d = 0; d < cells->shape->dimension; d++) centre[d] += x[d] / cells->shape->vertices;
+  }
+}
+
+wr_phrase wr_show_cell(const wr_cells *cells, int cell) {
+  double centre[3];
+  wr_cell_centre(cells, cell, centre);
+  wr_phrase phrase;
+  snprintf(phrase.text, sizeof phrase.text, "cell %" PRId64 " (%.13s near %.48s)",
+           cells->tag ? cells->tag[cell] : cell, cells->shape->noun,
+           wr_show_point(centre, cells->shape->dimension).text);
+  return phrase;
+}
+
+wr_phrase wr_show_group(const wr_group *group) {
+  wr_phrase phrase;
+  if (group->name) snprintf(phrase.text, sizeof phrase.text, "%s", group->name);
+  else snprintf(phrase.text, sizeof phrase.text, "%d", group->number);
+  return phrase;
+}
+
+static weir_status label_condition(const wr_mesh *mesh, const wr_label *label,
+                                   const int *conditions, const char *place, int *condition) {
+  int chosen = WR_NONE;
+  for (int i = 0; i < label->groups; i++) {
+    const int group = label->group[i];
+    if (conditions[group] == WR_NONE) continue;
+    if (chosen != WR_NONE && conditions[chosen] != conditions[group])
+      return WR_BAD_INPUT("%s: boundaries '%s' and '%s' share faces; name only one of them", place,
+                          wr_show_group(&mesh->group[chosen]).text,
+                          wr_show_group(&mesh->group[group]).text);
+    chosen = group;
+  }
+  *condition = chosen == WR_NONE ? WR_NONE : conditions[chosen];
+  return WEIR_OK;
+}
+
+static weir_status report_missing(const wr_mesh *mesh, const wr_cells *cells, int cell,
+                                  const wr_link *link, const char *place) {
+  if (link->label == WR_NONE)
+    return WR_BAD_INPUT("%s: a boundary face of %s is in no group; give 'boundary' a 'default'",
+                        place, wr_show_cell(cells, cell).text);
+  return WR_BAD_INPUT("%s: boundary '%s' has no condition; name it in 'boundary', or give a "
+                      "'default' there",
+                      place, wr_show_group(&mesh->group[mesh->label[link->label].group[0]]).text);
+}
+
+static weir_status assign(wr_mesh *mesh, const int *by_label, int fallback, const char *place) {
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_cells *cells = &mesh->cells[s];
+    for (int64_t i = 0; cells->count && i < (int64_t)cells->count * cells->shape->faces; i++) {
+      wr_link *link = &cells->link[i];
+      int condition = by_label[link->label];
+      bool open = link->cell == WR_NONE;
+      if (!open) {
+        /* A face whose periodic partner has a condition of its own is a boundary as well. */
+        const wr_cells *other = &mesh->cells[link->shape];
+        const wr_link *back = &other->link[(int64_t)link->cell * other->shape->faces + link->face];
+        open = by_label[back->label] != WR_NONE;
+      }
+      if (condition == WR_NONE && open) condition = fallback;
+      if (condition == WR_NONE && open)
+        return report_missing(mesh, cells, (int)(i / cells->shape->faces), link, place);
+      link->condition = (int16_t)condition;
+    }
+  }
+  return WEIR_OK;
+}
+
+weir_status wr_mesh_assign_conditions(wr_mesh *mesh, const int *conditions, int fallback,
+                                      const char *place) {
+  int *by_label = WR_NEW(&mesh->pool, int, mesh->labels + 1) + 1;
+  by_label[WR_NONE] = WR_NONE;
+  for (int l = 0; l < mesh->labels; l++)
+    WR_TRY(label_condition(mesh, &mesh->label[l], conditions, place, &by_label[l]));
+  return assign(mesh, by_label, fallback, place);
+}

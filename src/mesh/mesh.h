@@ -1,0 +1,75 @@
+/* An unstructured, conforming mesh of cells of any shapes. */
+#ifndef WR_MESH_H
+#define WR_MESH_H
+
+#include <stdint.h>
+
+#include "base/pool.h"
+#include "base/text.h"
+#include "element/shape.h"
+
+enum { WR_NONE = -1 };
+
+/* What lies beyond one face of a cell. */
+typedef struct wr_link {
+  int32_t cell;        /* the neighbour, or WR_NONE */
+  uint8_t shape, face; /* the neighbour's */
+  bool periodic;
+  uint8_t vertex[WR_MAX_FACE_VERTICES]; /* the neighbour's vertex at each vertex of this face */
+  int16_t label;                        /* which groups the face is in, or WR_NONE */
+  int16_t condition; /* a boundary condition, which overrides the neighbour, or WR_NONE */
+  int16_t rotation;  /* which turns the neighbour's vectors into this cell's, or WR_NONE */
+} wr_link;
+
+/* All the cells of one shape. */
+typedef struct wr_cells {
+  const wr_shape *shape;
+  int count;
+  int order, nodes; /* of the geometry */
+  double *x;        /* [cell][node][dimension], at wr_equispaced points */
+  /* A mesh that only carries a solution has none of these. */
+  int32_t *vertex; /* [cell][vertex] */
+  wr_link *link;   /* [cell][face] */
+  int64_t *tag;    /* [cell]: the number that a mesh file gave it; else NULL */
+} wr_cells;
+
+typedef struct wr_group {
+  const char *name; /* or NULL */
+  int number;
+  bool numbered;
+} wr_group;
+
+/* A combination of groups that some face belongs to. */
+typedef struct wr_label {
+  int groups;
+  int *group;
+} wr_label;
+
+typedef struct wr_mesh {
+  wr_pool pool;
+  const char *origin; /* what messages call it */
+  int dimension, vertices;
+  wr_cells cells[WR_SHAPES];
+  int groups, labels, rotations;
+  wr_group *group;
+  wr_label *label;
+  double (*rotation)[3][3];
+} wr_mesh;
+
+/* Allocates the coordinates of one shape's cells, and their vertices and links if `connected`. */
+wr_cells *wr_mesh_add_cells(wr_mesh *mesh, const wr_shape *shape, int count, int order,
+                            bool connected);
+void wr_mesh_free(wr_mesh *mesh);
+
+int64_t wr_mesh_cell_count(const wr_mesh *mesh);
+const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);
+void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]); /* of its vertices */
+wr_phrase wr_show_cell(const wr_cells *cells, int cell); /* "cell 7 (triangle near x=1, y=2)" */
+wr_phrase wr_show_group(const wr_group *group);
+
+/* Gives each face its condition: that of a group it is in (conditions[group], or WR_NONE); else
+ * none if it has a neighbour; else `fallback`. Errors start with `place`. */
+weir_status wr_mesh_assign_conditions(wr_mesh *mesh, const int *conditions, int fallback,
+                                      const char *place);
+
+#endif

@@ -1,0 +1,39 @@
+/* A polynomial in every cell of a mesh, held on the host. */
+#ifndef WR_SOLUTION_H
+#define WR_SOLUTION_H
+
+#include "element/element.h"
+#include "expr/model.h"
+#include "mesh/mesh.h"
+
+typedef struct wr_solution {
+  wr_pool pool;
+  const wr_mesh *mesh;   /* borrowed */
+  const wr_model *model; /* borrowed */
+  int order;
+  double time;
+  int64_t step;
+  /* By shape; NULL where the mesh has no such cells. */
+  const wr_element *element[WR_SHAPES];
+  double *u[WR_SHAPES];     /* [cell][node][variable] */
+  double *alpha[WR_SHAPES]; /* [cell]: how far the last stage's limiter squeezed it */
+  double *blend[WR_SHAPES]; /* [cell]: the subcell scheme's share in the last stage */
+} wr_solution;
+
+void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);
+void wr_solution_free(wr_solution *solution);
+int64_t wr_solution_nodes(const wr_solution *solution);
+double *wr_solution_cell(const wr_solution *solution, int shape, int cell);
+
+/* Evaluates one cell at a time on a fixed set of points. */
+typedef struct wr_sampler {
+  const wr_solution *solution;
+  int shape, points;
+  wr_map map;
+  double *state; /* [variable][point] */
+} wr_sampler;
+
+wr_sampler wr_sampler_new(wr_pool *pool, const wr_solution *solution, const wr_points *points);
+void wr_sampler_evaluate(wr_sampler *sampler, int cell);
+
+#endif
