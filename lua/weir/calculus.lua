@@ -1,0 +1,141 @@
+-- Transformations of expression graphs: derivatives, interval bounds and structure.
+local symbol = require "weir.symbol"
+
+local where, lt = symbol.where, symbol.lt
+local calculus = {}
+
+---Each rule takes the node f, its operands a and b, and their derivatives.
+---@type table<string, fun(f: weir.Symbol, a: any, b: any, da: any, db: any): weir.Value>
+local slopes = {
+  add = function(_, _, _, da, db) return da + db end,
+  sub = function(_, _, _, da, db) return da - db end,
+  mul = function(_, a, b, da, db) return da * b + a * db end,
+  div = function(f, a, b, da, db) return (da - f * db) * (a == 1 and f or 1 / b) end,
+  neg = function(_, _, _, da) return -da end,
+  -- Zero is a subgradient of a norm at its tip, where the plain rule gives 0 / 0.
+  sqrt = function(f, _, _, da) return da * where(lt(0, f), 0.5 / f, 0) end,
+  abs = function(_, a, _, da) return where(lt(a, 0), -da, da) end,
+  min = function(_, a, b, da, db) return where(lt(a, b), da, db) end,
+  max = function(_, a, b, da, db) return where(lt(b, a), da, db) end,
+  exp = function(f, _, _, da) return f * da end,
+  log = function(_, a, _, da) return da / a end,
+  pow = function(f, a, b, da, db) return b * a ^ (b - 1) * da + (db == 0 and 0 or f * math.log(a) * db) end,
+  sin = function(_, a, _, da) return math.cos(a) * da end,
+  cos = function(_, a, _, da) return -math.sin(a) * da end,
+  tan = function(f, _, _, da) return (1 + f * f) * da end,
+  asin = function(_, a, _, da) return da / math.sqrt(1 - a * a) end,
+  acos = function(_, a, _, da) return -da / math.sqrt(1 - a * a) end,
+  atan2 = function(_, a, b, da, db) return (da * b - a * db) / (a * a + b * b) end,
+  sinh = function(_, a, _, da) return math.cosh(a) * da end,
+  cosh = function(_, a, _, da) return math.sinh(a) * da end,
+  tanh = function(f, _, _, da) return (1 - f * f) * da end,
+  floor = function() return 0 end,
+}
+
+---The derivative of `f` along a direction: the rate of change of each input, zero if not listed.
+---@param f weir.Value
+---@param direction table<weir.Symbol, weir.Value>
+---@return weir.Value
+function calculus.derivative(f, direction)
+  local known = {}
+  local function slope(node)
+    if not symbol.is(node) then return 0 end
+    if node.op == "input" then return direction[node] or 0 end
+    if not known[node] then
+      known[node] = node.op == "where" and where(node[1], slope(node[2]), slope(node[3]))
+        or slopes[node.op](node, node[1], node[2], slope(node[1]), slope(node[2]))
+    end
+    return known[node]
+  end
+  return slope(f)
+end
+
+---The degree of `f` in the inputs of one parameter: 0, 1, or 2 for anything beyond.
+---@param f weir.Value
+---@param parameter string
+---@return integer
+function calculus.degree(f, parameter)
+  local known = {}
+  local function degree(node)
+    if not symbol.is(node) then return 0 end
+    if node.op == "input" then return node[1] == parameter and 1 or 0 end
+    if not known[node] then
+      local a, b, c = degree(node[1]), degree(node[2]), degree(node[3])
+      local linear = {
+        add = math.max(a, b), sub = math.max(a, b), neg = a, mul = a + b, div = a + 2 * b,
+        where = math.max(2 * a, b, c),
+      }
+      known[node] = math.min(2, linear[node.op] or 2 * math.max(a, b))
+    end
+    return known[node]
+  end
+  return degree(f)
+end
+
+---@alias weir.Interval { [1]: weir.Value, [2]: weir.Value }
+
+---@param a weir.Interval
+---@param b weir.Interval
+---@return weir.Interval
+local function product(a, b)
+  if type(b[1]) == "number" and b[1] == b[2] then a, b = b, a end
+  if type(a[1]) == "number" and a[1] == a[2] then
+    return a[1] < 0 and { a[1] * b[2], a[1] * b[1] } or { a[1] * b[1], a[1] * b[2] }
+  end
+  local corners = { a[1] * b[1], a[1] * b[2], a[2] * b[1], a[2] * b[2] }
+  return { math.min(table.unpack(corners)), math.max(table.unpack(corners)) }
+end
+
+---@param a weir.Interval
+---@return weir.Interval
+local function magnitude(a)
+  return { math.max(a[1], -a[2], 0), math.max(-a[1], a[2]) }
+end
+
+---Each rule gives the result's interval, then a condition on which it depends.
+---@type table<string, fun(a: weir.Interval, b: weir.Interval): weir.Interval?, weir.Condition?>
+local enclosures = {
+  add = function(a, b) return { a[1] + b[1], a[2] + b[2] } end,
+  sub = function(a, b) return { a[1] - b[2], a[2] - b[1] } end,
+  neg = function(a) return { -a[2], -a[1] } end,
+  mul = function(a, b)
+    if a ~= b then return product(a, b) end
+    local size = magnitude(a)
+    return { size[1] * size[1], size[2] * size[2] }
+  end,
+  div = function(a, b) return product(a, { 1 / b[2], 1 / b[1] }), symbol.either(lt(0, b[1]), lt(b[2], 0)) end,
+  abs = magnitude,
+  min = function(a, b) return { math.min(a[1], b[1]), math.min(a[2], b[2]) } end,
+  max = function(a, b) return { math.max(a[1], b[1]), math.max(a[2], b[2]) } end,
+  sqrt = function(a) return { math.sqrt(a[1]), math.sqrt(a[2]) }, symbol.le(0, a[1]) end,
+  exp = function(a) return { math.exp(a[1]), math.exp(a[2]) } end,
+  log = function(a) return { math.log(a[1]), math.log(a[2]) }, lt(0, a[1]) end,
+  pow = function(a, b)
+    if type(b[1]) ~= "number" or b[1] ~= b[2] then return nil end
+    local ends = { a[1] ^ b[1], a[2] ^ b[1] }
+    return b[1] < 0 and { ends[2], ends[1] } or ends, lt(0, a[1])
+  end,
+}
+
+---Bounds on `f` over a box of inputs; infinite where interval arithmetic cannot give any.
+---@param f weir.Value
+---@param box table<weir.Symbol, weir.Interval>
+---@return weir.Interval
+function calculus.enclose(f, box)
+  local known, valid = {}, true
+  local function enclose(node)
+    if not symbol.is(node) then return { node or 0, node or 0 } end
+    if node.op == "input" then return box[node] end
+    if not known[node] then
+      local result, condition
+      if enclosures[node.op] then result, condition = enclosures[node.op](enclose(node[1]), enclose(node[2])) end
+      valid = result ~= nil and symbol.both(valid, condition == nil or condition)
+      known[node] = result or { 0, 0 }
+    end
+    return known[node]
+  end
+  local bounds = enclose(f)
+  return { where(valid, bounds[1], -math.huge), where(valid, bounds[2], math.huge) }
+end
+
+return calculus

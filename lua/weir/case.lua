@@ -1,0 +1,61 @@
+-- The keys of a case.
+local check = require "weir.check"
+local mesh = require "weir.mesh"
+
+local time_keys = check.record {
+  stop = { check.nonnegative, required = true },
+  cfl = { check.positive },
+  dt = { check.positive },
+}
+
+---@type weir.Rule
+local function time_rule(value, place)
+  local time = time_keys(value, place)
+  if time.cfl and time.dt then check.fail(place, "'time' takes 'cfl' or 'dt', not both") end
+  time.cfl = not time.dt and (time.cfl or 0.5) or nil
+  return time
+end
+
+---@type table<string, weir.Field>
+return {
+  system = {
+    check.rule("a system, such as weir.euler {} or weir.system {..}", function(value)
+      return type(value) == "table" and value.is_system
+    end),
+    required = true,
+  },
+  mesh = { mesh.rule, required = true },
+  order = { check.integer(1, 8), required = true },
+  initial = { check.callable, required = true },
+  initial_method = { check.one_of { "project", "interpolate" }, default = "project" },
+  exact = { check.callable },
+  boundary = { check.table, default = {} },
+  source = { check.callable },
+  limiter = {
+    check.record {
+      method = { check.one_of { "certified", "newton", "nodal", "none" }, default = "certified" },
+      iterations = { check.integer(0, 1000), default = 3 },
+      tolerance = { check.nonnegative, default = 1e-2 },
+    },
+    default = {},
+  },
+  shock_capturing = { check.one_of { "blend", "switch", "none" } },
+  riemann = { check.if_type("function", check.any, check.text), default = "rusanov" },
+  time = { time_rule, required = true },
+  output = {
+    check.record {
+      every = { check.positive },
+      vtu = { check.boolean, default = true },
+      picture = { check.if_type("boolean", check.any, check.one_of { "png", "svg" }), default = "png" },
+      field = { check.name },
+    },
+    default = {},
+  },
+  audit = {
+    check.record { samples = { check.integer(2, 10000) }, every_step = { check.boolean, default = false } },
+    default = {},
+  },
+  precision = { check.one_of { "double", "single" }, default = "double" },
+  schedule = { check.one_of { "auto", "cpu" }, default = "auto" },
+  operators = { check.one_of { "auto", "generated" }, default = "auto" },
+}

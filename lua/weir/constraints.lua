@@ -1,0 +1,103 @@
+-- What the limiters need to know about a system's constraints.
+local calculus = require "weir.calculus"
+local check = require "weir.check"
+local trace = require "weir.trace"
+
+local constraints = {}
+
+---A constraint along a polynomial: its value, gradient and the lower triangle of its Hessian in
+---space, from those of the state.
+---@param value weir.Value
+---@param q weir.Parameter
+---@param dimension integer
+---@param where string|weir.Place
+---@return table
+local function jet_program(value, q, dimension, where)
+  local count = #q.values
+  local slope = trace.parameter("slope", count * dimension)
+  local bend = trace.parameter("bend", count * dimension * (dimension + 1) // 2)
+  local results = { value }
+  for a = 1, dimension do
+    local along = {}
+    for v = 1, count do along[q.values[v]] = slope.values[(a - 1) * count + v] end
+    results[1 + a] = calculus.derivative(value, along)
+  end
+  for a = 1, dimension do
+    for b = 1, a do
+      local along, pair = {}, #results - 1 - dimension
+      for v = 1, count do
+        along[q.values[v]] = slope.values[(b - 1) * count + v]
+        along[slope.values[(a - 1) * count + v]] = bend.values[pair * count + v]
+      end
+      results[#results + 1] = calculus.derivative(results[1 + a], along)
+    end
+  end
+  return trace.program({ q, slope, bend }, results, where)
+end
+
+---The least and greatest value of a constraint over a box of states.
+---@param value weir.Value
+---@param q weir.Parameter
+---@param where string|weir.Place
+---@return table
+local function range_program(value, q, where)
+  local low, high, box = trace.parameter("low", q.labels), trace.parameter("high", q.labels), {}
+  for v, input in ipairs(q.values) do box[input] = { low.values[v], high.values[v] } end
+  return trace.program({ low, high }, calculus.enclose(value, box), where)
+end
+
+---Traces the constraints into `model`.
+---@param system weir.System
+---@param model table
+function constraints.trace(system, model)
+  local q, values = trace.parameter("q", system.variables), {}
+  for i, constraint in ipairs(system.constraints) do
+    local where, name = system:blame(constraint.value), "constraint" .. i - 1
+    local value = system:scalar(constraint.value, "constraint '" .. constraint.name .. "'", system:state(q.values))
+    if constraint.min == nil and constraint.max == nil then
+      check.fail(where, "constraint '%s' needs 'min', 'max' or both", constraint.name)
+    end
+    local degree, results = calculus.degree(value, "q"), { value }
+    if degree == 0 then check.fail(where, "constraint '%s' does not depend on the state", constraint.name) end
+    for v, input in ipairs(q.values) do results[1 + v] = calculus.derivative(value, { [input] = 1 }) end
+    model.constraints[i] = {
+      name = constraint.name,
+      strict = constraint.strict,
+      below = constraint.min ~= nil and constraint.min ~= -math.huge,
+      above = constraint.max ~= nil and constraint.max ~= math.huge,
+      gradient = degree == 1 and { table.unpack(results, 2) } or nil,
+    }
+    model.programs[name] = trace.program({ q }, results, where)
+    model.programs[name .. "_range"] = range_program(value, q, where)
+    model.programs[name .. "_jet"] = jet_program(value, q, system.dimension, where)
+    values[i] = value
+  end
+  model.programs.constraints = trace.program({ q }, values, system.place)
+end
+
+---The bounds and floor of a constraint as numbers, given the range of its value in the data.
+---@param system weir.System
+---@param index integer
+---@param least number
+---@param greatest number
+---@return { min: number?, max: number?, floor: number, where: string }
+function constraints.levels(system, index, least, greatest)
+  local constraint, levels = system.constraints[index], {}
+  local where = system:blame(constraint.value)
+  for key, absent in pairs { min = -math.huge, max = math.huge, floor = 0 } do
+    local level = constraint[key] or absent
+    if type(level) == "function" then level = level(least, greatest) end
+    if level ~= absent and not check.is_finite(level) or key == "floor" and level < 0 then
+      check.fail(where, "the %s of constraint '%s' cannot be %s", key, constraint.name, check.show(level))
+    end
+    levels[key] = level
+  end
+  if levels.min + levels.floor >= levels.max - levels.floor then
+    check.fail(where, "constraint '%s' leaves no room: min is %s, max is %s and floor is %s", constraint.name,
+      levels.min, levels.max, levels.floor)
+  end
+  levels.where = type(where) == "table" and check.where(where) or where
+  return levels
+end
+
+return constraints

@@ -1,0 +1,62 @@
+-- The module that a case script requires.
+local check = require "weir.check"
+local settings = require "weir.settings"
+local symbol = require "weir.symbol"
+local trace = require "weir.trace"
+
+symbol.extend_math()
+
+local weir = { param = settings.param }
+
+---Constructors only hold on to their options. These are checked once --set has had its say.
+---@param constructor string
+---@param options any
+---@return { constructor: string, options: table }
+local function hold(constructor, options)
+  if type(options) ~= "table" then check.fail(nil, "%s takes a table, got %s", constructor, check.show(options)) end
+  return { constructor = constructor, options = options }
+end
+
+for _, name in ipairs { "case", "box" } do
+  weir[name] = function(options) return hold("weir." .. name, options) end
+end
+
+---A system, from its definition or from a function that makes one for the mesh's dimension.
+---@param definition weir.Definition|fun(dimension: integer, options: table): weir.Definition
+---@param options table? passed to the function, and reached by --set system.KEY=VALUE
+---@return table
+function weir.system(definition, options)
+  local deferred = type(definition) == "function"
+  local system = hold("weir.system", deferred and (options or {}) or definition)
+  system.define, system.is_system = deferred and definition or nil, true
+  return system
+end
+
+for _, name in ipairs { "advection", "burgers", "euler" } do
+  weir[name] = function(options)
+    local system = weir.system(require("weir.systems." .. name), hold("weir." .. name, options or {}).options)
+    system.constructor = "weir." .. name
+    return system
+  end
+end
+
+for _, name in ipairs { "lt", "le", "eq", "both", "either", "negate", "where" } do
+  weir[name] = trace.watched(symbol[name])
+end
+weir.gt = trace.watched(function(a, b) return symbol.lt(b, a) end)
+weir.ge = trace.watched(function(a, b) return symbol.le(b, a) end)
+
+---@param a weir.Vector
+---@param b weir.Vector
+---@return weir.Value
+function weir.dot(a, b)
+  local sum = 0
+  for d = 1, #a do sum = sum + a[d] * b[d] end
+  return sum
+end
+
+return setmetatable(weir, {
+  __index = function(_, name)
+    check.fail(nil, "there is no weir.%s%s", tostring(name), check.hint(name, check.keys(weir)))
+  end,
+})

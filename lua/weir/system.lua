@@ -1,0 +1,235 @@
+-- A system of conservation laws: its definition, and checked access to its functions.
+local check = require "weir.check"
+local source = require "weir.source"
+local symbol = require "weir.symbol"
+local trace = require "weir.trace"
+
+---The conserved variables by name and by position, and the primitive variables by name.
+---@alias weir.State table<string|integer, weir.Value>
+---@alias weir.Vector weir.Value[]
+---A number, or a function of the least and greatest value in the initial and boundary data.
+---@alias weir.Level number|fun(least: number, greatest: number): number
+
+---@class weir.Constraint
+---@field name string
+---@field value fun(q: weir.State): weir.Value
+---@field min weir.Level?
+---@field max weir.Level?
+---@field floor weir.Level?
+---@field strict boolean? the bound itself is not admissible
+
+---@class weir.Primitives
+---@field names string[]
+---@field from_conserved fun(q: weir.State): table<string, weir.Value>
+---@field to_conserved fun(w: table<string, weir.Value>): weir.Value[]
+---@field unused string[]? names that a state may also carry, if their value is 0
+
+---@alias weir.Riemann fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector, excess: weir.Value): any
+---@alias weir.Boundary fun(q: weir.State, x: weir.Vector, t: weir.Value, n: weir.Vector, mean: weir.State): any
+
+---@class weir.Definition
+---@field variables string[]
+---@field flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
+---@field wavespeed fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value
+---@field constraints weir.Constraint[]?
+---@field primitives weir.Primitives?
+---@field vectors string[][]? variables that are the components of a vector
+---@field riemann table<string, weir.Riemann>?
+---@field boundaries table<string, weir.Boundary>?
+---@field transport (fun(n: weir.Vector, x: weir.Vector): weir.Value)?
+---@field indicator (fun(q: weir.State): weir.Value)?
+
+---A definition that has been checked, in a space of known dimension.
+---@class weir.System: weir.Definition
+---@field dimension integer
+---@field place weir.Place
+---@field given string[] the names in which the user writes a state
+local System = {}
+System.__index = System
+
+local level = check.if_type("function", check.any, check.extended)
+
+System.constraints_rule = check.list(check.record {
+  name = { check.name, required = true },
+  value = { check.callable, required = true },
+  min = { level },
+  max = { level },
+  floor = { check.if_type("function", check.any, check.nonnegative), default = 0 },
+  strict = { check.boolean, default = false },
+})
+
+---@type weir.Rule
+local function functions_by_name(value, place)
+  for _, key in ipairs(check.keys(check.table(value, place))) do
+    check.name(key, place)
+    check.callable(value[key], check.child(place, key))
+  end
+  return value
+end
+
+local definition_keys = check.record {
+  variables = { check.list(check.name, 1, 64), required = true },
+  flux = { check.callable, required = true },
+  wavespeed = { check.callable, required = true },
+  constraints = { System.constraints_rule, default = {} },
+  primitives = {
+    check.record {
+      names = { check.list(check.name, 1, 64), required = true },
+      from_conserved = { check.callable, required = true },
+      to_conserved = { check.callable, required = true },
+      unused = { check.list(check.name), default = {} },
+    },
+  },
+  vectors = { check.list(check.list(check.name, 1, 3)), default = {} },
+  riemann = { functions_by_name, default = {} },
+  boundaries = { functions_by_name, default = {} },
+  transport = { check.callable },
+  indicator = { check.callable },
+}
+
+---@param names string[]
+---@param place weir.Place
+---@return table<string, integer>
+local function positions_of(names, place)
+  local positions = {}
+  for i, name in ipairs(names) do
+    if positions[name] then check.fail(place, "%s holds the name '%s' twice", place.title, name) end
+    positions[name] = i
+  end
+  return positions
+end
+
+---@param value { constructor: string, options: table, define: function? } from weir.system
+---@param dimension integer
+---@param at weir.Place
+---@return weir.System
+function System.new(value, dimension, at)
+  local place = check.inside(at, value.constructor)
+  local definition = value.define and value.define(dimension, value.options, place) or value.options
+  local self = setmetatable(definition_keys(definition, place), System)
+  self.dimension, self.place = dimension, place
+  self.given = self.primitives and self.primitives.names or self.variables
+  positions_of(self.given, check.child(place, "primitives"))
+  local positions = positions_of(self.variables, check.child(place, "variables"))
+  local names = {}
+  for i, constraint in ipairs(self.constraints) do names[i] = constraint.name end
+  positions_of(names, check.child(place, "constraints"))
+  self.components = {}
+  for i, vector in ipairs(self.vectors) do
+    local components = check.list(check.one_of(self.variables), dimension, dimension)
+    self.components[i] = components(vector, check.child(check.child(place, "vectors"), i))
+    for d, name in ipairs(vector) do self.components[i][d] = positions[name] end
+  end
+  return self
+end
+
+---@param values weir.Value[] the conserved variables, in order
+---@return weir.State
+function System:state(values)
+  local q, busy, primitives = {}, false, nil
+  for i, name in ipairs(self.variables) do q[i], q[name] = values[i], values[i] end
+  return setmetatable(q, {
+    __index = function(_, key)
+      if type(key) ~= "string" then return nil end
+      if self.primitives and not primitives and not busy then
+        busy = true
+        primitives = self:by_name(self.given, self.primitives.from_conserved, "from_conserved", q)
+      end
+      if primitives and primitives[key] then return primitives[key] end
+      local known = table.move(self.given, 1, #self.given, #self.variables + 1, { table.unpack(self.variables) })
+      check.fail(nil, "the state has no variable '%s'%s", key, check.hint(key, self.primitives and known or self.given))
+    end,
+  })
+end
+
+---Where to lay the blame for what one of the system's functions returns.
+---@param fn function
+---@return string|weir.Place
+function System:blame(fn)
+  return source.definition(fn) or self.place
+end
+
+---Reads one value for each of `names` from a list, a table by name or, for one name, a bare value.
+---@param names string[]
+---@param value any
+---@param where string|weir.Place
+---@param what string
+---@param partial boolean? names may be left out
+---@return weir.Value[]
+function System:read(names, value, where, what, partial)
+  if symbol.is_real(value) then value = { value } end
+  if type(value) ~= "table" or symbol.is(value) then
+    check.fail(where, "%s gives %s; expected a value for each of: %s", what, check.show(value),
+      table.concat(names, ", "))
+  end
+  local listed = rawget(value, 1) ~= nil
+  if listed and #value ~= #names then
+    check.fail(where, "%s gives %d value%s, but the system needs %d (%s)", what, #value, #value == 1 and "" or "s",
+      #names, table.concat(names, ", "))
+  end
+  local known = positions_of(names, self.place)
+  for _, name in ipairs(self.primitives and self.primitives.unused or {}) do known[name] = known[name] or 0 end
+  for _, key in ipairs(listed and {} or check.keys(value)) do
+    if not known[key] then
+      check.fail(where, "%s gives the unknown variable '%s'%s", what, tostring(key), check.hint(key, names))
+    elseif known[key] == 0 and value[key] ~= 0 then
+      check.fail(where, "%s gives a nonzero '%s', which a %dD mesh has no use for", what, key, self.dimension)
+    end
+  end
+  local values = {}
+  for i, name in ipairs(names) do
+    values[i] = value[listed and i or name]
+    if values[i] == nil and not partial then
+      check.fail(where, "%s gives no '%s'; a state needs: %s", what, name, table.concat(names, ", "))
+    elseif values[i] ~= nil and not symbol.is_real(values[i]) then
+      check.fail(where, "%s gives %s for '%s'; expected a number", what, check.show(values[i]), name)
+    end
+  end
+  return values
+end
+
+---Traces a function that returns one value for each of `names`.
+---@param names string[]
+---@param fn function
+---@param what string
+---@param ... any its arguments
+---@return weir.Value[]
+function System:list(names, fn, what, ...)
+  return self:read(names, trace.call(fn, ...), self:blame(fn), what)
+end
+
+---The same, with the results under their names as well as their positions.
+---@param names string[]
+---@param fn function
+---@param what string
+---@param ... any
+---@return table<string|integer, weir.Value>
+function System:by_name(names, fn, what, ...)
+  local values = self:list(names, fn, what, ...)
+  for i, name in ipairs(names) do values[name] = values[i] end
+  return values
+end
+
+---Traces a function that returns one number.
+---@param fn function
+---@param what string
+---@param ... any
+---@return weir.Value
+function System:scalar(fn, what, ...)
+  local value = trace.call(fn, ...)
+  if not symbol.is_real(value) then
+    check.fail(self:blame(fn), "%s must return a number, got %s", what, check.show(value))
+  end
+  return value
+end
+
+---@param given weir.Value[] a state in the variables that the user writes
+---@return weir.Value[]
+function System:conserve(given)
+  if not self.primitives then return given end
+  local named = {}
+  for i, name in ipairs(self.given) do named[name] = given[i] end
+  return self:list(self.variables, self.primitives.to_conserved, "to_conserved", named)
+end
+
+return System

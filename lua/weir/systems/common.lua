@@ -1,0 +1,63 @@
+-- Options that the shipped systems share.
+local System = require "weir.system"
+local check = require "weir.check"
+
+local common = {}
+
+---The user's own constraints, which follow the system's.
+---@type weir.Field
+common.constraints = { System.constraints_rule, default = {} }
+
+---@type weir.Field
+common.bounds = {
+  function(value, place)
+    local bounds = check.list(check.extended, 2, 2)(value, place)
+    if bounds[1] >= bounds[2] then
+      check.fail(place, "'bounds' must be { least, greatest }, got { %s, %s }", bounds[1], bounds[2])
+    end
+    return bounds
+  end,
+}
+
+---@generic T
+---@param first T[]
+---@param second T[]
+---@return T[]
+function common.join(first, second)
+  return table.move(second, 1, #second, #first + 1, { table.unpack(first) })
+end
+
+---@param values table<string, weir.Value>
+---@param names string[]
+---@return weir.Value[]
+function common.pick(values, names)
+  local picked = {}
+  for i, name in ipairs(names) do picked[i] = values[name] end
+  return picked
+end
+
+---@param dimension integer
+---@return string[] used the names of a velocity's components
+---@return string[] unused those beyond the dimension
+function common.components(dimension)
+  local names = { "u", "v", "w" }
+  return { table.unpack(names, 1, dimension) }, { table.unpack(names, dimension + 1) }
+end
+
+---The constraints of a system in the one variable `u`.
+---@param options { bounds: number[]?, constraints: weir.Constraint[] }
+---@return weir.Constraint[]
+function common.scalar_constraints(options)
+  local bounds = options.bounds
+  local own = bounds and { name = "u", value = function(q) return q.u end, min = bounds[1], max = bounds[2] }
+  return common.join({ own }, options.constraints)
+end
+
+---The default floor of a positive quantity: far below anything in the data, in any units.
+---@param least number
+---@return number
+function common.floor(least)
+  return 1e-8 * math.max(least, 0)
+end
+
+return common

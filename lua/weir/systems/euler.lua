@@ -1,0 +1,48 @@
+-- The Euler equations of an ideal gas.
+local check = require "weir.check"
+local common = require "weir.systems.common"
+local gas = require "weir.systems.gas"
+
+local option_keys = check.record {
+  gamma = { check.rule("a number above 1", function(v) return check.is_finite(v) and v > 1 end), default = 1.4 },
+  density_floor = { check.nonnegative },
+  pressure_floor = { check.nonnegative },
+  minimum_entropy = { check.if_type("boolean", check.any, check.positive), default = false },
+  constraints = common.constraints,
+}
+
+---Keeps p / rho^gamma above a given value, or above its least value in the data. In the latter
+---case the bound is eased a little, since a uniform flow would otherwise lie exactly on it.
+---@param model weir.Gas
+---@param bound number|true
+---@return weir.Constraint
+local function entropy_constraint(model, bound)
+  return {
+    name = "entropy",
+    value = function(q) return gas.flow(model, q).p / q.rho ^ model.gamma(q) end,
+    min = bound ~= true and bound or function(least) return least * (1 - 1e-10) end,
+  }
+end
+
+---@param dimension integer
+---@param given table
+---@param place weir.Place
+---@return weir.Definition
+return function(dimension, given, place)
+  local options = option_keys(given, place)
+  local model = { dimension = dimension, densities = { "rho" }, gamma = function() return options.gamma end }
+  local velocities, unused = common.components(dimension)
+  local definition = gas.definition(model)
+  definition.primitives = {
+    names = common.join(common.join({ "rho" }, velocities), { "p" }),
+    unused = unused,
+    from_conserved = function(q)
+      local flow = gas.flow(model, q)
+      return common.join(common.join({ flow.rho }, flow.velocity), { flow.p })
+    end,
+    to_conserved = function(w) return gas.state(model, { w.rho }, common.pick(w, velocities), w.p) end,
+  }
+  local entropy = { options.minimum_entropy and entropy_constraint(model, options.minimum_entropy) or nil }
+  definition.constraints = common.join(common.join(gas.positivity(model, options), entropy), options.constraints)
+  return definition
+end

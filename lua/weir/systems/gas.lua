@@ -1,0 +1,183 @@
+-- Inviscid gas dynamics, whatever the gas: fluxes, Riemann solvers and open boundaries. A state
+-- holds one or more densities, then the momenta, then the total energy.
+local common = require "weir.systems.common"
+local weir = require "weir"
+
+local dot, where = weir.dot, weir.where
+
+---@class weir.Gas
+---@field dimension integer
+---@field densities string[] the names of the conserved densities
+---@field gamma fun(q: weir.State): weir.Value the ratio of specific heats
+
+---@class weir.Flow
+---@field rho weir.Value
+---@field inverse weir.Value 1 / rho
+---@field momentum weir.Vector
+---@field velocity weir.Vector
+---@field energy weir.Value
+---@field p weir.Value
+---@field sound weir.Value
+
+local gas = {}
+
+---@param model weir.Gas
+---@param q weir.State
+---@return weir.Flow
+function gas.flow(model, q)
+  local species, gamma = #model.densities, model.gamma(q)
+  local flow = { rho = 0, momentum = {}, velocity = {}, energy = q[species + model.dimension + 1] }
+  for s = 1, species do flow.rho = flow.rho + q[s] end
+  flow.inverse = 1 / flow.rho
+  for d = 1, model.dimension do
+    flow.momentum[d] = q[species + d]
+    flow.velocity[d] = q[species + d] * flow.inverse
+  end
+  flow.p = (gamma - 1) * (flow.energy - 0.5 * dot(flow.momentum, flow.velocity))
+  flow.sound = math.sqrt(gamma * flow.p * flow.inverse)
+  return flow
+end
+
+---@param model weir.Gas
+---@param densities weir.Value[]
+---@param velocity weir.Vector
+---@param p weir.Value
+---@return weir.Value[]
+function gas.state(model, densities, velocity, p)
+  local q, rho = { table.unpack(densities) }, 0
+  for _, density in ipairs(densities) do rho = rho + density end
+  for _, component in ipairs(velocity) do q[#q + 1] = rho * component end
+  q[#q + 1] = p / (model.gamma(q) - 1) + 0.5 * rho * dot(velocity, velocity)
+  return q
+end
+
+---@param model weir.Gas
+---@param q weir.State
+---@param n weir.Vector
+---@return weir.Value[]
+local function flux(model, q, n)
+  local flow, result = gas.flow(model, q), {}
+  local mass = dot(flow.momentum, n)
+  local normal = mass * flow.inverse
+  for s = 1, #model.densities do result[s] = #model.densities == 1 and mass or q[s] * normal end
+  for d = 1, model.dimension do result[#result + 1] = flow.momentum[d] * normal + flow.p * n[d] end
+  result[#result + 1] = (flow.energy + flow.p) * normal
+  return result
+end
+
+---One side of a Riemann problem.
+---@class weir.Side: weir.Flow
+---@field q weir.State
+---@field normal weir.Value the velocity along n
+---@field flux weir.Value[]
+---@field wave weir.Value the speed of the outermost wave on this side
+
+---Both sides, with Davis's bounds on the wave speeds.
+---@param model weir.Gas
+---@param left weir.State
+---@param right weir.State
+---@param n weir.Vector
+---@return weir.Side, weir.Side
+local function sides(model, left, right, n)
+  local function side(q)
+    local flow = gas.flow(model, q)
+    flow.q, flow.normal, flow.flux = q, dot(flow.momentum, n) * flow.inverse, flux(model, q, n)
+    return flow
+  end
+  local l, r = side(left), side(right)
+  l.wave = math.min(l.normal - l.sound, r.normal - r.sound)
+  r.wave = math.max(l.normal + l.sound, r.normal + r.sound)
+  return l, r
+end
+
+---The flux of Harten, Lax and van Leer (1983).
+---@param model weir.Gas
+---@return weir.Riemann
+local function hll(model)
+  return function(left, right, n)
+    local l, r = sides(model, left, right, n)
+    local slow, fast, result = math.min(l.wave, 0), math.max(r.wave, 0), {}
+    local inverse = 1 / (fast - slow)
+    for v = 1, #left do
+      result[v] = fast * inverse * (l.flux[v] - slow * left[v]) - slow * inverse * (r.flux[v] - fast * right[v])
+    end
+    return result
+  end
+end
+
+---The same with the contact restored (Toro, Spruce and Speares 1994).
+---@param model weir.Gas
+---@return weir.Riemann
+local function hllc(model)
+  return function(left, right, n)
+    local l, r = sides(model, left, right, n)
+    for _, side in ipairs { l, r } do side.swept = side.rho * (side.wave - side.normal) end
+    local contact = (r.p - l.p + l.swept * l.normal - r.swept * r.normal) / (l.swept - r.swept)
+    local function needed(side, crossing)
+      return {
+        q = { table.unpack(side.q) }, flux = side.flux, wave = side.wave, normal = side.normal,
+        swept = side.swept, p = side.p, crossing = crossing,
+      }
+    end
+    local near = where(weir.ge(contact, 0), needed(l, math.min(l.wave, 0)), needed(r, math.max(r.wave, 0)))
+    -- The jump across the outer wave is proportional to the contact's lead over the near side.
+    local lead = near.crossing * (contact - near.normal) / (near.wave - contact)
+    local species, result = #model.densities, {}
+    for v = 1, #left do
+      local push = v <= species and 0 or v < #left and near.swept * n[v - species] or near.swept * contact + near.p
+      result[v] = near.flux[v] + lead * (near.q[v] + push)
+    end
+    return result
+  end
+end
+
+---An outflow that takes the one wave that enters, if the flow is subsonic, from the cell's mean.
+---Taking it from the face itself would feed the cell its own extrapolation, which grows.
+---@param model weir.Gas
+---@return weir.Boundary
+local function outflow(model)
+  return function(q, _, _, n, mean)
+    local face, inside = gas.flow(model, q), gas.flow(model, mean)
+    local normal = dot(face.velocity, n)
+    local incoming = 0.5 * (inside.p - face.p - face.rho * face.sound * (dot(inside.velocity, n) - normal))
+    local change = where(weir.lt(normal, face.sound), math.max(-0.5, math.min(incoming / face.p, 1)), 0)
+    local gamma, entering = model.gamma(q), weir.lt(dot(inside.velocity, n), -0.01 * inside.sound)
+    local densities, velocity = {}, {}
+    for s = 1, #model.densities do densities[s] = q[s] * (1 + change / gamma) end
+    for d = 1, model.dimension do velocity[d] = face.velocity[d] - change * face.sound / gamma * n[d] end
+    return where(entering, { table.unpack(mean) }, gas.state(model, densities, velocity, face.p * (1 + change)))
+  end
+end
+
+---The part of a system's definition that all gases share.
+---@param model weir.Gas
+---@return weir.Definition
+function gas.definition(model)
+  local momenta = { table.unpack({ "rho_u", "rho_v", "rho_w" }, 1, model.dimension) }
+  return {
+    variables = common.join(common.join(model.densities, momenta), { "E" }),
+    vectors = { momenta },
+    flux = function(q, n) return flux(model, q, n) end,
+    wavespeed = function(q, n)
+      local flow = gas.flow(model, q)
+      return math.abs(dot(flow.momentum, n) * flow.inverse) + flow.sound
+    end,
+    riemann = { hll = hll(model), hllc = hllc(model) },
+    boundaries = { outflow = outflow(model) },
+    indicator = function(q) return gas.flow(model, q).rho * gas.flow(model, q).p end,
+  }
+end
+
+---The constraints on density and pressure.
+---@param model weir.Gas
+---@param options { density_floor: number?, pressure_floor: number? }
+---@return weir.Constraint[]
+function gas.positivity(model, options)
+  local function positive(name, field, floor)
+    local function value(q) return gas.flow(model, q)[field] end
+    return { name = name, value = value, min = 0, strict = true, floor = floor or common.floor }
+  end
+  return { positive("density", "rho", options.density_floor), positive("pressure", "p", options.pressure_floor) }
+end
+
+return gas

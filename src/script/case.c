@@ -1,0 +1,210 @@
+#include "script/case.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "script/interpreter.h"
+
+/* These stay at the bottom of the Lua stack. The names of the given variables follow them. */
+enum { DRIVER = 1, EXPLAIN, INITIAL, EXACT, NAMES };
+
+static weir_status protected_call(lua_State *lua, int arguments, int results) {
+  if (lua_pcall(lua, arguments, results, EXPLAIN) == LUA_OK) return WEIR_OK;
+  wr_set_message("%s", lua_tostring(lua, -1));
+  lua_pop(lua, 1);
+  return WEIR_BAD_INPUT;
+}
+
+/* Calls a function of lua/weir/driver.lua. Takes over `argument`. */
+static weir_status call_driver(wr_case *self, const char *name, json_t *argument, json_t **result) {
+  lua_getfield(self->lua, DRIVER, name);
+  wr_lua_push_json(self->lua, argument);
+  json_decref(argument);
+  WR_TRY(protected_call(self->lua, 1, 1));
+  *result = wr_lua_to_json(self->lua, -1);
+  lua_pop(self->lua, 1);
+  return WEIR_OK;
+}
+
+static void read_mesh(wr_case *self, const json_t *mesh) {
+  self->mesh_place = wr_json_get_text(mesh, "where", "");
+  wr_box *box = &self->box;
+  box->shape = wr_shape_named(wr_json_get_text(mesh, "shape", ""));
+  for (size_t d = 0; d < 3; d++) {
+    box->lower[d] = json_number_value(json_array_get(json_object_get(mesh, "lower"), d));
+    box->upper[d] = json_number_value(json_array_get(json_object_get(mesh, "upper"), d));
+    box->cubes[d] = (int)json_integer_value(json_array_get(json_object_get(mesh, "cells"), d));
+    box->periodic[d] = json_is_true(json_array_get(json_object_get(mesh, "periodic"), d));
+  }
+}
+
+static void read_settings(wr_case *self) {
+  const json_t *all = self->settings, *limiter = json_object_get(all, "limiter");
+  const json_t *time = json_object_get(all, "time"), *output = json_object_get(all, "output");
+  const json_t *audit = json_object_get(all, "audit");
+  read_mesh(self, json_object_get(all, "mesh"));
+  self->method =
+      (wr_method){.order = wr_json_get_int(all, "order", 0),
+                  .limiter = wr_json_get_text(limiter, "method", ""),
+                  .iterations = wr_json_get_int(limiter, "iterations", 0),
+                  .tolerance = wr_json_get_number(limiter, "tolerance", 0),
+                  .single = strcmp(wr_json_get_text(all, "precision", ""), "single") == 0};
+  self->interpolate = strcmp(wr_json_get_text(all, "initial_method", ""), "interpolate") == 0;
+  self->has_exact = wr_json_get_flag(all, "has_exact");
+  self->stop = wr_json_get_number(time, "stop", 0);
+  self->cfl = wr_json_get_number(time, "cfl", 0);
+  self->dt = wr_json_get_number(time, "dt", 0);
+  self->output_every = wr_json_get_number(output, "every", 0);
+  self->vtu = wr_json_get_flag(output, "vtu");
+  self->picture =
+      wr_json_get_text(output, "picture", wr_json_get_flag(output, "picture") ? "png" : NULL);
+  self->picture_field = wr_json_get_text(output, "field", NULL);
+  self->audit_samples = wr_json_get_int(audit, "samples", 0);
+  self->audit_every_step = wr_json_get_flag(audit, "every_step");
+}
+
+static const char *stem(wr_pool *pool, const char *path) {
+  const char *slash = strrchr(path, '/');
+  char *name = wr_format(pool, "%s", slash ? slash + 1 : path), *dot = strrchr(name, '.');
+  if (dot && dot != name) *dot = '\0';
+  return name;
+}
+
+weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count) {
+  *self = (wr_case){.lua = wr_lua_new()};
+  lua_State *lua = self->lua;
+  self->path = wr_format(&self->pool, "%s", path);
+  self->name = stem(&self->pool, path);
+  if (luaL_dostring(lua, "return (require 'weir.driver')"))
+    return WR_FAILED("the front end does not load: %s", lua_tostring(lua, -1));
+  lua_getfield(lua, DRIVER, "explain");
+  lua_getfield(lua, DRIVER, "load");
+  lua_pushstring(lua, path);
+  lua_newtable(lua);
+  for (int i = 0; i < count; i++) {
+    lua_pushstring(lua, settings[i]);
+    lua_seti(lua, -2, i + 1);
+  }
+  WR_TRY(protected_call(lua, 2, 3));
+  self->settings = wr_lua_to_json(lua, -1);
+  lua_pop(lua, 1);
+  read_settings(self);
+  return WEIR_OK;
+}
+
+void wr_case_free(wr_case *self) {
+  if (self->lua) lua_close(self->lua);
+  json_decref(self->settings);
+  json_decref(self->binding);
+  wr_model_free(&self->model);
+  wr_pool_free(&self->pool);
+  *self = (wr_case){0};
+}
+
+weir_status wr_case_bind(wr_case *self, wr_mesh *mesh) {
+  json_t *groups = json_array();
+  for (int g = 0; g < mesh->groups; g++) {
+    const wr_group *group = &mesh->group[g];
+    json_array_append_new(groups,
+                          json_pack("{so*so*}", "name", group->name ? wr_json_text(group->name) : NULL,
+                                    "number", group->numbered ? json_integer(group->number) : NULL));
+  }
+  WR_TRY(call_driver(self, "bind", json_pack("{siso}", "dimension", mesh->dimension, "groups", groups),
+                     &self->binding));
+  const json_t *binding = self->binding;
+  if (!wr_model_parse(json_object_get(binding, "model"), &self->model))
+    return WR_FAILED("%s: the front end traced a malformed model", self->path);
+  self->method.shock_capturing = wr_json_get_text(binding, "shock_capturing", "");
+  self->initial_place = wr_json_get_text(binding, "initial_place", "");
+  self->exact_place = wr_json_get_text(binding, "exact_place", "");
+  self->constraint_place = WR_NEW(&self->pool, const char *, self->model.constraints);
+
+  const json_t *given = json_object_get(self->model.source, "given");
+  self->given = (int)json_array_size(given);
+  self->given_name = WR_NEW(&self->pool, const char *, self->given);
+  if (!lua_checkstack(self->lua, 2 * self->given + LUA_MINSTACK)) wr_out_of_memory();
+  for (int v = 0; v < self->given; v++) {
+    self->given_name[v] = json_string_value(json_array_get(given, (size_t)v));
+    lua_pushstring(self->lua, self->given_name[v]);
+  }
+
+  int *conditions = WR_NEW(&self->pool, int, mesh->groups);
+  for (int g = 0; g < mesh->groups; g++)
+    conditions[g] =
+        (int)json_integer_value(json_array_get(json_object_get(binding, "conditions"), (size_t)g));
+  return wr_mesh_assign_conditions(mesh, conditions, wr_json_get_int(binding, "default", WR_NONE),
+                                   wr_json_get_text(binding, "boundary_place", ""));
+}
+
+/* Reads the value on top of the stack if it is just a number for each name, as nearly all are. */
+static bool read_plainly(const wr_case *self, double *values) {
+  lua_State *lua = self->lua;
+  if (self->given == 1 && lua_type(lua, -1) == LUA_TNUMBER) {
+    values[0] = lua_tonumber(lua, -1);
+    return isfinite(values[0]);
+  }
+  if (!lua_istable(lua, -1)) return false;
+  int matched = 0;
+  for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1), matched++) {
+    int v = 0;
+    while (v < self->given && !lua_rawequal(lua, -2, NAMES + v)) v++;
+    if (v == self->given || lua_type(lua, -1) != LUA_TNUMBER || !isfinite(lua_tonumber(lua, -1))) {
+      lua_pop(lua, 2);
+      return false;
+    }
+    values[v] = lua_tonumber(lua, -1);
+  }
+  return matched == self->given;
+}
+
+/* Has the front end read it, which knows the other forms and how to say what is wrong. */
+static weir_status read_carefully(const wr_case *self, bool exact, const double *x, double *values) {
+  lua_State *lua = self->lua;
+  lua_getfield(lua, DRIVER, "read");
+  lua_pushstring(lua, exact ? "exact" : "initial");
+  lua_pushvalue(lua, -3);
+  for (int d = 0; d < self->model.dimension; d++) lua_pushnumber(lua, x[d]);
+  WR_TRY(protected_call(lua, 2 + self->model.dimension, self->given));
+  for (int v = 0; v < self->given; v++)
+    values[v] = lua_isnil(lua, v - self->given) ? (double)NAN : lua_tonumber(lua, v - self->given);
+  lua_pop(lua, self->given);
+  return WEIR_OK;
+}
+
+weir_status wr_case_sample(wr_case *self, const double *time, int points, const double *x,
+                           double *given) {
+  lua_State *lua = self->lua;
+  const int dimension = self->model.dimension;
+  for (int i = 0; i < points; i++) {
+    double point[3] = {0}, values[WR_MAX_VARIABLES] = {0};
+    lua_pushvalue(lua, time ? EXACT : INITIAL);
+    for (int d = 0; d < dimension; d++) lua_pushnumber(lua, point[d] = x[d * points + i]);
+    if (time) lua_pushnumber(lua, *time);
+    if (protected_call(lua, dimension + (time != NULL), 1) != WEIR_OK)
+      return WR_BAD_INPUT("%s (at %s)", wr_message(), wr_show_point(point, dimension).text);
+    const weir_status status =
+        read_plainly(self, values) ? WEIR_OK : read_carefully(self, time != NULL, point, values);
+    lua_pop(lua, 1);
+    WR_TRY(status);
+    for (int v = 0; v < self->given; v++) given[v * points + i] = values[v];
+  }
+  return WEIR_OK;
+}
+
+weir_status wr_case_set_levels(wr_case *self, int constraint, double least, double greatest) {
+  json_t *levels = NULL;
+  WR_TRY(call_driver(
+      self, "levels",
+      json_pack("{sisfsf}", "constraint", constraint, "least", least, "greatest", greatest),
+      &levels));
+  const double scale = fmax(fmax(fabs(least), fabs(greatest)),
+                            fmax(fabs(wr_json_get_number(levels, "min", 0)),
+                                 fabs(wr_json_get_number(levels, "max", 0))));
+  wr_model_set_levels(&self->model, constraint, wr_json_get_number(levels, "min", -HUGE_VAL),
+                      wr_json_get_number(levels, "max", HUGE_VAL),
+                      wr_json_get_number(levels, "floor", 0), scale);
+  self->constraint_place[constraint] =
+      wr_format(&self->pool, "%s", wr_json_get_text(levels, "where", ""));
+  json_decref(levels);
+  return WEIR_OK;
+}

@@ -1,0 +1,60 @@
+/* A case script, run and turned into plain data. It is loaded first and bound to its mesh after,
+ * since the physics depends on the mesh's dimension. */
+#ifndef WR_CASE_H
+#define WR_CASE_H
+
+#include "expr/model.h"
+#include "mesh/box.h"
+
+/* How the equations are discretised: all that the kernels are specialised on but the physics. */
+typedef struct wr_method {
+  int order;
+  const char *limiter;         /* "certified", "newton", "nodal" or "none" */
+  const char *shock_capturing; /* "blend", "switch" or "none"; known once the case is bound */
+  int iterations;
+  double tolerance;
+  bool single;
+} wr_method;
+
+typedef struct wr_case {
+  wr_pool pool;
+  struct lua_State *lua;
+  json_t *settings, *binding; /* own the strings below */
+  const char *path, *name;
+
+  const char *mesh_place; /* "file:line" */
+  wr_box box;
+  wr_method method;
+  bool interpolate, has_exact;
+  double stop, cfl, dt; /* one of cfl and dt is zero */
+  double output_every;  /* or zero */
+  bool vtu;
+  const char *picture;       /* "png", "svg" or NULL */
+  const char *picture_field; /* or NULL */
+  int audit_samples;         /* or zero */
+  bool audit_every_step;
+
+  /* Known once the case is bound. */
+  wr_model model;
+  int given; /* the number of variables in which the script writes a state */
+  const char **given_name;
+  const char *initial_place, *exact_place;
+  const char **constraint_place; /* known once the levels are set */
+} wr_case;
+
+/* `settings` are NAME=VALUE. Free the case whatever the outcome. */
+weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count);
+void wr_case_free(wr_case *self);
+
+/* Traces the physics, and gives the mesh's faces their boundary conditions. */
+weir_status wr_case_bind(wr_case *self, wr_mesh *mesh);
+
+/* Calls the script's `initial`, or its `exact` if there is a `time`, at x[dimension][point], and
+ * writes given[variable][point]. Values are finite, but for NaN where `exact` leaves one out. */
+weir_status wr_case_sample(wr_case *self, const double *time, int points, const double *x,
+                           double *given);
+
+/* Settles a constraint's bounds and floor from the range of its value in the data. */
+weir_status wr_case_set_levels(wr_case *self, int constraint, double least, double greatest);
+
+#endif

@@ -1,0 +1,107 @@
+#include "script/interpreter.h"
+
+#include <lualib.h>
+#include <string.h>
+
+#include "base/file.h"
+
+static int search_embedded(lua_State *lua) {
+  const char *name = luaL_gsub(lua, luaL_checkstring(lua, 1), ".", "/");
+  const char *path = lua_pushfstring(lua, "@lua/%s.lua", name);
+  if (!wr_embedded(path + 1)) path = lua_pushfstring(lua, "@lua/%s/init.lua", name);
+  const char *text = wr_embedded(path + 1);
+  if (!text) return 0;
+  return luaL_loadbuffer(lua, text, strlen(text), path) == LUA_OK ? 1 : lua_error(lua);
+}
+
+static int read_text(lua_State *lua) {
+  wr_text text = {0};
+  const bool read = wr_read_text(luaL_checkstring(lua, 1), &text) == WEIR_OK;
+  if (read) lua_pushlstring(lua, text.data, text.length);
+  else lua_pushstring(lua, wr_message());
+  wr_text_free(&text);
+  return read ? 1 : lua_error(lua);
+}
+
+static int open_native(lua_State *lua) {
+  static const luaL_Reg functions[] = {{"read_text", read_text}, {NULL, NULL}};
+  lua_newtable(lua);
+  luaL_setfuncs(lua, functions, 0);
+  return 1;
+}
+
+lua_State *wr_lua_new(void) {
+  lua_State *lua = luaL_newstate();
+  if (!lua) wr_out_of_memory();
+  luaL_openlibs(lua);
+  luaL_requiref(lua, "weir.native", open_native, 0);
+  /* The embedded modules come second, after package.preload and ahead of anything on disk. */
+  lua_getglobal(lua, "package");
+  lua_getfield(lua, -1, "searchers");
+  for (lua_Integer i = luaL_len(lua, -1); i >= 2; i--) {
+    lua_geti(lua, -1, i);
+    lua_seti(lua, -2, i + 1);
+  }
+  lua_pushcfunction(lua, search_embedded);
+  lua_seti(lua, -2, 2);
+  lua_settop(lua, 0);
+  return lua;
+}
+
+void wr_lua_push_json(lua_State *lua, json_t *value) {
+  if (!lua_checkstack(lua, 4)) wr_out_of_memory();
+  if (json_is_object(value)) {
+    lua_newtable(lua);
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+      wr_lua_push_json(lua, json_object_iter_value(at));
+      lua_setfield(lua, -2, json_object_iter_key(at));
+    }
+  } else if (json_is_array(value)) {
+    lua_createtable(lua, (int)json_array_size(value), 0);
+    for (size_t i = 0; i < json_array_size(value); i++) {
+      wr_lua_push_json(lua, json_array_get(value, i));
+      lua_seti(lua, -2, (lua_Integer)i + 1);
+    }
+  } else if (json_is_integer(value)) {
+    lua_pushinteger(lua, json_integer_value(value));
+  } else if (json_is_real(value)) {
+    lua_pushnumber(lua, json_real_value(value));
+  } else if (json_is_string(value)) {
+    lua_pushstring(lua, json_string_value(value));
+  } else if (json_is_boolean(value)) {
+    lua_pushboolean(lua, json_is_true(value));
+  } else {
+    lua_pushnil(lua);
+  }
+}
+
+static json_t *table_to_json(lua_State *lua, int index) {
+  if (!lua_checkstack(lua, 4)) wr_out_of_memory();
+  json_t *object = json_object();
+  for (lua_pushnil(lua); lua_next(lua, index); lua_pop(lua, 1))
+    if (lua_type(lua, -2) == LUA_TSTRING)
+      json_object_set_new(object, lua_tostring(lua, -2), wr_lua_to_json(lua, -1));
+  if (json_object_size(object)) return object;
+  json_decref(object);
+  json_t *array = json_array();
+  for (lua_Integer i = 1; lua_rawgeti(lua, index, i) != LUA_TNIL; i++, lua_pop(lua, 1))
+    json_array_append_new(array, wr_lua_to_json(lua, -1));
+  lua_pop(lua, 1);
+  return array;
+}
+
+json_t *wr_lua_to_json(lua_State *lua, int index) {
+  switch (lua_type(lua, index)) {
+  case LUA_TTABLE:
+    return table_to_json(lua, lua_absindex(lua, index));
+  case LUA_TNUMBER:
+    return lua_isinteger(lua, index) ? json_integer(lua_tointeger(lua, index))
+                                     : wr_json_number(lua_tonumber(lua, index));
+  case LUA_TSTRING:
+    return wr_json_text(lua_tostring(lua, index));
+  case LUA_TBOOLEAN:
+    return json_boolean(lua_toboolean(lua, index));
+  default:
+    return json_null();
+  }
+}
