@@ -45,6 +45,7 @@ return {
   output = {
     check.record {
       every = { check.positive },
+      checkpoint_every = { check.positive },
       vtu = { check.boolean, default = true },
       picture = { check.if_type("boolean", check.any, check.one_of { "png", "svg" }), default = "png" },
       field = { check.name },

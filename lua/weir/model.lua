@@ -41,7 +41,9 @@ local function trace_fields(system, model, q)
     end
   end
   model.programs.fields = trace.program({ q }, values, system.place)
-  local given = trace.parameter("given", system.given)
+  local given, primitives = trace.parameter("given", system.given), {}
+  for i, name in ipairs(system.given) do primitives[i] = state[name] end
+  model.programs.primitives = trace.program({ q }, primitives, system.place)
   model.programs.conserve = trace.program({ given }, system:conserve(given.values), system.place)
 end
 
@@ -112,6 +114,7 @@ return function(case, system, keys)
       system:state(inputs.mean.values))
     model.boundaries[i] = {
       name = tostring(key),
+      kind = ({ table = "fixed", ["function"] = "function" })[type(case.boundary[key])] or case.boundary[key],
       closed = traced.closed,
       prescribed = degree(traced.outside, "q") + degree(traced.outside, "mean") == 0,
       where = type(traced.where) == "table" and check.where(traced.where) or traced.where,
@@ -122,6 +125,7 @@ return function(case, system, keys)
   trace_fields(system, model, q)
   constraints.trace(system, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]
+  model.own_indicator = system.indicator ~= nil
   add("indicator", { q }, { indicator }, system.place)
   return model
 end

@@ -56,7 +56,7 @@ System.constraints_rule = check.list(check.record {
   max = { level },
   floor = { check.if_type("function", check.any, check.nonnegative), default = 0 },
   strict = { check.boolean, default = false },
-})
+}, 0, 128)
 
 ---@type weir.Rule
 local function functions_by_name(value, place)

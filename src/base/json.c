@@ -14,8 +14,10 @@ json_t *wr_json_text(const char *text) {
   if (string) return string;
   wr_text recoded = {0};
   for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-    if (*c < 0x80) wr_text_append(&recoded, c, 1);
-    else wr_text_printf(&recoded, "%c%c", 0xC0 | *c >> 6, 0x80 | (*c & 0x3F));
+    if (*c < 0x80)
+      wr_text_append(&recoded, c, 1);
+    else
+      wr_text_printf(&recoded, "%c%c", 0xC0 | *c >> 6, 0x80 | (*c & 0x3F));
   }
   string = json_string(recoded.data);
   wr_text_free(&recoded);

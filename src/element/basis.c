@@ -12,8 +12,7 @@ static long double bernstein(int dimension, const int *exponent, const long doub
   return value;
 }
 
-static wr_matrix bernstein_matrix(wr_pool *pool, int order, const wr_simplex_points *points,
-                                  int axis) {
+wr_matrix wr_bernstein_matrix(wr_pool *pool, int order, const wr_simplex_points *points, int axis) {
   const int dimension = points->dimension;
   const int size = wr_lattice_size(wr_simplex(dimension), order);
   int(*index)[3] = wr_alloc(pool, (size_t)size, sizeof *index);
@@ -43,7 +42,7 @@ wr_basis wr_basis_new(wr_pool *pool, wr_points nodes, int order) {
   wr_basis basis = {.order = order, .nodes = nodes};
   for (int f = 0; f < nodes.shape->factors; f++)
     basis.to_bernstein[f] =
-        wr_matrix_inverse(pool, bernstein_matrix(pool, order, &nodes.factor[f], WR_VALUE));
+        wr_matrix_inverse(pool, wr_bernstein_matrix(pool, order, &nodes.factor[f], WR_VALUE));
   return basis;
 }
 
@@ -51,7 +50,7 @@ wr_matrix wr_basis_matrix(wr_pool *pool, const wr_basis *basis, int factor,
                           const wr_simplex_points *points, int axis) {
   wr_pool scratch = {0};
   const wr_matrix matrix = wr_matrix_product(
-      pool, bernstein_matrix(&scratch, basis->order, points, axis), basis->to_bernstein[factor]);
+      pool, wr_bernstein_matrix(&scratch, basis->order, points, axis), basis->to_bernstein[factor]);
   wr_pool_free(&scratch);
   return matrix;
 }

@@ -20,6 +20,9 @@ wr_basis wr_basis_new(wr_pool *pool, wr_points nodes, int order);
 wr_matrix wr_basis_matrix(wr_pool *pool, const wr_basis *basis, int factor,
                           const wr_simplex_points *points, int axis);
 
+/* The same for the Bernstein polynomials of a simplex, in lattice order. */
+wr_matrix wr_bernstein_matrix(wr_pool *pool, int order, const wr_simplex_points *points, int axis);
+
 /* A linear map that is a Kronecker product of one matrix for each factor. */
 typedef struct wr_map {
   int factors, inputs, outputs;

@@ -56,8 +56,8 @@ static void build_divergence(wr_pool *pool, const wr_basis *basis, int f, wr_fac
   wr_pool_free(&scratch);
 }
 
-static const double *build_to_monomial(wr_pool *pool, const wr_simplex_points *nodes,
-                                       int (*index)[3]) {
+/* [node][monomial] */
+static wr_matrix monomials(wr_pool *pool, const wr_simplex_points *nodes, int (*index)[3]) {
   wr_matrix vandermonde = wr_matrix_new(pool, nodes->count, nodes->count);
   for (int i = 0; i < nodes->count; i++)
     for (int j = 0; j < nodes->count; j++) {
@@ -66,7 +66,39 @@ static const double *build_to_monomial(wr_pool *pool, const wr_simplex_points *n
         for (int k = 0; k < index[j][d]; k++) power *= nodes->x[i][d];
       WR_AT(vandermonde, i, j) = power;
     }
-  return wr_matrix_round(pool, wr_matrix_inverse(pool, vandermonde));
+  return vandermonde;
+}
+
+/* Gram-Schmidt on the monomials by rising degree. Each is orthogonalised twice, for accuracy. */
+static const double *build_to_modal(wr_pool *pool, const wr_basis *basis, int f, int (*index)[3]) {
+  wr_pool scratch = {0};
+  const wr_simplex_points *nodes = &basis->nodes.factor[f];
+  const int n = nodes->count;
+  const wr_points rule = wr_gauss(&scratch, wr_simplex(nodes->dimension), basis->order + 1);
+  const wr_matrix mass = integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
+  const wr_matrix modes = wr_matrix_transpose(&scratch, monomials(&scratch, nodes, index));
+  const wr_matrix tested = wr_matrix_new(&scratch, n, n); /* rows stay zero until they are done */
+  for (int turn = 0; turn < n * (basis->order + 1); turn++) {
+    const int i = turn % n;
+    if (index[i][0] + index[i][1] + index[i][2] != turn / n) continue;
+    for (int pass = 0; pass < 2 * n; pass++) {
+      long double overlap = 0;
+      for (int j = 0; j < n; j++) overlap += WR_AT(tested, pass % n, j) * WR_AT(modes, i, j);
+      for (int j = 0; j < n; j++) WR_AT(modes, i, j) -= overlap * WR_AT(modes, pass % n, j);
+    }
+    long double square = 0;
+    for (int j = 0; j < n; j++) {
+      for (int k = 0; k < n; k++) WR_AT(tested, i, j) += WR_AT(mass, j, k) * WR_AT(modes, i, k);
+      square += WR_AT(tested, i, j) * WR_AT(modes, i, j);
+    }
+    for (int j = 0; j < n; j++) {
+      WR_AT(modes, i, j) /= sqrtl(square);
+      WR_AT(tested, i, j) /= sqrtl(square);
+    }
+  }
+  const double *rounded = wr_matrix_round(pool, tested);
+  wr_pool_free(&scratch);
+  return rounded;
 }
 
 /* An upper bound, over a simplex, on the summed magnitudes of `count` polynomials given by their
@@ -117,7 +149,9 @@ static void build_factor(wr_pool *pool, wr_element *element, int f, int stride) 
   factor->facet_nodes = n - wr_lattice_size(simplex, order - 1);
   factor->facet_node = list_facet_nodes(pool, factor, order, index);
   factor->to_bernstein = wr_matrix_round(pool, element->basis.to_bernstein[f]);
-  factor->to_monomial = build_to_monomial(pool, &element->basis.nodes.factor[f], index);
+  factor->to_monomial = wr_matrix_round(
+      pool, wr_matrix_inverse(pool, monomials(pool, &element->basis.nodes.factor[f], index)));
+  factor->to_modal = build_to_modal(pool, &element->basis, f, index);
   build_divergence(pool, &element->basis, f, factor);
 
   double *row_sums = WR_NEW(pool, double, n);

@@ -17,6 +17,9 @@ typedef struct wr_factor {
   const double *divergence;
   const double *to_bernstein; /* [coefficient][node] */
   const double *to_monomial;  /* [coefficient][node]; the exponents are the lattice's indices */
+  /* [mode][node]: to an orthonormal basis. Mode i has the degree of lattice point i, the sum of its
+   * indices, and is orthogonal to all polynomials of lower degree. */
+  const double *to_modal;
 } wr_factor;
 
 typedef struct wr_element {
@@ -30,7 +33,8 @@ typedef struct wr_element {
   /* A proven upper bound on the Lebesgue constant: no value of a polynomial is further from the
    * middle of its nodal values' range than this many half-ranges. */
   double lebesgue;
-  /* By how much the change to the Bernstein basis can amplify round-off in a polynomial's values. */
+  /* By how much the change to the Bernstein basis can amplify round-off in a polynomial's values.
+   */
   double bernstein_condition;
 } wr_element;
 

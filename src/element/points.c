@@ -162,7 +162,8 @@ static wr_points combine(wr_pool *pool, wr_points points) {
     double weight = 1;
     for (int f = 0, rest = i, axis = 0; f < shape->factors; f++) {
       const wr_simplex_points *part = &points.factor[f];
-      for (int d = 0; d < part->dimension; d++) points.x[i][axis++] = part->x[rest % part->count][d];
+      for (int d = 0; d < part->dimension; d++)
+        points.x[i][axis++] = part->x[rest % part->count][d];
       if (part->weight) weight *= part->weight[rest % part->count];
       rest /= part->count;
     }

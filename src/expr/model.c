@@ -1,5 +1,6 @@
 #include "expr/model.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -40,6 +41,7 @@ bool wr_model_parse(json_t *source, wr_model *model) {
   }
   return model->dimension >= 1 && model->dimension <= 3 && model->variables >= 1 &&
          model->variables <= WR_MAX_VARIABLES && model->fields >= model->variables &&
+         model->constraints <= WR_MAX_CONSTRAINTS &&
          parse_of_state(model, "fields", model->fields, &model->to_fields) &&
          parse_of_state(model, "constraints", model->constraints, &model->to_constraints);
 }
@@ -64,6 +66,33 @@ int wr_model_find_field(const wr_model *model, const char *name) {
   for (int f = 0; f < model->fields; f++)
     if (strcmp(model->field[f], name) == 0) return f;
   return -1;
+}
+
+bool wr_model_is_component(const wr_model *model, int variable) {
+  const json_t *vectors = json_object_get(model->source, "vectors");
+  for (size_t k = 0; k < 3 * json_array_size(vectors); k++)
+    if (json_integer_value(json_array_get(json_array_get(vectors, k / 3), k % 3)) == variable + 1)
+      return true;
+  return false;
+}
+
+int wr_model_breach(const wr_model *model, const double *q, double *value) {
+  double values[WR_MAX_CONSTRAINTS];
+  wr_program_run(&model->to_constraints, 1, q, values);
+  for (int c = 0; c < model->constraints; c++) {
+    const wr_constraint *constraint = &model->constraint[c];
+    *value = values[c];
+    if (!wr_constraint_holds(constraint, *value, wr_constraint_slack(constraint, DBL_EPSILON)))
+      return c;
+  }
+  return -1;
+}
+
+const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const double *q) {
+  const char *text = "";
+  for (int v = 0; v < model->variables; v++)
+    text = wr_format(pool, "%s%s%s=%.9g", text, v ? ", " : "", model->field[v], q[v]);
+  return text;
 }
 
 json_t *wr_model_describe(const wr_model *model) {

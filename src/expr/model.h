@@ -5,7 +5,7 @@
 
 #include "expr/program.h"
 
-enum { WR_MAX_VARIABLES = 64 };
+enum { WR_MAX_VARIABLES = 64, WR_MAX_CONSTRAINTS = 128 };
 
 typedef struct wr_constraint {
   const char *name;
@@ -38,6 +38,14 @@ void wr_model_set_levels(wr_model *model, int constraint, double min, double max
                          double scale);
 
 int wr_model_find_field(const wr_model *model, const char *name); /* -1 if there is none */
+
+bool wr_model_is_component(const wr_model *model, int variable); /* of some vector */
+
+/* The first constraint that a state breaks by more than round-off, or -1. Leaves its value. */
+int wr_model_breach(const wr_model *model, const double *q, double *value);
+
+/* "rho=1, rho_u=0, E=2.5" */
+const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const double *q);
 
 /* The part of the model that describes a solution, without the equations. */
 json_t *wr_model_describe(const wr_model *model);

@@ -16,7 +16,8 @@ const char *wr_operator_name(wr_operator code) {
 }
 
 static bool read_index(const json_t *value, int limit, int *index) {
-  if (!json_is_integer(value) || json_integer_value(value) < 0 || json_integer_value(value) >= limit)
+  if (!json_is_integer(value) || json_integer_value(value) < 0 ||
+      json_integer_value(value) >= limit)
     return false;
   *index = (int)json_integer_value(value);
   return true;
@@ -98,8 +99,10 @@ void wr_program_run(const wr_program *program, int count, const double *inputs, 
     for (int i = 0; i < program->operations; i++) {
       const wr_operation *op = &program->operation[i];
       double *out = program->registers + i * BATCH;
-      if (op->code == WR_OP_INPUT) memcpy(out, inputs + op->input * count + first, bytes);
-      else evaluate(op, program->registers, size, out);
+      if (op->code == WR_OP_INPUT)
+        memcpy(out, inputs + op->input * count + first, bytes);
+      else
+        evaluate(op, program->registers, size, out);
     }
     for (int r = 0; r < program->results; r++)
       memcpy(results + r * count + first, program->registers + program->result[r] * BATCH, bytes);

@@ -61,8 +61,10 @@ static void file_faces(wr_face_index *index, bool counting) {
         int32_t vertex[WR_MAX_FACE_VERTICES];
         struct wr_face_entry entry = make_entry(vertex, wr_side_vertices(index, side, vertex));
         entry.side = side;
-        if (counting) index->start[entry.key[0]]++;
-        else index->entry[--index->start[entry.key[0]]] = entry;
+        if (counting)
+          index->start[entry.key[0]]++;
+        else
+          index->entry[--index->start[entry.key[0]]] = entry;
       }
   }
 }
@@ -104,10 +106,9 @@ bool wr_find_side(const wr_face_index *index, const int32_t *vertex, int vertice
   const struct wr_face_entry wanted = make_entry(vertex, vertices);
   const int32_t least = wanted.key[0];
   if (least < 0 || least >= index->mesh->vertices) return false;
-  const struct wr_face_entry *found =
-      bsearch(&wanted, index->entry + index->start[least],
-              (size_t)(index->start[least + 1] - index->start[least]), sizeof wanted,
-              compare_entries);
+  const struct wr_face_entry *found = bsearch(
+      &wanted, index->entry + index->start[least],
+      (size_t)(index->start[least + 1] - index->start[least]), sizeof wanted, compare_entries);
   if (found) *side = found->side;
   return found != NULL;
 }

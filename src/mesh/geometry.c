@@ -92,21 +92,72 @@ wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order) {
   return wr_gauss(pool, shape, (determinant + order) / 2 + 1);
 }
 
-double wr_mesh_volume(const wr_mesh *mesh) {
+wr_weigher wr_weigher_new(wr_pool *pool, const wr_cells *cells, const wr_basis *basis) {
+  wr_weigher weigher = {.rule = wr_volume_rule(pool, cells, basis->order),
+                        .weight = WR_NEW(pool, double, basis->nodes.count)};
+  weigher.mapping = wr_mapping_new(pool, cells, &weigher.rule);
+  weigher.to_rule = wr_interpolation(pool, basis, &weigher.rule, WR_VALUE);
+  return weigher;
+}
+
+double wr_weigh(wr_weigher *weigher, int cell) {
+  wr_mapping_measure(&weigher->mapping, cell);
+  double *measure = weigher->mapping.determinant;
+  for (int q = 0; q < weigher->rule.count; q++) measure[q] *= weigher->rule.weight[q];
+  wr_map_apply_transposed(&weigher->to_rule, measure, weigher->weight);
   long double volume = 0;
-  for (int s = 0; s < WR_SHAPES; s++) {
-    const wr_cells *cells = &mesh->cells[s];
+  for (int i = 0; i < weigher->to_rule.inputs; i++) volume += weigher->weight[i];
+  return (double)volume;
+}
+
+static double cell_volume(wr_mapping *mapping, const wr_points *rule, int cell) {
+  double volume = 0;
+  wr_mapping_measure(mapping, cell);
+  for (int q = 0; q < rule->count; q++) volume += rule->weight[q] * mapping->determinant[q];
+  return volume;
+}
+
+static double jacobian_ratio(wr_mapping *mapping, int cell) {
+  double least = HUGE_VAL, greatest = 0;
+  wr_mapping_measure(mapping, cell);
+  for (int i = 0; i < mapping->points; i++) {
+    least = fmin(least, mapping->determinant[i]);
+    greatest = fmax(greatest, mapping->determinant[i]);
+  }
+  return least / greatest;
+}
+
+static wr_quality survey(const wr_mesh *mesh, bool jacobians) {
+  wr_quality quality = {.smallest = HUGE_VAL, .worst = HUGE_VAL};
+  long double total = 0;
+  for (const wr_cells *cells = mesh->cells; cells < mesh->cells + WR_SHAPES; cells++) {
     if (!cells->count) continue;
     wr_pool scratch = {0};
     const wr_points rule = wr_volume_rule(&scratch, cells, 0);
-    wr_mapping mapping = wr_mapping_new(&scratch, cells, &rule);
+    const wr_points samples = wr_equispaced(&scratch, cells->shape, 2 * cells->order - 1);
+    wr_mapping on_rule = wr_mapping_new(&scratch, cells, &rule);
+    wr_mapping on_samples = wr_mapping_new(&scratch, cells, &samples);
     for (int cell = 0; cell < cells->count; cell++) {
-      wr_mapping_measure(&mapping, cell);
-      for (int q = 0; q < rule.count; q++) volume += rule.weight[q] * mapping.determinant[q];
+      const double volume = cell_volume(&on_rule, &rule, cell);
+      const double ratio = jacobians ? jacobian_ratio(&on_samples, cell) : 1;
+      total += volume;
+      if (volume < quality.smallest)
+        quality.smallest = volume, quality.smallest_at = wr_show_cell(cells, cell);
+      if (ratio < quality.worst)
+        quality.worst = ratio, quality.worst_at = wr_show_cell(cells, cell);
     }
     wr_pool_free(&scratch);
   }
-  return (double)volume;
+  quality.volume = (double)total;
+  return quality;
+}
+
+wr_quality wr_mesh_quality(const wr_mesh *mesh) {
+  return survey(mesh, true);
+}
+
+double wr_mesh_volume(const wr_mesh *mesh) {
+  return survey(mesh, false).volume;
 }
 
 void wr_mesh_extent(const wr_mesh *mesh, double lower[3], double upper[3]) {

@@ -32,6 +32,25 @@ bool wr_is_affine(const wr_cells *cells, int cell, int (*lattice)[3]);
 /* A rule that integrates the determinant times a polynomial of degree `order` exactly. */
 wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order);
 
+/* Finds the integral of each Lagrange polynomial over one cell at a time. */
+typedef struct wr_weigher {
+  wr_points rule;
+  wr_mapping mapping;
+  wr_map to_rule;
+  double *weight; /* [node] */
+} wr_weigher;
+
+wr_weigher wr_weigher_new(wr_pool *pool, const wr_cells *cells, const wr_basis *basis);
+double wr_weigh(wr_weigher *weigher, int cell); /* fills `weight`, and returns the volume */
+
+typedef struct wr_quality {
+  double volume;
+  double smallest; /* the least volume of a cell */
+  double worst; /* the least ratio, within a cell, of the Jacobian's least value to its greatest */
+  wr_phrase smallest_at, worst_at;
+} wr_quality;
+
+wr_quality wr_mesh_quality(const wr_mesh *mesh);
 double wr_mesh_volume(const wr_mesh *mesh);
 
 /* The corners of a box that holds every node of the mesh. */

@@ -65,8 +65,10 @@ wr_phrase wr_show_cell(const wr_cells *cells, int cell) {
 
 wr_phrase wr_show_group(const wr_group *group) {
   wr_phrase phrase;
-  if (group->name) snprintf(phrase.text, sizeof phrase.text, "%s", group->name);
-  else snprintf(phrase.text, sizeof phrase.text, "%d", group->number);
+  if (group->name)
+    snprintf(phrase.text, sizeof phrase.text, "%s", group->name);
+  else
+    snprintf(phrase.text, sizeof phrase.text, "%d", group->number);
   return phrase;
 }
 

@@ -1,5 +1,7 @@
 #include "mesh/solution.h"
 
+#include <string.h>
+
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model,
                       int order) {
   *solution = (wr_solution){.mesh = mesh, .model = model, .order = order};
@@ -17,6 +19,18 @@ void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model
 void wr_solution_free(wr_solution *solution) {
   wr_pool_free(&solution->pool);
   *solution = (wr_solution){0};
+}
+
+void wr_solution_copy(wr_solution *to, const wr_solution *from) {
+  to->time = from->time;
+  to->step = from->step;
+  for (int s = 0; s < WR_SHAPES; s++) {
+    if (!to->element[s]) continue;
+    const size_t bytes = (size_t)to->mesh->cells[s].count * sizeof(double);
+    memcpy(to->u[s], from->u[s], bytes * (size_t)(to->element[s]->nodes * to->model->variables));
+    memcpy(to->alpha[s], from->alpha[s], bytes);
+    memcpy(to->blend[s], from->blend[s], bytes);
+  }
 }
 
 int64_t wr_solution_nodes(const wr_solution *solution) {

@@ -22,6 +22,7 @@ typedef struct wr_solution {
 
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);
 void wr_solution_free(wr_solution *solution);
+void wr_solution_copy(wr_solution *to, const wr_solution *from); /* of the same sizes */
 int64_t wr_solution_nodes(const wr_solution *solution);
 double *wr_solution_cell(const wr_solution *solution, int shape, int cell);
 

@@ -55,6 +55,7 @@ static void read_settings(wr_case *self) {
   self->cfl = wr_json_get_number(time, "cfl", 0);
   self->dt = wr_json_get_number(time, "dt", 0);
   self->output_every = wr_json_get_number(output, "every", 0);
+  self->checkpoint_every = wr_json_get_number(output, "checkpoint_every", 0);
   self->vtu = wr_json_get_flag(output, "vtu");
   self->picture =
       wr_json_get_text(output, "picture", wr_json_get_flag(output, "picture") ? "png" : NULL);
@@ -101,15 +102,16 @@ void wr_case_free(wr_case *self) {
   *self = (wr_case){0};
 }
 
-weir_status wr_case_bind(wr_case *self, wr_mesh *mesh) {
+weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
   json_t *groups = json_array();
   for (int g = 0; g < mesh->groups; g++) {
     const wr_group *group = &mesh->group[g];
-    json_array_append_new(groups,
-                          json_pack("{so*so*}", "name", group->name ? wr_json_text(group->name) : NULL,
-                                    "number", group->numbered ? json_integer(group->number) : NULL));
+    json_array_append_new(
+        groups, json_pack("{so*so*}", "name", group->name ? wr_json_text(group->name) : NULL,
+                          "number", group->numbered ? json_integer(group->number) : NULL));
   }
-  WR_TRY(call_driver(self, "bind", json_pack("{siso}", "dimension", mesh->dimension, "groups", groups),
+  WR_TRY(call_driver(self, "bind",
+                     json_pack("{siso}", "dimension", mesh->dimension, "groups", groups),
                      &self->binding));
   const json_t *binding = self->binding;
   if (!wr_model_parse(json_object_get(binding, "model"), &self->model))
@@ -127,7 +129,11 @@ weir_status wr_case_bind(wr_case *self, wr_mesh *mesh) {
     self->given_name[v] = json_string_value(json_array_get(given, (size_t)v));
     lua_pushstring(self->lua, self->given_name[v]);
   }
+  return WEIR_OK;
+}
 
+weir_status wr_case_assign_conditions(wr_case *self, wr_mesh *mesh) {
+  const json_t *binding = self->binding;
   int *conditions = WR_NEW(&self->pool, int, mesh->groups);
   for (int g = 0; g < mesh->groups; g++)
     conditions[g] =
@@ -158,7 +164,8 @@ static bool read_plainly(const wr_case *self, double *values) {
 }
 
 /* Has the front end read it, which knows the other forms and how to say what is wrong. */
-static weir_status read_carefully(const wr_case *self, bool exact, const double *x, double *values) {
+static weir_status read_carefully(const wr_case *self, bool exact, const double *x,
+                                  double *values) {
   lua_State *lua = self->lua;
   lua_getfield(lua, DRIVER, "read");
   lua_pushstring(lua, exact ? "exact" : "initial");
@@ -197,12 +204,16 @@ weir_status wr_case_set_levels(wr_case *self, int constraint, double least, doub
       self, "levels",
       json_pack("{sisfsf}", "constraint", constraint, "least", least, "greatest", greatest),
       &levels));
-  const double scale = fmax(fmax(fabs(least), fabs(greatest)),
-                            fmax(fabs(wr_json_get_number(levels, "min", 0)),
-                                 fabs(wr_json_get_number(levels, "max", 0))));
+  const double scale =
+      fmax(fmax(fabs(least), fabs(greatest)), fmax(fabs(wr_json_get_number(levels, "min", 0)),
+                                                   fabs(wr_json_get_number(levels, "max", 0))));
   wr_model_set_levels(&self->model, constraint, wr_json_get_number(levels, "min", -HUGE_VAL),
                       wr_json_get_number(levels, "max", HUGE_VAL),
                       wr_json_get_number(levels, "floor", 0), scale);
+  json_t *entry =
+      json_array_get(json_object_get(self->model.source, "constraints"), (size_t)constraint);
+  json_object_set_new(entry, "least", json_real(least));
+  json_object_set_new(entry, "greatest", json_real(greatest));
   self->constraint_place[constraint] =
       wr_format(&self->pool, "%s", wr_json_get_text(levels, "where", ""));
   json_decref(levels);

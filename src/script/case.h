@@ -26,8 +26,8 @@ typedef struct wr_case {
   wr_box box;
   wr_method method;
   bool interpolate, has_exact;
-  double stop, cfl, dt; /* one of cfl and dt is zero */
-  double output_every;  /* or zero */
+  double stop, cfl, dt;                  /* one of cfl and dt is zero */
+  double output_every, checkpoint_every; /* or zero */
   bool vtu;
   const char *picture;       /* "png", "svg" or NULL */
   const char *picture_field; /* or NULL */
@@ -46,8 +46,11 @@ typedef struct wr_case {
 weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count);
 void wr_case_free(wr_case *self);
 
-/* Traces the physics, and gives the mesh's faces their boundary conditions. */
-weir_status wr_case_bind(wr_case *self, wr_mesh *mesh);
+/* Traces the physics for a mesh's dimension and groups. */
+weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh);
+
+/* Gives the faces of a mesh with those groups their boundary conditions. */
+weir_status wr_case_assign_conditions(wr_case *self, wr_mesh *mesh);
 
 /* Calls the script's `initial`, or its `exact` if there is a `time`, at x[dimension][point], and
  * writes given[variable][point]. Values are finite, but for NaN where `exact` leaves one out. */

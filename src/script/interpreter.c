@@ -15,10 +15,16 @@ static int search_embedded(lua_State *lua) {
 }
 
 static int read_text(lua_State *lua) {
+  const char *path = luaL_checkstring(lua, 1);
+  const size_t mark = strlen(WR_BUILT_IN);
+  if (strncmp(path, WR_BUILT_IN, mark) == 0 && lua_pushstring(lua, wr_embedded(path + mark)))
+    return 1;
   wr_text text = {0};
-  const bool read = wr_read_text(luaL_checkstring(lua, 1), &text) == WEIR_OK;
-  if (read) lua_pushlstring(lua, text.data, text.length);
-  else lua_pushstring(lua, wr_message());
+  const bool read = wr_read_text(path, &text) == WEIR_OK;
+  if (read)
+    lua_pushlstring(lua, text.data, text.length);
+  else
+    lua_pushstring(lua, wr_message());
   wr_text_free(&text);
   return read ? 1 : lua_error(lua);
 }
