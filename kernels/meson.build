@@ -1,0 +1,4 @@
+kernels_files = files(
+  'control.cl',
+  'shared.h',
+)

@@ -1,0 +1,60 @@
+/* The layout of the small buffers that both the host and the kernels read. */
+#ifndef WR_SHARED_H
+#define WR_SHARED_H
+
+/* The clock, in reals. A time is the sum of two of them, so that steps add up without loss. */
+enum {
+  WR_TIME,
+  WR_TIME_REST,
+  WR_TARGET,
+  WR_TARGET_REST,
+  WR_DT,       /* of the step to come */
+  WR_RATE,     /* the greatest of the cells' wave speeds over their sizes */
+  WR_CAUTION,  /* the share of the usual step that is being tried */
+  WR_COURANT,  /* the usual step is this over the rate, */
+  WR_FIXED_DT, /* or this if it is not zero */
+  WR_GROWTH,   /* a step is too long if it times the new rate exceeds this, unless it is zero */
+  WR_CLOCK_SIZE
+};
+
+/* One work-item's report on a step, in ints. The tally, in longs, starts with the same entries. */
+enum {
+  WR_LIMITED,
+  WR_SEARCHED,
+  WR_EXHAUSTED,
+  WR_BLENDED,
+  WR_COUNTS,
+  WR_FAULT = WR_COUNTS,
+  WR_FAULT_SLOT,
+  WR_FAULT_STAGE,
+  WR_FASTEST_SLOT,
+  WR_REPORT_SIZE,
+  WR_PROGRESS = WR_REPORT_SIZE,
+  WR_PARITY, /* which of the first two state buffers holds the last good state */
+  WR_STEPS,
+  WR_REJECTED,
+  WR_LANDING, /* the step to come ends on the target */
+  WR_TALLY_SIZE
+};
+
+enum { WR_STEPPING, WR_ARRIVED, WR_STUCK };
+
+/* A fault of WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
+enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_TOO_FAST, WR_OUT_OF_BOUNDS };
+
+/* What the control kernel is asked to do. */
+enum { WR_BEGIN, WR_AIM, WR_CONCLUDE };
+
+/* The levels of each constraint, in reals. After the last comes the shock indicator's scale. */
+enum {
+  WR_LOWER_LIMIT, /* the bounds, moved inward by the floor */
+  WR_UPPER_LIMIT,
+  WR_LOWER_BOUND, /* the bounds, moved outward by any allowance for round-off */
+  WR_UPPER_BOUND,
+  WR_LEVELS
+};
+
+/* What lies beyond a face of a block whose neighbours are not one block, in ints: [entry][lane]. */
+enum { WR_BEYOND_STATE, WR_BEYOND_NODES, WR_BEYOND_CONDITION, WR_BEYOND_ROTATION, WR_BEYOND_SIZE };
+
+#endif

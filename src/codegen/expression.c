@@ -1,0 +1,124 @@
+#include "codegen/expression.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "codegen/template.h"
+
+/* Operations that are used once are written inside their user, this many deep at most. That reads
+ * better, and only within one expression may the compiler fuse a multiply and an add. */
+enum { DEEPEST = 3, LONGEST_LABEL = 24 };
+
+/* A digit stands for that operand. An operator with no form is the built-in of the same name. */
+static const char *const forms[WR_OP_INPUT] = {
+    [WR_OP_ADD] = "0 + 1",         [WR_OP_SUB] = "0 - 1",   [WR_OP_MUL] = "0 * 1",
+    [WR_OP_DIV] = "0 / 1",         [WR_OP_NEG] = "-0",      [WR_OP_MIN] = "0 < 1 ? 0 : 1",
+    [WR_OP_MAX] = "0 > 1 ? 0 : 1", [WR_OP_ABS] = "fabs(0)", [WR_OP_LT] = "0 < 1",
+    [WR_OP_LE] = "0 <= 1",         [WR_OP_EQ] = "0 == 1",   [WR_OP_BOTH] = "0 && 1",
+    [WR_OP_EITHER] = "0 || 1",     [WR_OP_NEGATE] = "!0",   [WR_OP_WHERE] = "0 ? 1 : 2"};
+
+typedef struct emitter {
+  const wr_program *program;
+  const char *type;
+  bool single;
+  const char **name; /* [operation]: NULL if it is written in place */
+  wr_text *output;
+} emitter;
+
+static bool is_condition(wr_operator code) {
+  return code >= WR_OP_LT && code <= WR_OP_NEGATE;
+}
+
+static void put_operation(const emitter *self, int index);
+
+static void put_operand(const emitter *self, int index, bool typed) {
+  const wr_operation *op = &self->program->operation[index];
+  if (op->code == WR_OP_CONSTANT) {
+    const wr_phrase literal = wr_literal(op->constant, self->single);
+    if (typed)
+      wr_text_printf(self->output, "(%s)(%s)", self->type, literal.text);
+    else
+      wr_text_printf(self->output, literal.text[0] == '-' ? "(%s)" : "%s", literal.text);
+  } else if (self->name[index]) {
+    wr_text_printf(self->output, "%s", self->name[index]);
+  } else {
+    wr_text_printf(self->output, "(");
+    put_operation(self, index);
+    wr_text_printf(self->output, ")");
+  }
+}
+
+static void put_operation(const emitter *self, int index) {
+  const wr_operation *op = &self->program->operation[index];
+  const char *form = forms[op->code];
+  if (!form) {
+    wr_text_printf(self->output, "%s", wr_operator_name(op->code));
+    form = op->operands == 1 ? "(0)" : "(0, 1)";
+  }
+  for (; *form; form++) {
+    if (*form >= '0' && *form <= '2')
+      put_operand(self, op->operand[*form - '0'], op->code > WR_OP_NEG);
+    else
+      wr_text_append(self->output, form, 1);
+  }
+}
+
+/* Names an input. The user's label only ever contributes letters, digits and underscores. */
+static const char *declare_input(const emitter *self, wr_pool *pool, int input) {
+  const json_t *parameter = json_array_get(self->program->parameters, 0);
+  size_t at = (size_t)input;
+  for (size_t p = 1; at >= json_array_size(json_object_get(parameter, "labels")); p++) {
+    at -= json_array_size(json_object_get(parameter, "labels"));
+    parameter = json_array_get(self->program->parameters, p);
+  }
+  const char *array = wr_json_get_text(parameter, "name", "");
+  const char *label = json_string_value(json_array_get(json_object_get(parameter, "labels"), at));
+  if (!label || !*label) return wr_format(pool, "%s[%zu]", array, at);
+  char *name = wr_format(pool, "%s%zu_%.*s", array, at, LONGEST_LABEL, label);
+  for (char *c = name; *c; c++)
+    if (!isalnum((unsigned char)*c)) *c = '_';
+  wr_text_printf(self->output, "  const %s %s = %s[%zu];\n", self->type, name, array, at);
+  return name;
+}
+
+void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
+                     wr_text *output) {
+  wr_pool pool = {0};
+  const emitter self = {program, type, single, WR_NEW(&pool, const char *, program->operations),
+                        output};
+  int *uses = WR_NEW(&pool, int, program->operations);
+  int *depth = WR_NEW(&pool, int, program->operations);
+  for (int i = 0; i < program->operations; i++) {
+    const wr_operation *op = &program->operation[i];
+    const bool repeats = op->code == WR_OP_MIN || op->code == WR_OP_MAX || op->code == WR_OP_WHERE;
+    for (int k = 0; k < op->operands; k++) uses[op->operand[k]] += 1 + repeats;
+  }
+  for (int r = 0; r < program->results; r++) uses[program->result[r]] += 2;
+
+  wr_text_printf(output, "INLINE void %s(", name);
+  for (size_t p = 0; p < json_array_size(program->parameters); p++)
+    wr_text_printf(output, "const %s *%s, ", type,
+                   wr_json_get_text(json_array_get(program->parameters, p), "name", ""));
+  wr_text_printf(output, "%s *out) {\n", type);
+  for (int i = 0, named = 0; i < program->operations; i++) {
+    const wr_operation *op = &program->operation[i];
+    if (op->code == WR_OP_INPUT) self.name[i] = declare_input(&self, &pool, op->input);
+    if (op->code >= WR_OP_INPUT) continue;
+    for (int k = 0; k < op->operands; k++)
+      if (depth[op->operand[k]] >= depth[i]) depth[i] = depth[op->operand[k]] + 1;
+    if (uses[i] == 1 && depth[i] <= DEEPEST) continue;
+    depth[i] = 0;
+    self.name[i] = wr_format(&pool, "a%d", ++named);
+    wr_text_printf(output, "  const %s%s %s = ", type, is_condition(op->code) ? "_mask" : "",
+                   self.name[i]);
+    put_operation(&self, i);
+    wr_text_printf(output, ";\n");
+  }
+  for (int r = 0; r < program->results; r++) {
+    wr_text_printf(output, "  out[%d] = ", r);
+    put_operand(&self, program->result[r], false);
+    wr_text_printf(output, ";\n");
+  }
+  wr_text_printf(output, "}");
+  wr_pool_free(&pool);
+}

@@ -1,0 +1,12 @@
+/* Traced programs as OpenCL C. */
+#ifndef WR_EXPRESSION_H
+#define WR_EXPRESSION_H
+
+#include "base/text.h"
+#include "expr/program.h"
+
+/* Appends `void name(const type *parameter, .., type *out)`, for a scalar or a vector `type`. */
+void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
+                     wr_text *output);
+
+#endif

@@ -1,0 +1,82 @@
+% -- The kernel. Stage 0 only limits the state; stages 1 to 3 are those of SSP-RK3.
+INLINE int @count(vreal_mask which, vreal live) {
+  vreal ones = which ? live : 0;
+  real sum = 0;
+  EACH(lane, LANES) sum += LANE(ones, lane);
+  return (int)sum;
+}
+
+kernel __attribute__((reqd_work_group_size(1, 1, 1)))
+void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
+            const global vreal *geometries, const global int2 *links, const global int *records,
+            const global int *node_lists, const global real *turns, const global real *levels,
+            const global real *clock, const global long *tally, global int *reports,
+            global real *rates, global vreal *marks, int first_value, int first_slot,
+            int first_report, int first_block, int last_block, int stage) {
+  if (tally[WR_PROGRESS] != WR_STEPPING) return;
+  // The last good state stays untouched, so that a step can be tried again.
+  const global vreal *start = tally[WR_PARITY] ? state1 : state0;
+  global vreal *spare = tally[WR_PARITY] ? state0 : state1;
+  const global vreal *from = stage <= 1 ? start : stage == 2 ? spare : state2;
+  global vreal *to = stage == 2 ? state2 : spare;
+  const real dt = clock[WR_DT], share = stage == 2 ? 0.25f : stage == 3 ? ${2 / 3} : 1;
+  const real time = clock[WR_TIME] + (stage == 2 ? dt : stage == 3 ? dt / 2 : 0);
+
+  const int item = get_global_id(0), items = get_global_size(0);
+  global int *kept = reports + (first_report + item) * WR_REPORT_SIZE;
+  int report[WR_REPORT_SIZE];
+  EACH(k, WR_REPORT_SIZE) report[k] = stage > 1 ? kept[k] : 0;
+  real fastest = 0;
+  const long blocks = last_block - first_block;
+  const int end = first_block + blocks * (item + 1) / items;
+  for (int block = first_block + blocks * item / items; block < end; block++) {
+    const int offset = first_value + block * @NODES * VARIABLES;
+    const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
+    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES], u[@NODES][VARIABLES];
+    vreal blend = 0, rate = @look_beyond(from, q, geometry, links + block * @FACES, records,
+                                         node_lists, turns, time, beyond, open);
+    if (stage == 0) {
+      for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
+    } else {
+% for _, factor in ipairs(factors) do
+      @sweep${factor.number}(q, geometry, open, beyond, u);
+% end
+      @update(start + offset, q, geometry, time, dt, share, u);
+% if shock_capturing ~= "none" then
+      blend = @capture(start + offset, q, geometry, levels, time, dt, share, beyond, u);
+      if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
+% end
+    }
+
+    @outcome outcome = {.theta = 1};
+    if (!@is_plainly_safe(levels, u, &outcome)) {
+      @limit(geometry, levels, u, &outcome);
+      report[WR_LIMITED] += @count(outcome.theta < 1, geometry[${at.live}]);
+      report[WR_SEARCHED] += @count(outcome.searched > 0, geometry[${at.live}]);
+      report[WR_EXHAUSTED] += @count(outcome.searched > 1, geometry[${at.live}]);
+    }
+    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) to[offset + i * VARIABLES + v] = u[i][v];
+
+    if (stage == 0 || stage == 3) {
+      marks[2 * block] = 1 - outcome.theta;
+      marks[2 * block + 1] = blend;
+      const vreal inside = @rate(geometry, u);
+      rate = MAX(rate, inside);
+      outcome.fault = outcome.fault == WR_SOUND && rate - rate != 0 ? (vreal)(WR_NO_WAVESPEED) : outcome.fault;
+      if (ANY(rate > fastest))
+        for (int lane = 0; lane < LANES; lane++) {
+          if (!(LANE(rate, lane) > fastest)) continue;
+          fastest = LANE(rate, lane);
+          report[WR_FASTEST_SLOT] = first_slot + block * LANES + lane;
+        }
+    }
+    if (!ANY(outcome.fault != WR_SOUND)) continue;
+    for (int lane = 0; lane < LANES && !report[WR_FAULT]; lane++) {
+      report[WR_FAULT] = (int)LANE(outcome.fault, lane);
+      report[WR_FAULT_SLOT] = first_slot + block * LANES + lane;
+      report[WR_FAULT_STAGE] = stage;
+    }
+  }
+  EACH(k, WR_REPORT_SIZE) kept[k] = report[k];
+  rates[first_report + item] = fastest;
+}

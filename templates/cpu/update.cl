@@ -1,0 +1,65 @@
+% -- From a divergence to the next stage, and from a state to the step that it allows.
+// One stage of SSP-RK3, in place: `u` holds the outflow at first. Written as a change to `start`,
+// the stage leaves a steady state alone to the last bit.
+INLINE void @update(const global vreal *start, const global vreal *q, const global vreal *geometry,
+                    real time, real dt, real share, vreal u[][VARIABLES]) {
+% if curved then
+  // Dividing by the Jacobian at the nodes misses the exact mean a little. A constant restores it.
+  vreal missed[VARIABLES];
+  EACH(v, VARIABLES) missed[v] = 0;
+  for (int i = 0; i < @NODES; i++) {
+    const vreal inverse = geometry[${at.inverse_jacobian} + i];
+    const vreal gap = @weight[i] * geometry[${at.inverse_volume}] - @mean_weight(geometry, i) * inverse;
+    EACH(v, VARIABLES) missed[v] += gap * u[i][v], u[i][v] *= inverse;
+  }
+% end
+  for (int i = 0; i < @NODES; i++) {
+    vreal now[VARIABLES];
+    EACH(v, VARIABLES) now[v] = q[i * VARIABLES + v];
+% if curved then
+    EACH(v, VARIABLES) u[i][v] += missed[v];
+% end
+% if model.programs.source then
+    const vreal t = time;
+    vreal x[DIMENSION], gain[VARIABLES];
+    @position(geometry, i, x);
+    source(now, x, &t, gain);
+    EACH(v, VARIABLES) u[i][v] -= gain[v];
+% end
+    EACH(v, VARIABLES) {
+      const vreal before = start[i * VARIABLES + v];
+      u[i][v] = before + share * ((now[v] - before) - dt * u[i][v]);
+    }
+  }
+}
+
+// Each cell's greatest sum over its faces of speed * area / (2 volume); NaN if a speed is.
+% local used = {}
+% for _, factor in ipairs(factors) do
+%   for facet = factor.dimension == 1 and 1 or 0, factor.dimension do
+%     local face = factor.first_face + facet
+%     used[#used + 1] = { face = face, share = faces[face + 1].shadow / volume / (factor.dimension == 1 and 1 or 2) }
+%   end
+% end
+INLINE vreal @rate(const global vreal *geometry, vreal u[][VARIABLES]) {
+  const int face[] = ${tables.pluck(used, "face")};
+  const real share[] = ${tables.pluck(used, "share")};
+  vreal n[${#used}][DIMENSION], size[${#used}], fastest = 0, total = 0;
+% if not curved then
+  EACH(k, ${#used}) size[k] = share[k] * @normal(geometry, 0, face[k], n[k]);
+% end
+  for (int i = 0; i < @NODES; i++) {
+    vreal x[DIMENSION], speed, rate = 0;
+    @position(geometry, i, x);
+    EACH(k, ${#used}) {
+% if curved then
+      size[k] = share[k] * @normal(geometry, i, face[k], n[k]) * geometry[${at.inverse_jacobian} + i];
+% end
+      wavespeed(u[i], n[k], x, &speed);
+      rate += size[k] * speed;
+    }
+    fastest = MAX(rate, fastest);
+    total += rate;
+  }
+  return fastest + (total - total);
+}

@@ -1,0 +1,145 @@
+% -- The certified limiter: branch and bound on Bernstein patches. docs/limiter.md has the argument.
+% -- A patch's coefficients give a theta that is safe on it. Its corners are true values, so they give
+% -- a theta that cannot be bettered. A patch is halved until the two are within the tolerance.
+% local edges = tables.edges(lattice, factors, order)
+% local unroll = N * V * #edges <= 200 and "UNROLL" or "ROLLED"
+enum { @DEPTH = ${16 * D + 2 * #edges}, @BUDGET = ${D == 3 and 1 << 17 or 1 << 15} };
+constant uchar @lean[${#edges}][@NODES] = ${tables.pluck(edges, "lean")};
+% for e, edge in ipairs(edges) do for length = 1, order + 1 do if edge.lines[length] then
+constant short @rows${e - 1}_${length}[][${length}] = ${edge.lines[length]};
+% end end end
+
+// Halves a patch along an edge by de Casteljau's rule. Either half may overwrite the patch.
+// Returns the reach of the new corners, up to `seen`.
+INLINE real @halve(const squeeze_one *cell, int edge, real patch[][VARIABLES], real near[][VARIABLES],
+                   real far[][VARIABLES], real seen) {
+  switch (edge) {
+% for e, edge in ipairs(edges) do
+  ${e < #edges and "case " .. e - 1 or "default"}:
+%   for length = 1, order + 1 do if edge.lines[length] then
+    ${unroll} for (int row = 0; row < ${#edge.lines[length]}; row++) {
+      constant short *at = @rows${e - 1}_${length}[row];
+      real c[${length}][VARIABLES];
+      EACH(j, ${length}) EACH(v, VARIABLES) c[j][v] = patch[at[j]][v];
+      EACH(level, ${length}) {
+        EACH(v, VARIABLES) near[at[level]][v] = c[0][v];
+        EACH(v, VARIABLES) far[at[${length - 1} - level]][v] = c[${length - 1} - level][v];
+        EACH(j, ${length - 1}) if (j < ${length - 1} - level) EACH(v, VARIABLES) c[j][v] = (c[j][v] + c[j + 1][v]) * 0.5f;
+      }
+    }
+%   end end
+%   for _, corner in ipairs(edge.near) do
+    seen = reach(cell, near[${corner}], seen);
+%   end
+    return seen;
+% end
+  }
+}
+
+// The edge along which these coefficients bend most, since bending is what lifts them off the
+// polynomial. Returns -1 if no bend is above the noise.
+INLINE int @most_bent(const real *c, real noise) {
+  int chosen = -1;
+% for e, edge in ipairs(edges) do
+  {
+    real most = 0;
+%   for length = 3, order + 1 do if edge.lines[length] then
+    ${unroll} for (int row = 0; row < ${#edge.lines[length]}; row++) EACH(j, ${length - 2}) {
+      constant short *at = @rows${e - 1}_${length}[row] + j;
+      const real bend = fabs((c[at[0]] - c[at[1]]) + (c[at[2]] - c[at[1]]));
+      most = MAX(bend, most);
+    }
+%   end end
+    chosen = most > noise ? ${e - 1} : chosen;
+    noise = MAX(most, noise);
+  }
+% end
+  return chosen;
+}
+
+// Looks for a bound that a patch breaks at `theta`. If there is one, `out` becomes each
+// coefficient's distance outward across that bound's tangent plane, and `noise` its round-off.
+INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real theta, real *out,
+                         real *noise) {
+% for _, bound in ipairs(linear_bounds) do local b = bound.number
+  {
+    real most = -INFINITY;
+    ${unroll} for (int i = 0; i < @NODES; i++) out[i] = use${b}_one(patch[i]), most = MAX(out[i], most);
+    *noise = cell->drag[${b}] * ${1 / (16 + condition)};
+    if (theta * (most + cell->drag[${b}]) > cell->room[${b}]) return true;
+  }
+% end
+% for _, bound in ipairs(nonlinear_bounds) do
+  {
+    real least = 0, g[1 + VARIABLES];
+    int worst = -1;
+    for (int i = 0; i < @NODES; i++) {
+      const real slack = slack${bound.number}_one(cell, patch[i], theta, g);
+      if (!(slack >= least)) least = slack == slack ? slack : -INFINITY, worst = i;
+    }
+    if (worst >= 0) {
+      // Outside the set a constraint may be undefined. On its edge it is not.
+      if (least == -INFINITY) theta = crossing${bound.number}(cell, patch[worst], theta);
+      slack${bound.number}_one(cell, patch[worst], theta, g);
+      *noise = 0;
+      EACH(v, VARIABLES) *noise += fabs(g[1 + v]) * (cell->fixed[v] / 8 + cell->scaled[v] * ${1 / (16 + condition)});
+      for (int i = 0; i < @NODES; i++) {
+        out[i] = 0;
+        EACH(v, VARIABLES) out[i] -= ${bound.sign}g[1 + v] * patch[i][v];
+      }
+      return true;
+    }
+  }
+% end
+  return false;
+}
+
+// The least theta that is within the tolerance, if no theta above `seen` can be safe.
+#define @ENOUGH(seen, absolute) (1 - (${1 + 0.9 * tolerance} * (1 - (seen)) + (absolute)))
+#define @FINE ${single and 9e-7 or 1e-9}
+
+// Searches depth first from stack[0], into the half that holds the worst coefficient.
+OUTLINE real @search(const squeeze_one *cell, real stack[][@NODES][VARIABLES], real seen, real *searched) {
+  real theta = 1, absolute = @FINE;
+  *searched = 1;
+  for (int top = 0, halvings = 0; top >= 0;) {
+    real out[@NODES], noise;
+    const real enough = @ENOUGH(seen, absolute);
+    const int edge = enough > 0 && @find_breach(cell, stack[top], MIN(enough, theta), out, &noise)
+                         ? @most_bent(out, noise) : -1;
+    if (edge < 0 || top + 1 == @DEPTH) {
+      if (edge >= 0) *searched = 2;
+      for (int i = 0; i < @NODES; i++) theta = reach(cell, stack[top][i], theta);
+      top--;
+      continue;
+    }
+    int worst = 0;
+    for (int i = 1; i < @NODES; i++) worst = out[i] > out[worst] ? i : worst;
+    const int lean = @lean[edge][worst];
+    seen = @halve(cell, edge, stack[top], stack[top + 1 - lean], stack[top + lean], seen);
+    top++;
+    // A long search settles for the contract's 1e-6. Past its budget it settles for ever less.
+    if (++halvings == 128) absolute = ${9e-7};
+    if (halvings >= @BUDGET && halvings % (@BUDGET / 32) == 0) absolute *= 4, *searched = 2;
+  }
+  return theta;
+}
+
+INLINE vreal @certified(const squeeze *all, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+                        vreal_mask unsure, vreal proven, vreal theta, vreal *searched) {
+  vreal seen = @reach_nodes(all, d, theta);
+% if #nonlinear_bounds == 0 then
+  theta = proven;
+  unsure = unsure && proven < @ENOUGH(seen, @FINE);
+% end
+  vreal open = unsure ? (vreal)(1) : (vreal)(0);
+  for (int lane = 0; lane < LANES; lane++) {
+    if (LANE(open, lane) == 0) continue;
+    squeeze_one cell;
+    real stack[@DEPTH][@NODES][VARIABLES];
+    take_lane(all, lane, &cell);
+    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) stack[0][i][v] = LANE(hull[i][v], lane);
+    LANE(theta, lane) = @search(&cell, stack, LANE(seen, lane), &LANE(*searched, lane));
+  }
+  return theta;
+}

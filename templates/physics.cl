@@ -1,0 +1,38 @@
+% -- The traced functions, and what follows from them for any shape of cell.
+% local names = { "flux", "wavespeed", "riemann" }
+% if model.programs.source then names[#names + 1] = "source" end
+% if shock_capturing == "blend" then table.move({ "indicator", "primitives", "conserve" }, 1, 3, #names + 1, names) end
+% for k = 0, #model.boundaries - 1 do names[#names + 1] = "boundary" .. k end
+% for k = 0, #model.constraints - 1 do
+%   table.move({ "constraint" .. k, "constraint" .. k .. "_range" }, 1, 2, #names + 1, names)
+%   if limiter == "newton" then names[#names + 1] = "constraint" .. k .. "_jet" end
+% end
+% for _, name in ipairs(names) do
+${traced(name, name, "vreal")}
+
+% end
+// Splits a vector into its direction and its length.
+INLINE vreal normalise(vreal *n) {
+% if D == 1 then
+  const vreal length = fabs(n[0]);
+  n[0] = n[0] < 0 ? (vreal)(-1) : (vreal)(1);
+% else
+  vreal square = 0;
+  EACH(d, DIMENSION) square += n[d] * n[d];
+  const vreal length = sqrt(square), inverse = 1 / length;
+  EACH(d, DIMENSION) n[d] *= inverse;
+% end
+  return length;
+}
+
+// The first constraint that a state breaks, as a fault.
+INLINE vreal breach(const vreal *q, const global real *levels) {
+  vreal fault = WR_SOUND, g[1 + VARIABLES];
+% for k = #model.constraints - 1, 0, -1 do
+%   local within = model.constraints[k + 1].strict and "<" or "<="
+  constraint${k}(q, g);
+  fault = levels[${k} * WR_LEVELS + WR_LOWER_BOUND] ${within} g[0] &&
+          g[0] ${within} levels[${k} * WR_LEVELS + WR_UPPER_BOUND] ? fault : (vreal)(WR_OUT_OF_BOUNDS + ${k});
+% end
+  return fault;
+}

@@ -1,0 +1,16 @@
+% -- A change of basis, in place and one factor at a time: the factors' matrices named `key`.
+% for _, factor in ipairs(factors) do
+constant real @${key}${factor.number}[${factor.nodes}][${factor.nodes}] = ${factor[key]};
+% end
+
+INLINE void @${key}(vreal a[@NODES][${width}]) {
+% for _, factor in ipairs(factors) do
+  for (int s = 0; s < ${N // factor.nodes}; s++) {
+    const int first = ${tables.slice_start(factor, N)};
+    vreal slice[${factor.nodes}][${width}];
+    for (int j = 0; j < ${factor.nodes}; j++) EACH(v, ${width}) slice[j][v] = a[first + j * ${factor.stride}][v];
+    % include("templates/product.cl", { name = prefix .. key .. factor.number, matrix = factor[key],
+    %   input = "slice[j][v]", output = ("a[first + i * %d][v] = sum[t][v]"):format(factor.stride) })
+  }
+% end
+}
