@@ -1,0 +1,161 @@
+#include "analysis/census.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/hash.h"
+
+void wr_census_init(wr_census *census, wr_case *script) {
+  const wr_model *model = &script->model;
+  *census = (wr_census){.script = script};
+  wr_model_program(model, &census->pool, "flux", &census->flux);
+  wr_model_program(model, &census->pool, "wavespeed", &census->speed);
+  wr_model_program(model, &census->pool, "indicator", &census->indicator);
+  census->least = WR_NEW(&census->pool, wr_witness, model->constraints);
+  census->greatest = WR_NEW(&census->pool, wr_witness, model->constraints);
+  for (int c = 0; c < model->constraints; c++) {
+    census->least[c].value = HUGE_VAL;
+    census->greatest[c].value = -HUGE_VAL;
+  }
+}
+
+void wr_census_free(wr_census *census) {
+  wr_pool_free(&census->pool);
+}
+
+static void testify(wr_witness *witness, wr_witness source, double value, int dimension, int points,
+                    const double *x) {
+  *witness = source;
+  witness->value = value;
+  for (int d = 0; d < dimension; d++) witness->x[d] = x[d * points];
+}
+
+void wr_census_add(wr_census *census, int points, const double *q, const double *x,
+                   const char *place, const char *what) {
+  const wr_model *model = &census->script->model;
+  const int variables = model->variables, dimension = model->dimension;
+  const wr_witness source = {.place = place, .what = what};
+  if (points > census->room) {
+    census->room = points;
+    census->inputs = WR_NEW(&census->pool, double, (variables + 2 * dimension) * points);
+    census->results = WR_NEW(&census->pool, double, (variables + model->constraints + 1) * points);
+  }
+  double *results = census->results;
+  wr_program_run(&model->to_constraints, points, q, results);
+  for (int c = 0; c < model->constraints; c++)
+    for (int i = 0; i < points; i++) {
+      const double value = results[c * points + i];
+      if (!(value >= census->least[c].value) && !isnan(census->least[c].value))
+        testify(&census->least[c], source, value, dimension, points, x + i);
+      if (value > census->greatest[c].value)
+        testify(&census->greatest[c], source, value, dimension, points, x + i);
+    }
+
+  memcpy(census->inputs, q, (size_t)(variables * points) * sizeof *q);
+  for (int k = 0; k < dimension * points; k++) {
+    census->inputs[variables * points + k] = 1 / sqrt(dimension);
+    census->inputs[(variables + dimension) * points + k] = x[k];
+  }
+  wr_program_run(&census->flux, points, census->inputs, results);
+  wr_program_run(&census->speed, points, census->inputs, results + variables * points);
+  for (int k = 0; k < (variables + 1) * points && !census->undefined.place; k++)
+    if (!isfinite(results[k]))
+      testify(&census->undefined, source, results[k], dimension, points, x + k % points);
+
+  wr_program_run(&census->indicator, points, q, results);
+  for (int i = 0; i < points; i++)
+    if (fabs(results[i]) > census->largest_indicator) census->largest_indicator = fabs(results[i]);
+  const int64_t turn = census->seen++;
+  const int64_t kept =
+      turn < WR_CENSUS_EXAMPLES ? turn : (int64_t)(wr_random(&census->seed) * (double)census->seen);
+  for (int v = 0; v < variables; v++) {
+    for (int i = 0; i < points; i++)
+      if (fabs(q[v * points + i]) > census->size[v]) census->size[v] = fabs(q[v * points + i]);
+    if (kept < WR_CENSUS_EXAMPLES) census->example[kept][v] = q[v * points];
+  }
+}
+
+/* The middle of a face and the unit outward normal there, as its vertices give them. */
+static void locate_face(const wr_cells *cells, int cell, int face, double *x, double *normal) {
+  const wr_face side = wr_shape_face(cells->shape, face);
+  const int dimension = cells->shape->dimension;
+  double jacobian[3][3] = {{0}}, metric[3][3], square = 0;
+  wr_affine_jacobian(cells, cell, jacobian);
+  wr_adjugate(dimension, jacobian, metric);
+  for (int d = 0; d < dimension; d++) {
+    x[d] = normal[d] = 0;
+    for (int k = 0; k < side.vertices; k++)
+      x[d] += wr_cell_vertex(cells, cell, side.vertex[k])[d] / side.vertices;
+    for (int r = 0; r < dimension; r++) normal[d] += side.normal[r] * metric[r][d];
+    square += normal[d] * normal[d];
+  }
+  for (int d = 0; d < dimension; d++) normal[d] /= sqrt(square);
+}
+
+void wr_census_add_boundaries(wr_census *census, const wr_mesh *mesh, double time) {
+  const wr_model *model = &census->script->model;
+  const json_t *boundaries = json_object_get(model->source, "boundaries");
+  for (size_t b = 0; b < json_array_size(boundaries); b++) {
+    const json_t *boundary = json_array_get(boundaries, b);
+    if (!wr_json_get_flag(boundary, "prescribed")) continue;
+    wr_program program;
+    wr_model_program(model, &census->pool, wr_format(&census->pool, "boundary%zu", b), &program);
+    const char *what =
+        wr_format(&census->pool, "boundary '%s':", wr_json_get_text(boundary, "name", ""));
+    double inputs[2 * WR_MAX_VARIABLES + 7] = {0}, q[WR_MAX_VARIABLES];
+    double *x = inputs + model->variables;
+    x[model->dimension] = time;
+    for (const wr_cells *cells = mesh->cells; cells < mesh->cells + WR_SHAPES; cells++)
+      for (int64_t i = 0; cells->count && i < (int64_t)cells->count * cells->shape->faces; i++) {
+        if (cells->link[i].condition != (int)b) continue;
+        locate_face(cells, (int)(i / cells->shape->faces), (int)(i % cells->shape->faces), x,
+                    x + model->dimension + 1);
+        wr_program_run(&program, 1, inputs, q);
+        wr_census_add(census, 1, q, x, wr_json_get_text(boundary, "where", ""), what);
+      }
+  }
+}
+
+static weir_status judge(const wr_model *model, int c, const wr_witness *witness) {
+  const wr_constraint *constraint = &model->constraint[c];
+  const double value = witness->value;
+  if (isfinite(value) &&
+      wr_constraint_holds(constraint, value, wr_constraint_slack(constraint, DBL_EPSILON)))
+    return WEIR_OK;
+  const bool low = value <= constraint->min, strict = constraint->strict;
+  if (!isfinite(value))
+    wr_set_message("finite");
+  else if (low && strict && constraint->min == 0)
+    wr_set_message("positive");
+  else
+    wr_set_message("%s %s", low ? (strict ? "above" : "at least") : (strict ? "below" : "at most"),
+                   wr_show_exactly(low ? constraint->min : constraint->max, false).text);
+  const bool near = fabs(value - (low ? constraint->min : constraint->max)) < 1e-5 * fabs(value);
+  return WR_BAD_INPUT("%s: %s %s is %.*g at %s; it must be %s", witness->place, witness->what,
+                      constraint->name, near ? 17 : 6, value,
+                      wr_show_point(witness->x, model->dimension).text, wr_message());
+}
+
+weir_status wr_census_conclude(wr_census *census) {
+  wr_model *model = &census->script->model;
+  for (int c = 0; c < model->constraints; c++) {
+    const wr_witness *least = &census->least[c], *greatest = &census->greatest[c];
+    if (isfinite(least->value) && isfinite(greatest->value))
+      WR_TRY(wr_case_set_levels(census->script, c, least->value, greatest->value));
+    WR_TRY(judge(model, c, least));
+    WR_TRY(judge(model, c, greatest));
+  }
+  const wr_witness *undefined = &census->undefined;
+  if (undefined->place)
+    return WR_BAD_INPUT(
+        "%s: %s state at %s gives a flux or a wave speed of %g; both must be finite",
+        undefined->place, undefined->what, wr_show_point(undefined->x, model->dimension).text,
+        undefined->value);
+  /* A system's own indicator is positive and is judged cell by cell. The first variable, which
+   * stands in for it, may pass through zero, so wiggles far below its size do not count. */
+  if (!wr_json_get_flag(model->source, "own_indicator"))
+    json_object_set_new(model->source, "indicator_scale",
+                        wr_json_number(0.1 * census->largest_indicator));
+  return WEIR_OK;
+}

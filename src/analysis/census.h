@@ -1,0 +1,49 @@
+/* Looks over the states that a run starts from: they must be admissible, and they settle the levels
+ * that scale with the data. */
+#ifndef WR_CENSUS_H
+#define WR_CENSUS_H
+
+#include "analysis/audit.h"
+#include "script/case.h"
+
+enum { WR_CENSUS_EXAMPLES = 32 };
+
+/* An extreme of a constraint, and the part of the case that gave it. */
+typedef struct wr_witness {
+  double value, x[3];
+  const char *place, *what;
+} wr_witness;
+
+typedef struct wr_census {
+  wr_pool pool;
+  wr_case *script;
+  wr_program flux, speed, indicator;
+  wr_witness *least, *greatest; /* [constraint]; NaN counts as least */
+  wr_witness undefined;         /* a state with no finite flux or wave speed, if it has a place */
+  double largest_indicator;
+  double size[WR_MAX_VARIABLES];                        /* each variable's greatest magnitude */
+  double example[WR_CENSUS_EXAMPLES][WR_MAX_VARIABLES]; /* drawn evenly from the states seen */
+  int64_t seen;
+  uint64_t seed;
+  int room;
+  double *inputs, *results;
+} wr_census;
+
+void wr_census_init(wr_census *census, wr_case *script);
+void wr_census_free(wr_census *census);
+
+/* Takes in q[variable][point] at x[dimension][point]. Errors will start with `place`, and call the
+ * states `what`. */
+void wr_census_add(wr_census *census, int points, const double *q, const double *x,
+                   const char *place, const char *what);
+
+/* Takes in the states that the boundaries prescribe at a time. */
+void wr_census_add_boundaries(wr_census *census, const wr_mesh *mesh, double time);
+
+/* Sets the model's levels, then checks the states against them. */
+weir_status wr_census_conclude(wr_census *census);
+
+/* Looks, by sampling round the states seen, for two admissible states whose midpoint is not. */
+weir_status wr_check_convexity(const wr_census *census);
+
+#endif

@@ -1,0 +1,116 @@
+#include "analysis/initial.h"
+
+wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape) {
+  const wr_element *element = solution->element[shape];
+  const wr_cells *cells = &solution->mesh->cells[shape];
+  /* An even number of points, so that none lies on a jump through the middle of a cell. */
+  const int least = element->order + (element->shape->dimension < 3 ? 2 : 1);
+  wr_projector self = {.rule = wr_gauss(pool, element->shape, least + least % 2),
+                       .weigher = wr_weigher_new(pool, cells, &element->basis),
+                       .nodal = WR_NEW(pool, double, element->nodes)};
+  self.mapping = wr_mapping_new(pool, cells, &self.rule);
+  self.map = wr_projection(pool, &element->basis, &self.rule);
+  return self;
+}
+
+void wr_project(wr_projector *projector, wr_solution *solution, int cell, const double *q) {
+  const int variables = solution->model->variables, points = projector->rule.count;
+  const int nodes = projector->map.outputs;
+  double *u = wr_solution_cell(solution, (int)projector->rule.shape->id, cell);
+  const double volume = wr_weigh(&projector->weigher, cell);
+  wr_mapping_measure(&projector->mapping, cell);
+  for (int v = 0; v < variables; v++, q += points) {
+    wr_map_apply(&projector->map, q, 1, projector->nodal);
+    /* The projection ignores the Jacobian, so on a curved cell it misses the mean a little. */
+    double wanted = 0, measure = 0, found = 0;
+    for (int i = 0; i < points; i++) {
+      const double weight = projector->rule.weight[i] * projector->mapping.determinant[i];
+      wanted += weight * (q[i] - q[0]);
+      measure += weight;
+    }
+    for (int i = 0; i < nodes; i++)
+      found += projector->weigher.weight[i] * (projector->nodal[i] - q[0]);
+    const double missed = wanted / measure - found / volume;
+    for (int i = 0; i < nodes; i++) u[i * variables + v] = projector->nodal[i] + missed;
+  }
+}
+
+typedef struct filler {
+  wr_solution *solution;
+  wr_census *census;
+  int shape;
+  wr_projector projector;
+  wr_mapping at_nodes;
+  wr_program conserve;
+  double *given, *q;
+} filler;
+
+static weir_status sample(filler *self, wr_mapping *mapping, int cell) {
+  wr_case *script = self->census->script;
+  wr_mapping_place(mapping, cell);
+  WR_TRY(wr_case_sample(script, NULL, mapping->points, mapping->x, self->given));
+  wr_program_run(&self->conserve, mapping->points, self->given, self->q);
+  wr_census_add(self->census, mapping->points, self->q, mapping->x, script->initial_place,
+                "initial");
+  return WEIR_OK;
+}
+
+static weir_status project(filler *self, int cell) {
+  WR_TRY(sample(self, &self->projector.mapping, cell));
+  wr_project(&self->projector, self->solution, cell, self->q);
+  return WEIR_OK;
+}
+
+static weir_status interpolate(filler *self, int cell) {
+  WR_TRY(sample(self, &self->at_nodes, cell));
+  const int variables = self->solution->model->variables, nodes = self->at_nodes.points;
+  double *u = wr_solution_cell(self->solution, self->shape, cell);
+  for (int k = 0; k < variables * nodes; k++) u[k % nodes * variables + k / nodes] = self->q[k];
+  return WEIR_OK;
+}
+
+/* Where weights are negative, admissible nodal values can have a mean that is not. */
+static weir_status mend(filler *self, int cell) {
+  const wr_model *model = self->solution->model;
+  wr_weigher *weigher = &self->projector.weigher;
+  const double volume = wr_weigh(weigher, cell);
+  const double *u = wr_solution_cell(self->solution, self->shape, cell);
+  double mean[WR_MAX_VARIABLES] = {0}, value = 0;
+  for (int v = 0; v < model->variables; v++) {
+    for (int i = 0; i < self->at_nodes.points; i++)
+      mean[v] += weigher->weight[i] / volume * (u[i * model->variables + v] - u[v]);
+    mean[v] += u[v];
+  }
+  return wr_model_breach(model, mean, &value) < 0 ? WEIR_OK : project(self, cell);
+}
+
+static weir_status fill(wr_solution *solution, wr_census *census,
+                        weir_status (*step)(filler *, int)) {
+  weir_status status = WEIR_OK;
+  for (int s = 0; s < WR_SHAPES && status == WEIR_OK; s++) {
+    if (!solution->element[s]) continue;
+    wr_pool pool = {0};
+    const wr_cells *cells = &solution->mesh->cells[s];
+    filler self = {.solution = solution,
+                   .census = census,
+                   .shape = s,
+                   .projector = wr_projector_new(&pool, solution, s),
+                   .at_nodes = wr_mapping_new(&pool, cells, &solution->element[s]->basis.nodes)};
+    wr_model_program(solution->model, &pool, "conserve", &self.conserve);
+    self.given = WR_NEW(&pool, double, census->script->given *self.projector.rule.count);
+    self.q = WR_NEW(&pool, double, solution->model->variables *self.projector.rule.count);
+    for (int cell = 0; cell < cells->count && status == WEIR_OK; cell++) status = step(&self, cell);
+    wr_pool_free(&pool);
+  }
+  return status;
+}
+
+weir_status wr_set_initial(wr_solution *solution, wr_census *census) {
+  const bool interpolating = census->script->interpolate;
+  WR_TRY(fill(solution, census, interpolating ? interpolate : project));
+  wr_census_add_boundaries(census, solution->mesh, solution->time);
+  WR_TRY(wr_census_conclude(census));
+  if (!interpolating) return WEIR_OK;
+  WR_TRY(fill(solution, census, mend));
+  return wr_census_conclude(census);
+}

@@ -1,0 +1,41 @@
+/* The weir command. It uses the library only through weir.h. */
+#ifndef WR_CLI_H
+#define WR_CLI_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "weir.h"
+
+enum { CLI_MOST_OPERANDS = 2 };
+
+typedef struct cli_arguments {
+  const char *operand[CLI_MOST_OPERANDS];
+  weir_options options;
+  const char *field;
+  int samples;
+  bool json, quick;
+} cli_arguments;
+
+typedef struct cli_command {
+  const char *name;
+  const char *operands; /* as the usage line shows them; optional ones are in brackets */
+  const char *options;  /* their names, each followed by a space */
+  const char *purpose;
+  weir_status (*perform)(const cli_arguments *arguments);
+} cli_command;
+
+extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit;
+
+/* Prints a report, as it is for --json and else through `show`, then any error. Frees `report`. */
+weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,
+                         void (*show)(const json_t *report));
+
+/* Members of a report. A number that is absent is NaN. */
+double cli_number(const json_t *object, const char *key);
+const char *cli_text(const json_t *object, const char *key);
+
+void cli_show_bounds(json_t *bounds);
+void cli_show_bytes(double bytes);
+
+#endif

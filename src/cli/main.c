@@ -1,0 +1,138 @@
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/cli.h"
+
+static const cli_command *const commands[] = {&cli_run,     &cli_check, &cli_kernels,
+                                              &cli_devices, &cli_audit, NULL};
+
+typedef enum { SET, OUT, DEVICE, RESTART, OVERWRITE, SAMPLES, FIELD, QUICK, JSON, OPTIONS } option;
+
+static const struct {
+  const char *name, *value, *purpose;
+} options[OPTIONS] = {
+    [SET] = {"--set", "NAME=VALUE",
+             "set a weir.param, or a case key by its dotted path; repeatable"},
+    [OUT] = {"--out", "PATH", "where the results go"},
+    [DEVICE] = {"--device", "N|TEXT", "a number from 'weir devices', or part of a name"},
+    [RESTART] = {"--restart", "FILE", "go on from a checkpoint"},
+    [OVERWRITE] = {"--overwrite", NULL, "replace earlier results rather than move them aside"},
+    [SAMPLES] = {"--samples", "N", "samples a direction in each cell"},
+    [FIELD] = {"--field", "NAME", "the variable to draw"},
+    [QUICK] = {"--quick", NULL, "only the small sizes"},
+    [JSON] = {"--json", NULL, "print the report as JSON, alone, on standard output"}};
+
+static bool takes(const cli_command *command, option which) {
+  const char *found = strstr(command->options, options[which].name + 2);
+  return found && found[strlen(options[which].name + 2)] == ' ';
+}
+
+static void show_commands(FILE *stream) {
+  fputs("usage: weir COMMAND [ARGUMENT]...\n\n", stream);
+  for (const cli_command *const *c = commands; *c; c++)
+    fprintf(stream, "  %-8s %-21s %s\n", (*c)->name, (*c)->operands, (*c)->purpose);
+  fputs("\n'weir COMMAND --help' lists a command's options.\n"
+        "Exit status: 0 success, 1 the run or a check failed, 2 bad input.\n",
+        stream);
+}
+
+static void show_usage(const cli_command *command) {
+  printf("usage: weir %s %s [OPTION]...\n%s\n\n", command->name, command->operands,
+         command->purpose);
+  for (option which = 0; which < OPTIONS; which++)
+    if (takes(command, which))
+      printf("  %-11s %-10s  %s\n", options[which].name,
+             options[which].value ? options[which].value : "", options[which].purpose);
+}
+
+static weir_status refuse(const cli_command *command, const char *problem, const char *word) {
+  fprintf(stderr, "weir %s: %s '%s' (see 'weir %s --help')\n", command->name, problem, word,
+          command->name);
+  return WEIR_BAD_INPUT;
+}
+
+/* False if the value is not one that the option takes. */
+static bool store(cli_arguments *arguments, const char **settings, option which,
+                  const char *value) {
+  if (which == SET) settings[arguments->options.setting_count++] = value;
+  if (which == OUT) arguments->options.out = value;
+  if (which == DEVICE) arguments->options.device = value;
+  if (which == RESTART) arguments->options.restart = value;
+  if (which == OVERWRITE) arguments->options.overwrite = 1;
+  if (which == FIELD) arguments->field = value;
+  if (which == QUICK) arguments->quick = true;
+  if (which == JSON) arguments->json = true;
+  if (which != SAMPLES) return true;
+  char *end = NULL;
+  const long samples = strtol(value, &end, 10);
+  arguments->samples = (int)samples;
+  return !*end && samples >= 2 && samples <= INT_MAX;
+}
+
+static weir_status parse(const cli_command *command, char **word, const char **settings,
+                         cli_arguments *arguments) {
+  int most = *command->operands != '\0', given = 0;
+  for (const char *c = command->operands; *c; c++) most += *c == ' ';
+  for (; *word; word++) {
+    if (**word != '-') {
+      if (given == most) return refuse(command, "unexpected argument", *word);
+      arguments->operand[given++] = *word;
+      continue;
+    }
+    const size_t length = strcspn(*word, "=");
+    option which = 0;
+    while (which < OPTIONS && (strlen(options[which].name) != length ||
+                               strncmp(options[which].name, *word, length) != 0))
+      which++;
+    if (which == OPTIONS || !takes(command, which) || (!options[which].value && (*word)[length]))
+      return refuse(command, "unknown option", *word);
+    const char *value = !options[which].value ? "" : (*word)[length] ? *word + length + 1 : *++word;
+    if (!value) return refuse(command, "a value must follow", options[which].name);
+    if (!store(arguments, settings, which, value))
+      return refuse(command, "--samples takes a whole number from 2 up, not", value);
+  }
+  if (given < most - (strchr(command->operands, '[') != NULL))
+    return refuse(command, "it needs", command->operands);
+  return WEIR_OK;
+}
+
+static bool asks_for_help(const char *word) {
+  return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static weir_status perform(const cli_command *command, int count, char **words) {
+  for (int i = 0; i < count; i++)
+    if (asks_for_help(words[i])) {
+      show_usage(command);
+      return WEIR_OK;
+    }
+  const char **settings = calloc((size_t)count + 1, sizeof *settings);
+  if (!settings) return WEIR_FAILED;
+  cli_arguments arguments = {.options = WEIR_OPTIONS};
+  arguments.options.settings = settings;
+  weir_status status = parse(command, words, settings, &arguments);
+  if (status == WEIR_OK) status = command->perform(&arguments);
+  free(settings);
+  if (fflush(stdout) == 0 && !ferror(stdout)) return status;
+  fprintf(stderr, "weir: cannot write to standard output: %s\n", strerror(errno));
+  return WEIR_FAILED;
+}
+
+int main(int count, char **words) {
+  /* Else POCL would hide this program's own division by zero. */
+  setenv("POCL_SIGFPE_HANDLER", "0", 0);
+  /* A file size limit is then reported like a full disk. */
+  signal(SIGXFSZ, SIG_IGN);
+  const char *name = count > 1 ? words[1] : "";
+  for (const cli_command *const *c = commands; *c; c++)
+    if (strcmp((*c)->name, name) == 0) return (int)perform(*c, count - 2, words + 2);
+  if (strcmp(name, "--version") == 0) return printf("weir %s\n", weir_version()) < 0;
+  const bool asked = asks_for_help(name) || strcmp(name, "help") == 0;
+  if (!asked && *name) fprintf(stderr, "weir: there is no command '%s'\n", name);
+  show_commands(asked ? stdout : stderr);
+  return asked ? WEIR_OK : WEIR_BAD_INPUT;
+}

@@ -1,0 +1,102 @@
+#include "device/opencl.h"
+
+bool wr_device_note(wr_device *device, cl_int error, const char *doing) {
+  if (device->error == CL_SUCCESS && error != CL_SUCCESS) {
+    device->error = error;
+    device->failed = doing;
+  }
+  return device->error == CL_SUCCESS;
+}
+
+wr_device *wr_device_open(const wr_device_info *info) {
+  wr_pool pool = {0};
+  wr_device *device = WR_NEW(&pool, wr_device, 1);
+  *device = (wr_device){.pool = pool, .info = *info};
+  cl_int error = CL_SUCCESS;
+  device->context = clCreateContext(NULL, 1, &info->id, NULL, NULL, &error);
+  if (error == CL_SUCCESS)
+    device->queue = clCreateCommandQueue(device->context, info->id, 0, &error);
+  wr_device_note(device, error, "opening the device");
+  return device;
+}
+
+void wr_device_close(wr_device *device) {
+  if (!device) return;
+  if (device->queue) clFinish(device->queue);
+  for (wr_kernel *kernel = device->kernels; kernel; kernel = kernel->next)
+    if (kernel->kernel) clReleaseKernel(kernel->kernel);
+  for (wr_buffer *buffer = device->buffers; buffer; buffer = buffer->next)
+    if (buffer->memory) clReleaseMemObject(buffer->memory);
+  if (device->program) clReleaseProgram(device->program);
+  if (device->queue) clReleaseCommandQueue(device->queue);
+  if (device->context) clReleaseContext(device->context);
+  wr_pool pool = device->pool;
+  wr_pool_free(&pool);
+}
+
+weir_status wr_device_wait(wr_device *device) {
+  if (!device->error && wr_device_note(device, clFinish(device->queue), "running kernels"))
+    return WEIR_OK;
+  const bool full = device->error == CL_MEM_OBJECT_ALLOCATION_FAILURE ||
+                    device->error == CL_OUT_OF_RESOURCES || device->error == CL_OUT_OF_HOST_MEMORY;
+  return WR_FAILED("%s: OpenCL error %d while %s%s", device->info.name, device->error,
+                   device->failed, full ? "; the device may be out of memory" : "");
+}
+
+wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content) {
+  wr_buffer *buffer = WR_NEW(&device->pool, wr_buffer, 1);
+  buffer->next = device->buffers;
+  device->buffers = buffer;
+  if (device->error) return buffer;
+  cl_int error = CL_SUCCESS;
+  buffer->memory =
+      clCreateBuffer(device->context, CL_MEM_READ_WRITE, bytes ? bytes : 1, NULL, &error);
+  wr_device_note(device, error, "allocating memory");
+  if (content) wr_buffer_write(device, buffer, 0, bytes, content);
+  return buffer;
+}
+
+void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into) {
+  if (device->error || !bytes) return;
+  wr_device_note(device,
+                 clEnqueueReadBuffer(device->queue, buffer->memory, CL_TRUE, offset, bytes, into, 0,
+                                     NULL, NULL),
+                 "reading results");
+}
+
+void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
+                     const void *from) {
+  if (device->error || !bytes) return;
+  wr_device_note(device,
+                 clEnqueueWriteBuffer(device->queue, buffer->memory, CL_TRUE, offset, bytes, from,
+                                      0, NULL, NULL),
+                 "sending data");
+}
+
+wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers,
+                         int count) {
+  wr_kernel *kernel = WR_NEW(&device->pool, wr_kernel, 1);
+  *kernel = (wr_kernel){.buffers = count, .next = device->kernels};
+  device->kernels = kernel;
+  if (device->error) return kernel;
+  cl_int error = CL_SUCCESS;
+  kernel->kernel = clCreateKernel(device->program, name, &error);
+  for (int i = 0; i < count && error == CL_SUCCESS; i++)
+    error = clSetKernelArg(kernel->kernel, (cl_uint)i, sizeof(cl_mem), &buffers[i]->memory);
+  wr_device_note(device, error, "preparing a kernel");
+  return kernel;
+}
+
+void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
+                      const int *numbers, int count) {
+  if (device->error) return;
+  cl_int error = CL_SUCCESS;
+  for (int i = 0; i < count && error == CL_SUCCESS; i++)
+    error =
+        clSetKernelArg(kernel->kernel, (cl_uint)(kernel->buffers + i), sizeof(int), &numbers[i]);
+  const size_t items = groups * group_size;
+  if (error == CL_SUCCESS)
+    error = clEnqueueNDRangeKernel(device->queue, kernel->kernel, 1, NULL, &items, &group_size, 0,
+                                   NULL, NULL);
+  wr_device_note(device, error, "launching a kernel");
+}

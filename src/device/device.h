@@ -1,0 +1,54 @@
+/* One OpenCL device with its queue. It owns every buffer and kernel made on it.
+ *
+ * Errors stick: after one, calls do nothing, and wr_device_wait reports it. */
+#ifndef WR_DEVICE_H
+#define WR_DEVICE_H
+
+#include <stdbool.h>
+
+#include "base/pool.h"
+
+typedef struct wr_device_info {
+  const char *name, *platform, *driver;
+  const char *type; /* "cpu", "gpu" or "other" */
+  int number, units;
+  int double_lanes, single_lanes; /* the native vector widths; no doubles if the first is 0 */
+  double memory, largest_buffer;  /* bytes */
+  struct _cl_device_id *id;       /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
+} wr_device_info;
+
+typedef struct wr_device wr_device;
+typedef struct wr_buffer wr_buffer;
+typedef struct wr_kernel wr_kernel;
+
+/* Bad input, with advice, if there is no device at all. */
+weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count);
+
+/* `choice` is a number in that list, or part of a name. With NULL, the first GPU that can work in
+ * the precision wins, and else the first device that can. */
+weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single,
+                             wr_device_info *chosen);
+
+wr_device *wr_device_open(const wr_device_info *info);
+void wr_device_close(wr_device *device); /* takes NULL */
+
+/* Waits for everything queued. */
+weir_status wr_device_wait(wr_device *device);
+
+/* `content` may be NULL. */
+wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content);
+void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into);
+void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
+                     const void *from);
+
+/* Compiles the program that kernels come from, or takes it from the cache. */
+weir_status wr_device_build(wr_device *device, const char *source);
+/* Adds the program to the cache, unless it came from there. */
+void wr_device_keep_program(wr_device *device);
+
+/* Its arguments are the buffers, then the numbers that each launch gives. */
+wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers, int count);
+void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
+                      const int *numbers, int count);
+
+#endif

@@ -1,0 +1,37 @@
+/* What the files of this folder share. No other includes OpenCL. */
+#ifndef WR_OPENCL_H
+#define WR_OPENCL_H
+
+#define CL_TARGET_OPENCL_VERSION 120
+#include <CL/cl.h>
+
+#include "device/device.h"
+
+struct wr_buffer {
+  cl_mem memory;
+  wr_buffer *next;
+};
+
+struct wr_kernel {
+  cl_kernel kernel;
+  int buffers;
+  wr_kernel *next;
+};
+
+struct wr_device {
+  wr_pool pool;
+  wr_device_info info;
+  cl_context context;
+  cl_command_queue queue;
+  cl_program program;
+  const char *cache_path, *cache_key; /* of a program that the cache lacks; else NULL */
+  wr_buffer *buffers;
+  wr_kernel *kernels;
+  cl_int error;
+  const char *failed; /* what was being done */
+};
+
+/* Notes the first error. True if there has been none. */
+bool wr_device_note(wr_device *device, cl_int error, const char *doing);
+
+#endif

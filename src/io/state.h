@@ -1,0 +1,27 @@
+/* State files. docs/state-format.md describes them. */
+#ifndef WR_STATE_H
+#define WR_STATE_H
+
+#include "mesh/solution.h"
+
+enum { WR_FORMAT_VERSION = 1 };
+
+/* The file appears whole or not at all. `run` says how the state came about and how to go on. */
+weir_status wr_write_state(const char *path, const wr_solution *solution, const json_t *run);
+
+/* Its parts point to one another, so it must not be moved. */
+typedef struct wr_state {
+  wr_mesh mesh;   /* geometry only */
+  wr_model model; /* without the equations */
+  wr_solution solution;
+  json_t *run;
+} wr_state;
+
+/* A file that is missing, damaged or too new is bad input. Free the state whatever the outcome. */
+weir_status wr_read_state(const char *path, wr_state *state);
+void wr_state_free(wr_state *state);
+
+/* The round-off of the precision that the state was computed in. */
+double wr_state_epsilon(const wr_state *state);
+
+#endif

@@ -1,0 +1,122 @@
+#include <math.h>
+#include <string.h>
+
+#include "io/state.h"
+#include "run/simulation.h"
+
+json_t *wr_simulation_describe(const wr_simulation *self) {
+  const wr_pace *pace = &self->pace;
+  const wr_model *model = &self->script.model;
+  const wr_method *method = &self->script.method;
+  json_t *run = json_pack("{sossssss}", "case", wr_json_text(self->script.name), "precision",
+                          method->single ? "single" : "double", "limiter", method->limiter,
+                          "shock_capturing", method->shock_capturing);
+  json_object_set_new(run, "pace",
+                      json_pack("{sfsfsosfsIsIsIsIsI}", "time", pace->time, "time_rest",
+                                pace->time_rest, "rate", wr_json_number(pace->rate), "caution",
+                                pace->caution, "rejected", (json_int_t)pace->rejected, "limited",
+                                (json_int_t)pace->limited, "searched", (json_int_t)pace->searched,
+                                "exhausted", (json_int_t)pace->exhausted, "blended",
+                                (json_int_t)pace->blended));
+  json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
+  json_object_set_new(run, "start_sizes", wr_json_numbers(self->start.size, model->variables));
+  json_object_set(run, "indicator_scale", json_object_get(model->source, "indicator_scale"));
+  if (self->script.audit_every_step)
+    json_object_set_new(run, "bounds",
+                        wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));
+  return run;
+}
+
+static bool same_cells(const wr_cells *a, const wr_cells *b) {
+  if (a->count != b->count || a->order != b->order) return false;
+  const int64_t size = a->count ? (int64_t)a->count * a->nodes * a->shape->dimension : 0;
+  double largest = 0, gap = 0;
+  for (int64_t i = 0; i < size; i++) {
+    largest = fmax(largest, fabs(a->x[i]));
+    gap = fmax(gap, fabs(a->x[i] - b->x[i]));
+  }
+  return gap <= 1e-13 * largest;
+}
+
+/* Says how the state differs from the case, or returns NULL. */
+static const char *mismatch(wr_simulation *self, const wr_state *state) {
+  const wr_model *model = &self->script.model;
+  if (state->solution.order != self->solution.order)
+    return wr_format(&self->pool, "its order is %d and the case's is %d", state->solution.order,
+                     self->solution.order);
+  for (int s = 0; s < WR_SHAPES; s++)
+    if (!same_cells(&state->mesh.cells[s], &self->mesh.cells[s]))
+      return wr_format(&self->pool, "its mesh (%lld cells) is not the case's (%lld cells)",
+                       (long long)wr_mesh_cell_count(&state->mesh),
+                       (long long)wr_mesh_cell_count(&self->mesh));
+  if (!json_equal(json_object_get(state->model.source, "fields"),
+                  json_object_get(model->source, "fields")) ||
+      state->model.variables != model->variables)
+    return "its variables are not those of the case's system";
+  bool same = state->model.constraints == model->constraints;
+  for (int c = 0; same && c < model->constraints; c++)
+    same = strcmp(state->model.constraint[c].name, model->constraint[c].name) == 0;
+  if (!same) return "its constraints are not those of the case's system";
+  /* Values are compared, since a later version may trace the same function differently. */
+  double theirs[2 * WR_MAX_VARIABLES], ours[2 * WR_MAX_VARIABLES];
+  const double *q = state->solution.u[self->layout.batch[0].cells->shape->id];
+  wr_program_run(&state->model.to_fields, 1, q, theirs);
+  wr_program_run(&model->to_fields, 1, q, ours);
+  for (int f = 0; f < model->fields; f++)
+    if (fabs(theirs[f] - ours[f]) > 1e-6 * fabs(ours[f]))
+      return wr_format(&self->pool, "its system defines '%s' differently", model->field[f]);
+  return NULL;
+}
+
+static int64_t count_in(const json_t *pace, const char *key) {
+  return json_integer_value(json_object_get(pace, key));
+}
+
+static weir_status take_over(wr_simulation *self, const char *path, const wr_state *state) {
+  const char *difference = mismatch(self, state);
+  if (difference)
+    return WR_BAD_INPUT("%s: cannot restart %s from this state: %s; to start from it anyway, use "
+                        "initial = weir.from(..)",
+                        path, self->script.path, difference);
+  if (state->solution.time > self->script.stop)
+    return WR_BAD_INPUT("%s: its time %g is past the case's time.stop, %g", path,
+                        state->solution.time, self->script.stop);
+  wr_model *model = &self->script.model;
+  const json_t *run = state->run, *pace = json_object_get(run, "pace");
+  self->pace = (wr_pace){.time = wr_json_get_number(pace, "time", NAN),
+                         .time_rest = wr_json_get_number(pace, "time_rest", 0),
+                         .rate = wr_json_get_number(pace, "rate", NAN),
+                         .caution = wr_json_get_number(pace, "caution", NAN),
+                         .steps = state->solution.step,
+                         .rejected = count_in(pace, "rejected"),
+                         .limited = count_in(pace, "limited"),
+                         .searched = count_in(pace, "searched"),
+                         .exhausted = count_in(pace, "exhausted"),
+                         .blended = count_in(pace, "blended")};
+  if (!(isfinite(self->pace.time) && self->pace.rate >= 0 && self->pace.caution > 0))
+    return WR_BAD_INPUT("%s: the state file is damaged: it does not say how to go on", path);
+  for (int c = 0; c < model->constraints; c++) {
+    const json_t *entry =
+        json_array_get(json_object_get(state->model.source, "constraints"), (size_t)c);
+    WR_TRY(wr_case_set_levels(&self->script, c, wr_json_get_number(entry, "least", 0),
+                              wr_json_get_number(entry, "greatest", 0)));
+  }
+  json_object_set(model->source, "indicator_scale", json_object_get(run, "indicator_scale"));
+  for (size_t v = 0; v < (size_t)model->variables; v++) {
+    self->start.total[v] =
+        json_number_value(json_array_get(json_object_get(run, "start_totals"), v));
+    self->start.size[v] = json_number_value(json_array_get(json_object_get(run, "start_sizes"), v));
+  }
+  if (self->script.audit_every_step) wr_audit_resume(&self->audit, json_object_get(run, "bounds"));
+  wr_solution_copy(&self->solution, &state->solution);
+  self->resumed = json_incref(state->run);
+  return WEIR_OK;
+}
+
+weir_status wr_simulation_resume(wr_simulation *self, const char *path) {
+  wr_state state;
+  weir_status status = wr_read_state(path, &state);
+  if (status == WEIR_OK) status = take_over(self, path, &state);
+  wr_state_free(&state);
+  return status;
+}

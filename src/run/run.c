@@ -1,0 +1,161 @@
+/* weir_run: a simulation, and the files that it leaves. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/system.h"
+#include "io/state.h"
+#include "io/vtk.h"
+#include "run/folder.h"
+#include "run/simulation.h"
+
+typedef struct runner {
+  const char *path;
+  const weir_options *options;
+  wr_simulation simulation;
+  wr_folder folder;
+  bool continuing; /* a restart from a state in this very folder */
+  json_t *frames;  /* the PVD's */
+  json_t *summary;
+} runner;
+
+/* The first multiple of `every` after `time`, or the stop if that comes first or nearly so. */
+static double next_due(double every, double time, double stop) {
+  const double next = every > 0 ? (floor(time / every + 1e-9) + 1) * every : stop;
+  return next < stop - 1e-9 * every ? next : stop;
+}
+
+static bool is_due(double every, double time) {
+  return every > 0 && fabs(time / every - round(time / every)) <= 1e-9;
+}
+
+static weir_status write_frame(runner *self) {
+  const wr_solution *solution = &self->simulation.solution;
+  const size_t count = json_array_size(self->frames);
+  const double last = wr_json_get_number(json_array_get(self->frames, count - 1), "time", NAN);
+  if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
+  wr_folder *folder = &self->folder;
+  const char *name = wr_format(&folder->pool, "%s_%04zu.vtu", folder->stem, count);
+  WR_TRY(wr_write_vtu(wr_folder_file(folder, name), solution));
+  json_array_append_new(self->frames, json_pack("{sfss}", "time", solution->time, "file", name));
+  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem),
+                      self->frames);
+}
+
+static weir_status write_state(runner *self, const char *name) {
+  json_t *run = wr_simulation_describe(&self->simulation);
+  json_object_set(run, "frames", self->frames);
+  const weir_status status =
+      wr_write_state(wr_folder_file(&self->folder, name), &self->simulation.solution, run);
+  json_decref(run);
+  return status;
+}
+
+/* Writes what is due at the present time. The checkpoint comes last, since it counts the rest. */
+static weir_status write_due(runner *self) {
+  wr_simulation *simulation = &self->simulation;
+  const wr_case *script = &simulation->script;
+  const double time = simulation->pace.time;
+  const bool frame = is_due(script->output_every, time);
+  const bool checkpoint = is_due(script->checkpoint_every, time);
+  if (!frame && !checkpoint) return WEIR_OK;
+  WR_TRY(wr_simulation_fetch(simulation));
+  const double began = wr_seconds();
+  if (frame) WR_TRY(write_frame(self));
+  if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5"));
+  simulation->seconds.output += wr_seconds() - began;
+  return WEIR_OK;
+}
+
+static weir_status keep_last_good(runner *self) {
+  const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
+  if (wr_simulation_finish(&self->simulation) != WEIR_OK ||
+      write_state(self, "last_good.h5") != WEIR_OK || write_frame(self) != WEIR_OK)
+    return WR_FAILED("%s\nthe last good state could not be kept: %s", cause, wr_message());
+  wr_simulation_summarise(&self->simulation, &self->summary);
+  json_object_set_new(self->summary, "status", json_string("failed"));
+  return WR_FAILED("%s\nthe last good state is in %s", cause,
+                   wr_folder_file(&self->folder, "last_good.h5"));
+}
+
+static weir_status pause_run(runner *self) {
+  wr_simulation *simulation = &self->simulation;
+  WR_TRY(wr_simulation_finish(simulation));
+  WR_TRY(write_state(self, "checkpoint.h5"));
+  return WR_FAILED("%s: stopped at t=%g, after step %lld; to go on, run the same command with "
+                   "--restart %s",
+                   self->path, simulation->solution.time, (long long)simulation->solution.step,
+                   wr_folder_file(&self->folder, "checkpoint.h5"));
+}
+
+static weir_status complete(runner *self) {
+  wr_simulation *simulation = &self->simulation;
+  WR_TRY(wr_simulation_finish(simulation));
+  const double began = wr_seconds();
+  WR_TRY(wr_folder_clear(&self->folder, false, simulation->options.overwrite));
+  WR_TRY(write_frame(self));
+  WR_TRY(write_state(self, "final.h5"));
+  simulation->seconds.output += wr_seconds() - began;
+  const weir_status status = wr_simulation_summarise(simulation, &self->summary);
+  json_object_set_new(self->summary, "status", json_string("finished"));
+  return status;
+}
+
+static weir_status march(runner *self) {
+  wr_simulation *simulation = &self->simulation;
+  const wr_case *script = &simulation->script;
+  WR_TRY(write_due(self));
+  while (simulation->pace.time < script->stop) {
+    const double time = simulation->pace.time;
+    const double target = fmin(next_due(script->output_every, time, script->stop),
+                               next_due(script->checkpoint_every, time, script->stop));
+    bool stopped = false;
+    if (wr_simulation_advance(simulation, target, &stopped) != WEIR_OK) return keep_last_good(self);
+    if (stopped) return pause_run(self);
+    WR_TRY(write_due(self));
+  }
+  return complete(self);
+}
+
+static weir_status write_summary(runner *self) {
+  json_object_set_new(self->summary, "out", wr_json_text(self->folder.path));
+  if (self->folder.aside)
+    json_object_set_new(self->summary, "earlier_results", wr_json_text(self->folder.aside));
+  char *text = wr_json_dump(self->summary);
+  const char *line = wr_format(&self->folder.pool, "%s\n", text);
+  free(text);
+  return wr_write_file(wr_folder_file(&self->folder, "summary.json"), line, strlen(line));
+}
+
+static weir_status run_case(void *context) {
+  runner *self = context;
+  wr_simulation *simulation = &self->simulation;
+  const weir_options *options = &simulation->options;
+  WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
+  WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
+  WR_TRY(wr_simulation_start(simulation));
+  self->continuing = options->restart && wr_folder_holds(&self->folder, options->restart);
+  const json_t *frames = json_object_get(simulation->resumed, "frames");
+  self->frames = self->continuing && json_is_array(frames) ? json_deep_copy(frames) : json_array();
+  if (!self->continuing) WR_TRY(wr_folder_clear(&self->folder, true, options->overwrite));
+  const weir_status status = march(self);
+  if (!self->summary) return status;
+  if (status == WEIR_OK) return write_summary(self);
+  const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
+  json_object_set_new(self->summary, "error", wr_json_text(cause));
+  write_summary(self);
+  wr_set_message("%s", cause);
+  return status;
+}
+
+weir_status weir_run(const char *case_path, const weir_options *options, char **summary) {
+  runner self = {.path = case_path, .options = options};
+  const weir_status status = wr_guarded(run_case, &self);
+  if (summary) *summary = self.summary ? json_dumps(self.summary, JSON_INDENT(2)) : NULL;
+  json_decref(self.summary);
+  json_decref(self.frames);
+  wr_folder_close(&self.folder);
+  wr_simulation_free(&self.simulation);
+  return status;
+}

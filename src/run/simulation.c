@@ -1,0 +1,172 @@
+#include "run/simulation.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "analysis/initial.h"
+#include "base/system.h"
+
+weir_options wr_complete_options(const weir_options *given) {
+  weir_options options = WEIR_OPTIONS;
+  if (given) memcpy(&options, given, given->size < sizeof options ? given->size : sizeof options);
+  options.size = sizeof options;
+  return options;
+}
+
+static const wr_device_info *device_of(const wr_simulation *self) {
+  return self->device.name ? &self->device : NULL;
+}
+
+/* The physics is traced on a box of one cube, so that the real one's size is known unbuilt. */
+static weir_status bind_box(wr_simulation *self) {
+  wr_case *script = &self->script;
+  wr_box cube = script->box;
+  cube.cubes[0] = cube.cubes[1] = cube.cubes[2] = 1;
+  WR_TRY(wr_box_build(&cube, script->mesh_place, &self->mesh));
+  WR_TRY(wr_case_bind(script, &self->mesh));
+  WR_TRY(wr_case_assign_conditions(script, &self->mesh));
+  wr_mesh_free(&self->mesh);
+  return WEIR_OK;
+}
+
+static weir_status check_size(const wr_simulation *self, wr_footprint footprint) {
+  return wr_footprint_check(footprint, &self->script.method, device_of(self),
+                            self->script.mesh_place);
+}
+
+static weir_status build_mesh(wr_simulation *self, bool running) {
+  wr_case *script = &self->script;
+  WR_TRY(bind_box(self));
+  const weir_status found =
+      wr_choose_device(&self->pool, self->options.device, script->method.single, &self->device);
+  if (found != WEIR_OK && (running || self->options.device || self->device.name)) return found;
+  wr_footprint footprint = {0};
+  wr_footprint_add(&footprint, script->box.shape, false, wr_box_cell_count(&script->box),
+                   script->model.variables, &script->method);
+  WR_TRY(check_size(self, footprint));
+  WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
+  return wr_case_assign_conditions(script, &self->mesh);
+}
+
+static weir_status set_state(wr_simulation *self) {
+  if (self->options.restart) return wr_simulation_resume(self, self->options.restart);
+  wr_census census;
+  wr_census_init(&census, &self->script);
+  weir_status status = wr_set_initial(&self->solution, &census);
+  if (status == WEIR_OK) status = wr_check_convexity(&census);
+  wr_census_free(&census);
+  self->start = wr_integrate(&self->solution);
+  return status;
+}
+
+/* A mistake in `exact` should not wait for the end of the run. */
+static weir_status try_exact(wr_simulation *self) {
+  const wr_cells *cells = self->layout.batch[0].cells;
+  double centre[3], given[WR_MAX_VARIABLES];
+  wr_cell_centre(cells, 0, centre);
+  return self->script.has_exact
+             ? wr_case_sample(&self->script, &self->script.stop, 1, centre, given)
+             : WEIR_OK;
+}
+
+weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir_options *options,
+                               bool running) {
+  const double began = wr_seconds();
+  *self = (wr_simulation){.options = wr_complete_options(options), .fetched = true, .burst = 1};
+  wr_case *script = &self->script;
+  WR_TRY(wr_case_load(script, path, self->options.settings, self->options.setting_count));
+  WR_TRY(build_mesh(self, running));
+  wr_solution_init(&self->solution, &self->mesh, &script->model, script->method.order);
+  wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self));
+  WR_TRY(check_size(self, wr_layout_footprint(&self->layout)));
+  if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
+    return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
+  WR_TRY(try_exact(self));
+  WR_TRY(set_state(self));
+  self->seconds.setup = wr_seconds() - began;
+  return WEIR_OK;
+}
+
+void wr_simulation_free(wr_simulation *self) {
+  wr_solver_free(self->solver);
+  json_decref(self->resumed);
+  wr_audit_free(&self->audit);
+  wr_layout_free(&self->layout);
+  wr_solution_free(&self->solution);
+  wr_mesh_free(&self->mesh);
+  wr_case_free(&self->script);
+  wr_pool_free(&self->pool);
+  *self = (wr_simulation){0};
+}
+
+weir_status wr_simulation_fetch(wr_simulation *self) {
+  if (self->fetched) return WEIR_OK;
+  const double began = wr_seconds();
+  WR_TRY(wr_solver_fetch(self->solver, &self->solution));
+  self->fetched = true;
+  self->seconds.output += wr_seconds() - began;
+  return WEIR_OK;
+}
+
+static weir_status audit_step(wr_simulation *self) {
+  if (!self->script.audit_every_step) return WEIR_OK;
+  WR_TRY(wr_simulation_fetch(self));
+  const double began = wr_seconds();
+  wr_audit_take(&self->audit);
+  self->seconds.output += wr_seconds() - began;
+  return WEIR_OK;
+}
+
+weir_status wr_simulation_start(wr_simulation *self) {
+  const double began = wr_seconds();
+  WR_TRY(wr_solver_new(&self->layout, &self->device, self->script.cfl, self->script.dt,
+                       &self->solver));
+  if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
+    return WR_FAILED("%s: %s", self->script.path, wr_message());
+  self->pace = *wr_solver_pace(self->solver);
+  self->fetched = false;
+  self->seconds.compile = wr_seconds() - began;
+  return audit_step(self);
+}
+
+static bool asked_to_stop(const wr_simulation *self) {
+  const weir_options *options = &self->options;
+  return options->progress && options->progress(options->progress_context, self->pace.time,
+                                                self->script.stop, self->pace.steps);
+}
+
+weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped) {
+  const double pause = 0.05; /* seconds between looks at the queue */
+  *stopped = false;
+  while (self->pace.time < target || (self->pace.time == target && self->pace.time_rest < 0)) {
+    *stopped = asked_to_stop(self);
+    if (*stopped) return WEIR_OK;
+    const int64_t before = self->pace.steps + self->pace.rejected;
+    const double began = wr_seconds();
+    const weir_status status = wr_solver_advance(self->solver, target, self->burst);
+    const double took = wr_seconds() - began;
+    self->pace = *wr_solver_pace(self->solver);
+    self->fetched = false;
+    const int64_t tried = self->pace.steps + self->pace.rejected - before;
+    self->tried += tried;
+    self->seconds.stepping += took;
+    if (status != WEIR_OK) return WR_FAILED("%s: %s", self->script.path, wr_message());
+    if (!self->script.audit_every_step)
+      self->burst = (int)fmax(1, fmin(fmin(pause * (double)tried / took, 4 * self->burst), 256));
+    WR_TRY(audit_step(self));
+  }
+  return WEIR_OK;
+}
+
+weir_status wr_simulation_finish(wr_simulation *self) {
+  const weir_status status = wr_simulation_fetch(self);
+  wr_solver_free(self->solver);
+  self->solver = NULL;
+  self->fetched = true;
+  return status;
+}
+
+double wr_simulation_epsilon(const wr_simulation *self) {
+  return self->script.method.single ? FLT_EPSILON : DBL_EPSILON;
+}

@@ -1,0 +1,61 @@
+/* A case on its way from a script to a solution. It writes no files. */
+#ifndef WR_SIMULATION_H
+#define WR_SIMULATION_H
+
+#include "analysis/audit.h"
+#include "analysis/norms.h"
+#include "solver/solver.h"
+
+/* Its parts point to one another, so it must not be moved. */
+typedef struct weir_simulation {
+  wr_pool pool;
+  weir_options options;
+  wr_case script;
+  wr_device_info device; /* without a name if there is none */
+  wr_mesh mesh;
+  wr_solution solution; /* see wr_simulation_fetch */
+  wr_layout layout;
+  wr_solver *solver;
+  wr_pace pace;
+  bool fetched;
+  wr_audit audit;
+  wr_totals start;
+  json_t *resumed; /* the `run` of the state that it went on from, or NULL */
+  int burst;       /* steps to queue at once */
+  int64_t tried;   /* steps that this process has tried */
+  struct {
+    double setup, compile, stepping, output;
+  } seconds;
+} wr_simulation;
+
+/* The options that a caller gave, whatever the age of its header. */
+weir_options wr_complete_options(const weir_options *given);
+
+/* Reads the case, builds the mesh and sets the state on the host. All bad input is found here. If
+ * not `running`, a device is optional. Free the simulation whatever the outcome. */
+weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir_options *options,
+                               bool running);
+void wr_simulation_free(wr_simulation *self);
+
+/* Compiles the kernels and puts the state on the device. */
+weir_status wr_simulation_start(wr_simulation *self);
+
+/* Steps to `target`, unless the progress function asks it to stop, which sets `*stopped`. */
+weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped);
+
+/* Brings `solution` up to date. */
+weir_status wr_simulation_fetch(wr_simulation *self);
+
+/* Frees the device's memory. The solution stays, and can no longer be advanced. */
+weir_status wr_simulation_finish(wr_simulation *self);
+
+double wr_simulation_epsilon(const wr_simulation *self);
+
+/* run/resume.c: what a state file keeps of a run, and a run that goes on from one. */
+json_t *wr_simulation_describe(const wr_simulation *self);
+weir_status wr_simulation_resume(wr_simulation *self, const char *path);
+
+/* run/summary.c. Audits the solution as it is. There is a summary even on failure. */
+weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary);
+
+#endif

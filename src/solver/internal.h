@@ -1,0 +1,43 @@
+/* What the files that make up the solver share. */
+#ifndef WR_SOLVER_INTERNAL_H
+#define WR_SOLVER_INTERNAL_H
+
+#include "shared.h"
+#include "solver/solver.h"
+
+/* The kernel of one batch. */
+typedef struct wr_launch {
+  wr_kernel *kernel;
+  wr_buffer *marks; /* [block][alpha, blend][lane] */
+  int groups, group_size, first_report;
+} wr_launch;
+
+struct wr_solver {
+  wr_pool pool;
+  const wr_layout *layout;
+  wr_device *device;
+  size_t real; /* bytes */
+  wr_buffer *state[3], *clock_buffer, *tally_buffer;
+  wr_launch launch[WR_MAX_KINDS];
+  wr_kernel *control;
+  int reports;
+  /* The host's copies, current whenever the queue is empty. */
+  double clock[WR_CLOCK_SIZE];
+  int64_t tally[WR_TALLY_SIZE];
+  double target;
+  wr_pace pace;
+};
+
+/* Transfers between doubles on the host and reals on the device. Offsets count reals. */
+void wr_send_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
+                   const double *values);
+void wr_receive_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
+                      double *values);
+
+/* Sends the layout's solution to one of the state buffers. */
+void wr_send_state(wr_solver *solver, wr_buffer *state);
+
+/* `excess` is the batch's, or NULL. */
+wr_buffer *wr_send_geometry(wr_solver *solver, const wr_batch *batch, const double *excess);
+
+#endif

@@ -1,0 +1,161 @@
+#include "solver/layout.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "mesh/geometry.h"
+
+/* The cells of one kind, while their order is being chosen. */
+typedef struct roster {
+  const wr_cells *cells;
+  int count, lanes;
+  int32_t *cell; /* [rank] */
+  int32_t *rank; /* [cell of the shape], or WR_NONE for one of another kind */
+} roster;
+
+/* Whether a block's neighbours across a face form one block, lane for lane, when lane l takes the
+ * cells from rank l * run onward. */
+static bool lines_up(const roster *list, int run, int block, int face) {
+  const wr_cells *cells = list->cells;
+  const wr_link *first = NULL;
+  for (int lane = 0; lane < list->lanes; lane++) {
+    if (lane * run + block >= list->count) return false;
+    const wr_link *link =
+        &cells->link[(int64_t)list->cell[lane * run + block] * cells->shape->faces + face];
+    if (link->cell == WR_NONE || link->shape != cells->shape->id) return false;
+    if (!first) first = link;
+    if (list->rank[link->cell] != list->rank[first->cell] + lane * run ||
+        memcmp(link->vertex, first->vertex, sizeof link->vertex) != 0)
+      return false;
+  }
+  return true;
+}
+
+/* The length of run that lines up most faces, or 0 if the mesh's order has no such pattern. */
+static int choose_run(const roster *list) {
+  enum { SAMPLES = 200, PERIOD = 6 }; /* a box repeats after at most this many cells */
+  const int least = (list->count + list->lanes - 1) / list->lanes,
+            faces = list->cells->shape->faces;
+  int best = 0, most = SAMPLES * faces / 3;
+  for (int run = least; run < least + PERIOD && run <= list->count; run++) {
+    int lined_up = 0;
+    for (int i = 0; i < SAMPLES * faces; i++)
+      lined_up += lines_up(list, run, (int)(fmod(i * 0.6180339887, 1) * run), i % faces);
+    if (lined_up <= most) continue;
+    most = lined_up + lined_up / 8;
+    best = run;
+  }
+  return best;
+}
+
+typedef struct keyed {
+  uint64_t key;
+  int32_t cell;
+} keyed;
+
+static int compare_keys(const void *a, const void *b) {
+  const keyed *x = a, *y = b;
+  return x->key != y->key ? (x->key > y->key) - (x->key < y->key) : x->cell - y->cell;
+}
+
+/* Sorts along Morton's curve, so that neighbours are near in memory. */
+static void sort_in_space(const wr_mesh *mesh, roster *list) {
+  enum { BITS = 21 };
+  wr_pool pool = {0};
+  double lower[3], upper[3], size = 0;
+  wr_mesh_extent(mesh, lower, upper);
+  for (int d = 0; d < 3; d++) size = fmax(size, upper[d] - lower[d]);
+  keyed *keys = WR_NEW(&pool, keyed, list->count);
+  for (int i = 0; i < list->count; i++) {
+    double centre[3];
+    wr_cell_centre(list->cells, keys[i].cell = list->cell[i], centre);
+    for (int d = 0; d < mesh->dimension; d++) {
+      const uint64_t place = (uint64_t)(fmax(centre[d] - lower[d], 0) / size * ((1 << BITS) - 1));
+      for (int bit = 0; bit < BITS; bit++) keys[i].key |= (place >> bit & 1) << (3 * bit + d);
+    }
+  }
+  qsort(keys, (size_t)list->count, sizeof *keys, compare_keys);
+  for (int i = 0; i < list->count; i++) list->cell[i] = keys[i].cell;
+  wr_pool_free(&pool);
+}
+
+static void add_batch(wr_layout *layout, wr_kind kind, roster *list) {
+  const int lanes = list->lanes, run = lanes > 1 ? choose_run(list) : 0;
+  if (!run) sort_in_space(layout->solution->mesh, list);
+  wr_batch *batch = &layout->batch[layout->recipe.kinds];
+  layout->recipe.kind[layout->recipe.kinds++] = kind;
+  *batch = (wr_batch){.kind = kind,
+                      .cells = list->cells,
+                      .blocks = run ? run : (list->count + lanes - 1) / lanes,
+                      .first_slot = layout->slots,
+                      .first_value = layout->values};
+  batch->cell = WR_NEW(&layout->pool, int32_t, batch->blocks * lanes);
+  for (int slot = 0; slot < batch->blocks * lanes; slot++) {
+    const int rank = run ? slot % lanes * run + slot / lanes : slot;
+    batch->cell[slot] = rank < list->count ? list->cell[rank] : batch->cell[slot - slot % lanes];
+    if (rank < list->count)
+      layout->slot[list->cells->shape->id][batch->cell[slot]] = batch->first_slot + slot;
+  }
+  layout->slots += batch->blocks * lanes;
+  layout->values += (int64_t)batch->blocks * kind.element->nodes * layout->recipe.model->variables;
+}
+
+static void add_shape(wr_layout *layout, const wr_cells *cells) {
+  wr_pool pool = {0};
+  layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
+  int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
+  wr_lattice(cells->shape, cells->order, lattice);
+  bool *affine = WR_NEW(&pool, bool, cells->count);
+  int affine_count = 0;
+  for (int cell = 0; cell < cells->count; cell++)
+    affine_count += affine[cell] = wr_is_affine(cells, cell, lattice);
+  roster list = {.cells = cells,
+                 .lanes = layout->recipe.lanes,
+                 .cell = WR_NEW(&pool, int32_t, cells->count),
+                 .rank = WR_NEW(&pool, int32_t, cells->count)};
+  /* A few affine cells among curved ones are not worth kernels of their own. */
+  const bool apart = affine_count > cells->count / 4;
+  for (int curved = 0; curved < 2; curved++) {
+    list.count = 0;
+    for (int cell = 0; cell < cells->count; cell++) {
+      list.rank[cell] = (apart && affine[cell]) != curved ? list.count : WR_NONE;
+      if (list.rank[cell] != WR_NONE) list.cell[list.count++] = cell;
+    }
+    if (list.count)
+      add_batch(layout, (wr_kind){layout->solution->element[cells->shape->id], curved}, &list);
+  }
+  wr_pool_free(&pool);
+}
+
+static int choose_lanes(const wr_method *method, const wr_device_info *device) {
+  const int native = !device ? 4 : method->single ? device->single_lanes : device->double_lanes;
+  return native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
+}
+
+void wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
+                    const wr_device_info *device) {
+  *layout = (wr_layout){.solution = solution,
+                        .recipe = {.model = solution->model,
+                                   .method = *method,
+                                   .lanes = choose_lanes(method, device),
+                                   .rotations = solution->mesh->rotations > 0}};
+  for (int s = 0; s < WR_SHAPES; s++)
+    if (solution->mesh->cells[s].count) add_shape(layout, &solution->mesh->cells[s]);
+}
+
+void wr_layout_free(wr_layout *layout) {
+  wr_pool_free(&layout->pool);
+  *layout = (wr_layout){0};
+}
+
+const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot) {
+  const wr_batch *batch = &layout->batch[layout->recipe.kinds - 1];
+  while (slot < batch->first_slot) batch--;
+  return batch;
+}
+
+bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch) {
+  return layout->slot[batch->cells->shape->id][batch->cell[slot_in_batch]] !=
+         batch->first_slot + slot_in_batch;
+}

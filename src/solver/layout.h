@@ -1,0 +1,60 @@
+/* Where each cell lives on the device. Cells of one kind are dealt into blocks, one cell a lane,
+ * and a state buffer holds [kind][block][node][variable][lane]. A slot is one lane of one block. */
+#ifndef WR_LAYOUT_H
+#define WR_LAYOUT_H
+
+#include "codegen/kernels.h"
+#include "device/device.h"
+#include "mesh/solution.h"
+
+typedef struct wr_batch {
+  wr_kind kind;
+  const wr_cells *cells;
+  int blocks;
+  int first_slot;
+  int64_t first_value; /* in a state buffer, counted in whole vectors */
+  int32_t *cell;       /* [block][lane]; a lane that only fills its block repeats the first */
+} wr_batch;
+
+typedef struct wr_layout {
+  wr_pool pool;
+  const wr_solution *solution;
+  wr_recipe recipe;
+  wr_batch batch[WR_MAX_KINDS]; /* one for each kind of the recipe */
+  int32_t *slot[WR_SHAPES];     /* [cell] */
+  int slots;
+  int64_t values; /* vectors in a state buffer */
+} wr_layout;
+
+/* `device` may be NULL, for a layout that is only described. */
+void wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
+                    const wr_device_info *device);
+void wr_layout_free(wr_layout *layout);
+
+const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);
+bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);
+
+/* What lies beyond each face, as templates/cpu/beyond.cl reads it. All are arrays of ints. */
+typedef struct wr_wiring {
+  wr_text links[WR_MAX_KINDS]; /* [block][face][2] */
+  wr_text records, node_lists;
+} wr_wiring;
+
+void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout);
+void wr_wiring_free(wr_wiring *wiring);
+
+/* Bytes that a run needs. */
+typedef struct wr_footprint {
+  double device, largest_buffer, host;
+} wr_footprint;
+
+/* Adds the needs of `count` cells of one shape. */
+void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, bool curved, double count,
+                      int variables, const wr_method *method);
+wr_footprint wr_layout_footprint(const wr_layout *layout);
+
+/* Bad input, naming `place` and both sizes, if it is too much. `device` may be NULL. */
+weir_status wr_footprint_check(wr_footprint footprint, const wr_method *method,
+                               const wr_device_info *device, const char *place);
+
+#endif

@@ -1,0 +1,36 @@
+/* A solution on a device, and the steps that advance it. */
+#ifndef WR_SOLVER_H
+#define WR_SOLVER_H
+
+#include "solver/layout.h"
+
+/* How far a run has come. With the solution, it is all that a restart needs. */
+typedef struct wr_pace {
+  double time, time_rest;   /* the time is their sum */
+  double dt, rate, caution; /* see kernels/shared.h */
+  int64_t steps, rejected;
+  int64_t limited, searched, exhausted, blended; /* cells, summed over the accepted stages */
+} wr_pace;
+
+typedef struct wr_solver wr_solver;
+
+/* Compiles and allocates. One of `cfl` and `dt` is zero. The layout must outlive the solver, and
+ * its model must have its levels. Free the solver whatever the outcome. */
+weir_status wr_solver_new(const wr_layout *layout, const wr_device_info *device, double cfl,
+                          double dt, wr_solver **solver);
+void wr_solver_free(wr_solver *solver); /* takes NULL */
+
+/* Takes the layout's solution as the state. With a `pace`, the run goes on from there. Without, the
+ * state is limited, and the run starts at the solution's time. */
+weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace);
+
+/* Tries at most `steps` steps toward `target`, and lands on it exactly if it gets there. If no step
+ * can be taken it fails, saying when and where, and the state is the last good one. */
+weir_status wr_solver_advance(wr_solver *solver, double target, int steps);
+
+const wr_pace *wr_solver_pace(const wr_solver *solver);
+
+/* Copies the state into a solution on the layout's mesh. */
+weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution);
+
+#endif

@@ -1,0 +1,119 @@
+/* Queues steps, and reads back how they went. */
+#include <math.h>
+#include <string.h>
+
+#include "solver/internal.h"
+
+static void queue_stage(wr_solver *solver, int stage) {
+  for (int k = 0; k < solver->layout->recipe.kinds; k++) {
+    const wr_batch *batch = &solver->layout->batch[k];
+    const wr_launch *launch = &solver->launch[k];
+    const int numbers[] = {
+        (int)batch->first_value, batch->first_slot, launch->first_report, 0, batch->blocks, stage};
+    wr_kernel_launch(solver->device, launch->kernel, (size_t)launch->groups,
+                     (size_t)launch->group_size, numbers, sizeof numbers / sizeof *numbers);
+  }
+}
+
+static void queue_control(wr_solver *solver, int task) {
+  wr_kernel_launch(solver->device, solver->control, 1, 1, (int[]){solver->reports, task}, 2);
+}
+
+static void set_time(wr_solver *solver, int entry, double time, double rest) {
+  solver->clock[entry] = solver->real == sizeof(float) ? (float)time : time;
+  solver->clock[entry + 1] = time - solver->clock[entry] + rest;
+}
+
+static void send_control(wr_solver *solver) {
+  wr_send_reals(solver, solver->clock_buffer, 0, WR_CLOCK_SIZE, solver->clock);
+  wr_buffer_write(solver->device, solver->tally_buffer, 0, sizeof solver->tally, solver->tally);
+}
+
+static weir_status explain_fault(const wr_solver *solver, bool at_start) {
+  const wr_layout *layout = solver->layout;
+  const int slot = (int)solver->tally[WR_FAULT_SLOT], fault = (int)solver->tally[WR_FAULT];
+  const wr_batch *batch = wr_batch_of_slot(layout, slot);
+  const wr_phrase cell = wr_show_cell(batch->cells, batch->cell[slot - batch->first_slot]);
+  if (fault >= WR_OUT_OF_BOUNDS)
+    wr_set_message("the mean of %s leaves the bounds of '%s'", cell.text,
+                   layout->recipe.model->constraint[fault - WR_OUT_OF_BOUNDS].name);
+  else
+    wr_set_message("%s in %s",
+                   fault == WR_NOT_FINITE     ? "the solution is not finite"
+                   : fault == WR_NO_WAVESPEED ? "the wave speed is not finite"
+                                              : "the wave speed grows without bound",
+                   cell.text);
+  const bool unlimited = strcmp(layout->recipe.method.limiter, "none") == 0;
+  const char *advice = unlimited && layout->recipe.model->constraints ? "; try a limiter" : "";
+  if (at_start) return WR_FAILED("the run cannot start: %s%s", wr_message(), advice);
+  return WR_FAILED("the run blew up at t=%.9g, after step %lld: %s, however short the step%s",
+                   solver->pace.time, (long long)solver->pace.steps, wr_message(), advice);
+}
+
+static weir_status receive_control(wr_solver *solver) {
+  wr_buffer_read(solver->device, solver->tally_buffer, 0, sizeof solver->tally, solver->tally);
+  wr_receive_reals(solver, solver->clock_buffer, 0, WR_CLOCK_SIZE, solver->clock);
+  const double *clock = solver->clock;
+  const int64_t *tally = solver->tally;
+  const bool arrived = tally[WR_PROGRESS] == WR_ARRIVED;
+  solver->pace = (wr_pace){.time = arrived ? solver->target : clock[WR_TIME],
+                           .time_rest = arrived ? 0 : clock[WR_TIME_REST],
+                           .dt = clock[WR_DT],
+                           .rate = clock[WR_RATE],
+                           .caution = clock[WR_CAUTION],
+                           .steps = tally[WR_STEPS],
+                           .rejected = tally[WR_REJECTED],
+                           .limited = tally[WR_LIMITED],
+                           .searched = tally[WR_SEARCHED],
+                           .exhausted = tally[WR_EXHAUSTED],
+                           .blended = tally[WR_BLENDED]};
+  return wr_device_wait(solver->device);
+}
+
+weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
+  const wr_pace fresh = {.time = solver->layout->solution->time, .caution = 1};
+  const wr_pace *from = pace ? pace : &fresh;
+  set_time(solver, WR_TIME, from->time, from->time_rest);
+  solver->clock[WR_RATE] = from->rate;
+  solver->clock[WR_CAUTION] = from->caution;
+  solver->target = NAN;
+  const int64_t tally[WR_TALLY_SIZE] = {
+      [WR_LIMITED] = from->limited,     [WR_SEARCHED] = from->searched,
+      [WR_EXHAUSTED] = from->exhausted, [WR_BLENDED] = from->blended,
+      [WR_STEPS] = from->steps,         [WR_REJECTED] = from->rejected};
+  memcpy(solver->tally, tally, sizeof tally);
+  /* A run that goes on launches the same kernels idle, since a driver may compile them only then.
+   */
+  solver->tally[WR_PROGRESS] = pace ? WR_STUCK : WR_STEPPING;
+  wr_send_state(solver, solver->state[0]);
+  send_control(solver);
+  queue_stage(solver, 0);
+  queue_control(solver, WR_BEGIN);
+  WR_TRY(receive_control(solver));
+  wr_device_keep_program(solver->device);
+  solver->pace.time = from->time;
+  solver->pace.time_rest = from->time_rest;
+  return solver->tally[WR_FAULT] ? explain_fault(solver, true) : WEIR_OK;
+}
+
+weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
+  if (target != solver->target) {
+    set_time(solver, WR_TARGET, solver->target = target, 0);
+    send_control(solver);
+    queue_control(solver, WR_AIM);
+    WR_TRY(receive_control(solver));
+  }
+  if (solver->tally[WR_PROGRESS] == WR_STEPPING) {
+    const double likely = round((target - solver->pace.time) / solver->pace.dt);
+    for (int step = 0; step < steps && (step == 0 || step < likely); step++) {
+      for (int stage = 1; stage <= 3; stage++) queue_stage(solver, stage);
+      queue_control(solver, WR_CONCLUDE);
+    }
+    WR_TRY(receive_control(solver));
+  }
+  return solver->tally[WR_PROGRESS] == WR_STUCK ? explain_fault(solver, false) : WEIR_OK;
+}
+
+const wr_pace *wr_solver_pace(const wr_solver *solver) {
+  return &solver->pace;
+}
