@@ -1,8 +1,18 @@
 case_files = files(
   'burgers.lua',
+  'dam_break.lua',
   'density_wave.lua',
+  'double_mach.lua',
+  'double_rarefaction.lua',
+  'jet.lua',
+  'leblanc.lua',
   'pulse.lua',
   'rotation.lua',
+  'sedov.lua',
+  'shu_osher.lua',
+  'sod.lua',
+  'two_species.lua',
   'vortex.lua',
   'waveforms.lua',
+  'woodward_colella.lua',
 )

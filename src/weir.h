@@ -57,6 +57,15 @@ WEIR_API weir_status weir_devices(char **report);
 /* `samples` is for each direction, or 0 for the default. A broken bound fails, with a report. */
 WEIR_API weir_status weir_audit(const char *state_path, int samples, char **report);
 
+/* `field` may be NULL. So may `picture_path`, for a PNG beside the state. Returns the path used. */
+WEIR_API weir_status weir_plot(const char *state_path, const char *field, const char *picture_path, char **written);
+
+/* Takes each line of a long task's table as soon as it is known. */
+typedef void (*weir_line_printer)(void *context, const char *line);
+
+/* `name` is one experiment, or NULL for all. `print` and `report` may be NULL. A miss fails. */
+WEIR_API weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print, void *context, char **report);
+
 #ifdef __cplusplus
 }
 #endif

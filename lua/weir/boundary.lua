@@ -52,6 +52,11 @@ function boundary.trace(system, value, place, ...)
     return { outside = reflect(system, q, n), closed = #system.components == 0, where = place }
   end
   local where = place
+  if type(value) == "table" and value.constructor == "weir.partial" then
+    local given = system:read(system.given, value.options, where, what, true)
+    for i, name in ipairs(system.given) do given[i] = given[i] or q[name] end
+    return { outside = system:conserve(given), where = where }
+  end
   if type(value) == "function" then
     where = source.definition(value) or place
     value = trace.call(value, ...)

@@ -17,7 +17,7 @@ local function hold(constructor, options)
   return { constructor = constructor, options = options }
 end
 
-for _, name in ipairs { "case", "box" } do
+for _, name in ipairs { "case", "box", "partial" } do
   weir[name] = function(options) return hold("weir." .. name, options) end
 end
 
@@ -32,13 +32,16 @@ function weir.system(definition, options)
   return system
 end
 
-for _, name in ipairs { "advection", "burgers", "euler" } do
+for _, name in ipairs { "advection", "burgers", "euler", "multispecies", "shallow_water" } do
   weir[name] = function(options)
     local system = weir.system(require("weir.systems." .. name), hold("weir." .. name, options or {}).options)
     system.constructor = "weir." .. name
     return system
   end
 end
+
+weir.shock_tube = require "weir.exact.shock_tube"
+weir.blast_wave = require "weir.exact.blast_wave"
 
 for _, name in ipairs { "lt", "le", "eq", "both", "either", "negate", "where" } do
   weir[name] = trace.watched(symbol[name])

@@ -1,4 +1,6 @@
 -- Numerical fluxes that serve any system.
+local symbol = require "weir.symbol"
+
 local riemann = {}
 
 ---Rusanov's flux, with Davis's estimate of the speed: the faster of the two sides'.
@@ -17,6 +19,24 @@ function riemann.rusanov(system)
       flux[i] = 0.5 * (from_left[i] + from_right[i] + speed * (left[i] - right[i]))
     end
     return flux
+  end
+end
+
+---The flux of Harten, Lax and van Leer (1983), with Davis's bounds on the wave speeds.
+---@param flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
+---@param waves fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value, weir.Value slowest, fastest
+---@return weir.Riemann
+function riemann.hll(flux, waves)
+  return function(left, right, n, x)
+    local left_slow, left_fast = waves(left, n, x)
+    local right_slow, right_fast = waves(right, n, x)
+    local slow, fast = math.min(left_slow, right_slow, 0), math.max(left_fast, right_fast, 0)
+    local inverse, result = symbol.where(symbol.lt(slow, fast), 1 / (fast - slow), 0), {}
+    local from_left, from_right = flux(left, n, x), flux(right, n, x)
+    for v = 1, #left do
+      result[v] = fast * inverse * (from_left[v] - slow * left[v]) - slow * inverse * (from_right[v] - fast * right[v])
+    end
+    return result
   end
 end
 

@@ -216,7 +216,7 @@ function symbol.where(condition, x, y)
   if type(x) == "table" and type(y) == "table" and not symbol.is(x) and not symbol.is(y) then
     local chosen = {}
     for _, key in ipairs(check.keys(x)) do chosen[key] = symbol.where(condition, x[key], y[key]) end
-    for key in pairs(y) do need_reals("weir.where", x[key]) end
+    for key in pairs(y) do symbol.where(condition, x[key], y[key]) end -- both must have the same keys
     return chosen
   end
   need_reals("weir.where", x, y)

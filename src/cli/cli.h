@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "weir.h"
 
@@ -25,7 +26,7 @@ typedef struct cli_command {
   weir_status (*perform)(const cli_arguments *arguments);
 } cli_command;
 
-extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit;
+extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_plot, cli_verify;
 
 /* Prints a report, as it is for --json and else through `show`, then any error. Frees `report`. */
 weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,
@@ -35,6 +36,7 @@ weir_status cli_conclude(const cli_arguments *arguments, weir_status status, cha
 double cli_number(const json_t *object, const char *key);
 const char *cli_text(const json_t *object, const char *key);
 
+void cli_print_line(void *stream, const char *line);
 void cli_show_bounds(json_t *bounds);
 void cli_show_bytes(double bytes);
 

@@ -4,7 +4,23 @@
 #include "io/state.h"
 #include "run/simulation.h"
 
-json_t *wr_simulation_describe(const wr_simulation *self) {
+/* A 1D exact solution as numbers, since a state file holds no code. NULL if there is none. */
+static json_t *tabulate_exact(wr_simulation *self) {
+  enum { POINTS = 2000 };
+  wr_case *script = &self->script;
+  if (!script->has_exact || self->mesh.dimension > 1) return NULL;
+  wr_pool pool = {0};
+  double lower[3], upper[3], x[POINTS], *given = WR_NEW(&pool, double, POINTS * script->given);
+  wr_mesh_extent(&self->mesh, lower, upper);
+  for (int i = 0; i < POINTS; i++) x[i] = lower[0] + (upper[0] - lower[0]) * (i + 0.5) / POINTS;
+  json_t *fields = wr_case_sample(script, &self->solution.time, POINTS, x, given) == WEIR_OK ? json_object() : NULL;
+  for (int g = 0; fields && g < script->given; g++)
+    json_object_set_new(fields, script->given_name[g], wr_json_numbers(given + g * POINTS, POINTS));
+  wr_pool_free(&pool);
+  return fields ? json_pack("{soso}", "x", wr_json_numbers(x, POINTS), "fields", fields) : NULL;
+}
+
+json_t *wr_simulation_describe(wr_simulation *self) {
   const wr_pace *pace = &self->pace;
   const wr_model *model = &self->script.model;
   const wr_method *method = &self->script.method;
@@ -18,7 +34,8 @@ json_t *wr_simulation_describe(const wr_simulation *self) {
                                 (json_int_t)pace->limited, "searched", (json_int_t)pace->searched,
                                 "exhausted", (json_int_t)pace->exhausted, "blended",
                                 (json_int_t)pace->blended));
-  json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
+  json_object_set_new(run, "exact", tabulate_exact(self));
+json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
   json_object_set_new(run, "start_sizes", wr_json_numbers(self->start.size, model->variables));
   json_object_set(run, "indicator_scale", json_object_get(model->source, "indicator_scale"));
   if (self->script.audit_every_step)

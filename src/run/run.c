@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "base/system.h"
+#include "io/plot.h"
 #include "io/state.h"
 #include "io/vtk.h"
 #include "run/folder.h"
@@ -43,11 +44,15 @@ static weir_status write_frame(runner *self) {
                       self->frames);
 }
 
-static weir_status write_state(runner *self, const char *name) {
+static weir_status write_state(runner *self, const char *name, bool with_picture) {
+  wr_folder *folder = &self->folder;
+  const wr_solution *solution = &self->simulation.solution;
+  const wr_case *script = &self->simulation.script;
   json_t *run = wr_simulation_describe(&self->simulation);
   json_object_set(run, "frames", self->frames);
-  const weir_status status =
-      wr_write_state(wr_folder_file(&self->folder, name), &self->simulation.solution, run);
+  weir_status status = wr_write_state(wr_folder_file(folder, name), solution, run);
+  if (status == WEIR_OK && with_picture && script->picture)
+    status = wr_plot(wr_format(&folder->pool, "%s/%s.%s", folder->path, folder->stem, script->picture), solution, run, script->picture_field);
   json_decref(run);
   return status;
 }
@@ -63,7 +68,7 @@ static weir_status write_due(runner *self) {
   WR_TRY(wr_simulation_fetch(simulation));
   const double began = wr_seconds();
   if (frame) WR_TRY(write_frame(self));
-  if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5"));
+  if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5", false));
   simulation->seconds.output += wr_seconds() - began;
   return WEIR_OK;
 }
@@ -71,7 +76,7 @@ static weir_status write_due(runner *self) {
 static weir_status keep_last_good(runner *self) {
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
   if (wr_simulation_finish(&self->simulation) != WEIR_OK ||
-      write_state(self, "last_good.h5") != WEIR_OK || write_frame(self) != WEIR_OK)
+      write_state(self, "last_good.h5", true) != WEIR_OK || write_frame(self) != WEIR_OK)
     return WR_FAILED("%s\nthe last good state could not be kept: %s", cause, wr_message());
   wr_simulation_summarise(&self->simulation, &self->summary);
   json_object_set_new(self->summary, "status", json_string("failed"));
@@ -82,7 +87,7 @@ static weir_status keep_last_good(runner *self) {
 static weir_status pause_run(runner *self) {
   wr_simulation *simulation = &self->simulation;
   WR_TRY(wr_simulation_finish(simulation));
-  WR_TRY(write_state(self, "checkpoint.h5"));
+  WR_TRY(write_state(self, "checkpoint.h5", false));
   return WR_FAILED("%s: stopped at t=%g, after step %lld; to go on, run the same command with "
                    "--restart %s",
                    self->path, simulation->solution.time, (long long)simulation->solution.step,
@@ -95,7 +100,7 @@ static weir_status complete(runner *self) {
   const double began = wr_seconds();
   WR_TRY(wr_folder_clear(&self->folder, false, simulation->options.overwrite));
   WR_TRY(write_frame(self));
-  WR_TRY(write_state(self, "final.h5"));
+  WR_TRY(write_state(self, "final.h5", true));
   simulation->seconds.output += wr_seconds() - began;
   const weir_status status = wr_simulation_summarise(simulation, &self->summary);
   json_object_set_new(self->summary, "status", json_string("finished"));

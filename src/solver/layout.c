@@ -1,9 +1,9 @@
 #include "solver/layout.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "mesh/curve.h"
 #include "mesh/geometry.h"
 
 /* The cells of one kind, while their order is being chosen. */
@@ -49,34 +49,13 @@ static int choose_run(const roster *list) {
   return best;
 }
 
-typedef struct keyed {
-  uint64_t key;
-  int32_t cell;
-} keyed;
-
-static int compare_keys(const void *a, const void *b) {
-  const keyed *x = a, *y = b;
-  return x->key != y->key ? (x->key > y->key) - (x->key < y->key) : x->cell - y->cell;
-}
-
-/* Sorts along Morton's curve, so that neighbours are near in memory. */
 static void sort_in_space(const wr_mesh *mesh, roster *list) {
-  enum { BITS = 21 };
   wr_pool pool = {0};
-  double lower[3], upper[3], size = 0;
-  wr_mesh_extent(mesh, lower, upper);
-  for (int d = 0; d < 3; d++) size = fmax(size, upper[d] - lower[d]);
-  keyed *keys = WR_NEW(&pool, keyed, list->count);
-  for (int i = 0; i < list->count; i++) {
-    double centre[3];
-    wr_cell_centre(list->cells, keys[i].cell = list->cell[i], centre);
-    for (int d = 0; d < mesh->dimension; d++) {
-      const uint64_t place = (uint64_t)(fmax(centre[d] - lower[d], 0) / size * ((1 << BITS) - 1));
-      for (int bit = 0; bit < BITS; bit++) keys[i].key |= (place >> bit & 1) << (3 * bit + d);
-    }
-  }
-  qsort(keys, (size_t)list->count, sizeof *keys, compare_keys);
-  for (int i = 0; i < list->count; i++) list->cell[i] = keys[i].cell;
+  wr_placed *placed = WR_NEW(&pool, wr_placed, list->count);
+  for (int i = 0; i < list->count; i++)
+    placed[i] = (wr_placed){.cell = list->cell[i], .shape = (int32_t)list->cells->shape->id};
+  wr_sort_along_curve(mesh, placed, list->count);
+  for (int i = 0; i < list->count; i++) list->cell[i] = placed[i].cell;
   wr_pool_free(&pool);
 }
 

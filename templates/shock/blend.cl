@@ -1,6 +1,6 @@
 % -- A blend of the high-order stage and the subcells', after Hennemann, Rueda-Ramirez, Hindenlang
 % -- and Gassner (2021): the more of the indicator's energy is in its top modes, the more subcells.
-% local threshold = (TH or 1) * 0.5 * 10 ^ (-1.8 * (order + 1) ^ 0.25)
+% local threshold = (tonumber(os.getenv"TH") or 1) * 0.5 * 10 ^ (-1.8 * (order + 1) ^ 0.25)
 % include("templates/transform.cl", { key = "to_modal", width = 1 })
 
 constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
@@ -55,7 +55,7 @@ INLINE vreal @capture(const global vreal *start, const global vreal *q, const gl
                       vreal across[][VARIABLES], vreal u[][VARIABLES]) {
   const vreal ramp = (@roughness(levels, u) * ${1 / threshold} - 0.5f);
   if (!ANY(!(ramp <= 0))) return 0;
-  vreal blend = ramp <= 0 ? 0 : ${BM or 1.0} * MIN(ramp, (vreal)(1)), low[@NODES][VARIABLES];
+  vreal blend = ramp <= 0 ? 0 : ${tonumber(os.getenv"BM") or 1.0} * MIN(ramp, (vreal)(1)), low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
   @mix(levels, low, u, &blend);
   return blend;

@@ -4,7 +4,7 @@ local common = require "weir.systems.common"
 local gas = require "weir.systems.gas"
 
 local option_keys = check.record {
-  gamma = { check.rule("a number above 1", function(v) return check.is_finite(v) and v > 1 end), default = 1.4 },
+  gamma = { gas.gamma_rule, default = 1.4 },
   density_floor = { check.nonnegative },
   pressure_floor = { check.nonnegative },
   minimum_entropy = { check.if_type("boolean", check.any, check.positive), default = false },

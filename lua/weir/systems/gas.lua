@@ -1,6 +1,8 @@
 -- Inviscid gas dynamics, whatever the gas: fluxes, Riemann solvers and open boundaries. A state
 -- holds one or more densities, then the momenta, then the total energy.
+local check = require "weir.check"
 local common = require "weir.systems.common"
+local riemann = require "weir.riemann"
 local weir = require "weir"
 
 local dot, where = weir.dot, weir.where
@@ -20,6 +22,8 @@ local dot, where = weir.dot, weir.where
 ---@field sound weir.Value
 
 local gas = {}
+
+gas.gamma_rule = check.rule("a number above 1", function(v) return check.is_finite(v) and v > 1 end)
 
 ---@param model weir.Gas
 ---@param q weir.State
@@ -90,22 +94,7 @@ local function sides(model, left, right, n)
   return l, r
 end
 
----The flux of Harten, Lax and van Leer (1983).
----@param model weir.Gas
----@return weir.Riemann
-local function hll(model)
-  return function(left, right, n)
-    local l, r = sides(model, left, right, n)
-    local slow, fast, result = math.min(l.wave, 0), math.max(r.wave, 0), {}
-    local inverse = 1 / (fast - slow)
-    for v = 1, #left do
-      result[v] = fast * inverse * (l.flux[v] - slow * left[v]) - slow * inverse * (r.flux[v] - fast * right[v])
-    end
-    return result
-  end
-end
-
----The same with the contact restored (Toro, Spruce and Speares 1994).
+---HLL with the contact restored (Toro, Spruce and Speares 1994).
 ---@param model weir.Gas
 ---@return weir.Riemann
 local function hllc(model)
@@ -154,17 +143,27 @@ end
 ---@return weir.Definition
 function gas.definition(model)
   local momenta = { table.unpack({ "rho_u", "rho_v", "rho_w" }, 1, model.dimension) }
+  local function own_flux(q, n) return flux(model, q, n) end
+  local function waves(q, n)
+    local flow = gas.flow(model, q)
+    local normal = dot(flow.momentum, n) * flow.inverse
+    return normal - flow.sound, normal + flow.sound
+  end
   return {
     variables = common.join(common.join(model.densities, momenta), { "E" }),
     vectors = { momenta },
-    flux = function(q, n) return flux(model, q, n) end,
+    flux = own_flux,
     wavespeed = function(q, n)
       local flow = gas.flow(model, q)
       return math.abs(dot(flow.momentum, n) * flow.inverse) + flow.sound
     end,
-    riemann = { hll = hll(model), hllc = hllc(model) },
+    riemann = { hll = riemann.hll(own_flux, waves), hllc = hllc(model) },
     boundaries = { outflow = outflow(model) },
-    indicator = function(q) return gas.flow(model, q).rho * gas.flow(model, q).p end,
+    -- Density times pressure, written without a division.
+    indicator = function(q)
+      local flow = gas.flow(model, q)
+      return (model.gamma(q) - 1) * (flow.rho * flow.energy - 0.5 * dot(flow.momentum, flow.momentum))
+    end,
   }
 end
 

@@ -1,0 +1,163 @@
+-- The experiments of Dzanic (2024), and what Weir must reach in each. docs/verification.md says
+-- where the paper's tables differ from their captions.
+local blast_wave = require "weir.exact.blast_wave"
+local check = require "weir.check"
+local paper = require "weir.studies.paper"
+
+---@param field string
+---@return fun(summary: table): number
+local function l1(field)
+  return function(summary) return summary.errors[field].l1 end
+end
+
+---@param constraint string
+---@return fun(summary: table): number
+local function least(constraint)
+  return function(summary) return summary.bounds[constraint].min end
+end
+
+---How far u leaves [0, 1]; negative if it does not.
+---@param summary table
+---@return number
+local function overshoot(summary)
+  return math.max(-summary.bounds.u.min, summary.bounds.u.max - 1)
+end
+
+---@param study weir.Study
+---@param label string
+---@param published number?
+---@param results table
+local function check_unit_range(study, label, published, results)
+  study:figure(label .. ": beyond [0, 1]", published, results, overshoot, "certified at most 1e-14",
+    function(v) return v.certified <= 1e-14 end)
+end
+
+---Calls `fn` on each entry of one of the paper's tables, or on a few if the study is quick.
+---@param study weir.Study
+---@param published table<integer, number[]>
+---@param few table<integer, integer[]> cell counts by order
+---@param fn fun(cells: integer, order: integer, label: string, settings: string)
+local function each_entry(study, published, few, fn)
+  local all = check.keys(published)
+  table.sort(all)
+  for order = 2, 5 do
+    for _, cells in ipairs(study.quick and (few[order] or {}) or all) do
+      fn(cells, order, ("order %d, %d cells"):format(order, cells), ("order=%d n=%d "):format(order, cells))
+    end
+  end
+end
+
+---@param study weir.Study
+local function waveforms(study)
+  local function travel(summary, before, after)
+    summary.travel = 0
+    for i, node in ipairs(after) do
+      summary.travel = summary.travel + node.weight * math.abs(node.value - before[i].value)
+    end
+  end
+  each_entry(study, paper.waveforms_nodal, { [3] = { 20, 60 } }, function(cells, order, label, settings)
+    local results = study:compare("waveforms", settings .. "audit.samples=100 audit.every_step=true", travel)
+    local nodal, continuous = paper.waveforms_nodal[cells][order - 1], paper.waveforms_continuous[cells][order - 1]
+    study:figure(label .. ": L1 error", nodal, results, l1("u"), "nodal within 2%",
+      function(v) return math.abs(v.nodal / nodal - 1) <= 0.02 end)
+    study:figure(label .. ": L1 from the start", continuous, results, function(s) return s.travel end,
+      "certified within 2%", function(v) return math.abs(v.certified / continuous - 1) <= 0.02 end)
+    check_unit_range(study, label, nil, results)
+  end)
+end
+
+---@param study weir.Study
+local function rotation(study)
+  for _, shape in ipairs { "quad", "tri" } do
+    for _, size in ipairs(study.quick and { { 16, 2 } } or { { 32, 2 }, { 32, 4 }, { 64, 2 }, { 128, 2 } }) do
+      local n, order = size[1], size[2]
+      local label = ("%s %d^2, order %d"):format(shape, n, order)
+      local results = study:compare("rotation", ("shape=%s n=%d order=%d audit.samples=100"):format(shape, n, order),
+        nil, study.quick and { "certified" } or nil)
+      local judged = shape == "quad" and n == 32
+      study:figure(label .. ": L1 error", nil, results, l1("u"), judged and "certified within 3% of nodal" or nil,
+        judged and function(v) return math.abs(v.certified / v.nodal - 1) <= 0.03 end or nil)
+      check_unit_range(study, label, order == 2 and paper.rotation[shape][n] and -paper.rotation[shape][n] or nil, results)
+    end
+  end
+end
+
+---@param study weir.Study
+local function burgers(study)
+  for _, order in ipairs(study.quick and { 3 } or { 3, 6 }) do
+    local results = study:compare("burgers", "audit.samples=100 audit.every_step=true order=" .. order)
+    -- Smearing the shock over a whole cell would cost this much.
+    study:figure(("order %d: L1 error"):format(order), nil, results, l1("u"), "certified below h/2",
+      function(v) return v.certified < 0.5 / 24 end)
+    check_unit_range(study, "order " .. order, nil, results)
+  end
+end
+
+---@param study weir.Study
+local function pulse(study)
+  local special = { ["order 4, 10 cells"] = 3.3e-3, ["order 5, 40 cells"] = 5e-8 }
+  each_entry(study, paper.pulse, { [5] = { 10, 40 } }, function(cells, order, label, settings)
+    local results, published = study:compare("pulse", settings), paper.pulse[cells][order - 1]
+    local most = special[label] or 1.05 * published
+    study:figure(label .. ": L1 density error", published, results, l1("rho"), ("certified at most %.3g"):format(most),
+      function(v) return v.certified <= most and results.certified.bounds.pressure.held end)
+  end)
+end
+
+---@param study weir.Study
+local function leblanc(study)
+  -- The shock is where the density last passes halfway from 1e-3 to 4e-3.
+  local function locate(summary, _, nodes)
+    for _, node in ipairs(nodes) do summary.shock = node.value > 2.5e-3 and node.x or summary.shock end
+  end
+  local function shock(summary) return summary.shock end
+  local low, high = table.unpack(paper.leblanc.shock)
+  local results = study:compare("leblanc", "shock_capturing=switch audit.samples=100", locate,
+    study.quick and { "nodal", "certified" } or nil)
+  study:figure("switch: shock (exact 7.975)", (low + high) / 2, results, shock, "certified in 8.15 to 8.20",
+    function(v) return v.certified >= low and v.certified <= high end)
+  study:figure("switch: least pressure", paper.leblanc.nodal_pressure, results, least("pressure"),
+    "nodal negative, certified positive", function(v) return v.nodal < 0 and v.certified > 0 end)
+  study:figure("switch: L1 density error", nil, results, l1("rho"))
+  results = study:compare("leblanc", "audit.samples=100", locate, { "certified" })
+  study:figure("defaults: shock", nil, results, shock, "within 0.085 of exact",
+    function(v) return math.abs(v.certified - 7.975) <= 0.085 end)
+  study:figure("defaults: L1 density error", nil, results, l1("rho"))
+end
+
+---@param study weir.Study
+local function sedov(study)
+  local n = study.quick and 25 or 257
+  local _, front = blast_wave { dimension = 2, energy = 4 * 0.244816 }
+  -- The shock is where the density, averaged round rings, last passes halfway up to its peak.
+  local function locate(summary, _, nodes)
+    local width, mass, area, peak = 1.2 / n, {}, {}, 0
+    for _, node in ipairs(nodes) do
+      local ring = math.floor(math.sqrt(node.x ^ 2 + node.y ^ 2) / width)
+      mass[ring], area[ring] = (mass[ring] or 0) + node.weight * node.value, (area[ring] or 0) + node.weight
+    end
+    for ring = 1, n do peak = math.max(peak, mass[ring] / area[ring]) end
+    for ring = 1, n do summary.shock = mass[ring] / area[ring] > (1 + peak) / 2 and (ring + 1) * width or summary.shock end
+  end
+  local results = study:compare("sedov", "shock_capturing=switch audit.samples=100 n=" .. n, locate, { "certified" })
+  local allowed = study.quick and 2.4 / n or 0.02
+  study:figure(("%d^2: shock radius (exact %.3f)"):format(n, front(1)), 1, results, function(s) return s.shock end,
+    ("1 +- %.2g"):format(allowed), function(v) return math.abs(v.certified - 1) <= allowed end)
+  for _, constraint in ipairs { "density", "pressure" } do
+    study:figure("least " .. constraint, paper.sedov[constraint], results, least(constraint), "positive",
+      function(v) return v.certified > 0 end)
+  end
+  study:figure("drift of mass and energy", nil, results, function(s) return math.max(s.drift.rho, s.drift.E) end,
+    "at most 1e-11", function(v) return v.certified <= 1e-11 end)
+  study:figure("L1 density error", nil, results, l1("rho"))
+  study:figure("seconds stepping", nil, results, function(s) return s.seconds.stepping end)
+end
+
+return {
+  { name = "waveforms", run = waveforms },
+  { name = "rotation", run = rotation },
+  { name = "burgers", run = burgers },
+  { name = "pulse", run = pulse },
+  { name = "leblanc", run = leblanc },
+  { name = "sedov", run = sedov },
+}

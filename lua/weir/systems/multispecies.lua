@@ -1,0 +1,64 @@
+-- The Euler equations of a mixture of ideal gases at one temperature.
+local check = require "weir.check"
+local common = require "weir.systems.common"
+local gas = require "weir.systems.gas"
+
+local option_keys = check.record {
+  gamma = { check.list(gas.gamma_rule, 2, 32), required = true },
+  cv = { check.list(check.positive, 2, 32) },
+  density_floor = { check.nonnegative },
+  pressure_floor = { check.nonnegative },
+  constraints = common.constraints,
+}
+
+-- A squeeze acts on all of a cell's variables. Were the bound exactly zero, traces of a species far
+-- below round-off would flatten the flow a long way from any interface.
+local LEAST_FRACTION = -1e-16
+
+---@param dimension integer
+---@param given table
+---@param place weir.Place
+---@return weir.Definition
+return function(dimension, given, place)
+  local options = option_keys(given, place)
+  local species, densities, fractions = #options.gamma, {}, {}
+  if options.cv then check.list(check.positive, species, species)(options.cv, check.child(place, "cv")) end
+  for s = 1, species do densities[s], fractions[s] = "rho_" .. s, "Y" .. s end
+  local model = { dimension = dimension, densities = densities }
+  function model.gamma(q)
+    local cp, cv = 0, 0
+    for s = 1, species do
+      local capacity = (options.cv and options.cv[s] or 1) * q[s]
+      cp, cv = cp + options.gamma[s] * capacity, cv + capacity
+    end
+    return cp / cv
+  end
+
+  local velocities, unused = common.components(dimension)
+  local definition = gas.definition(model)
+  -- The last species makes up the rest of the mass.
+  definition.primitives = {
+    names = common.join(common.join({ "rho" }, velocities), { "p", table.unpack(fractions, 1, species - 1) }),
+    unused = unused,
+    from_conserved = function(q)
+      local flow = gas.flow(model, q)
+      local values = common.join(common.join({ flow.rho }, flow.velocity), { flow.p })
+      for s = 1, species - 1 do values[#values + 1] = q[s] / flow.rho end
+      return values
+    end,
+    to_conserved = function(w)
+      local partial, rest = {}, 1
+      for s = 1, species - 1 do partial[s], rest = w.rho * w[fractions[s]], rest - w[fractions[s]] end
+      partial[species] = w.rho * rest
+      return gas.state(model, partial, common.pick(w, velocities), w.p)
+    end,
+  }
+  -- The fractions sum to one, so that none exceeds it follows from none being negative.
+  local constraints = gas.positivity(model, options)
+  for s, name in ipairs(fractions) do
+    local function value(q) return q[s] / gas.flow(model, q).rho end
+    table.insert(constraints, 1 + s, { name = name, value = value, min = LEAST_FRACTION })
+  end
+  definition.constraints = common.join(constraints, options.constraints)
+  return definition
+end

@@ -1,0 +1,82 @@
+-- The shallow water equations on a flat bed, which may be dry in places.
+local check = require "weir.check"
+local common = require "weir.systems.common"
+local riemann = require "weir.riemann"
+local weir = require "weir"
+
+local option_keys = check.record {
+  gravity = { check.positive, default = 9.81 },
+  max_speed = { check.positive },
+  constraints = common.constraints,
+}
+
+-- Velocity is discharge over depth, or over this where the bed is as good as dry.
+local FILM = 1e-30
+
+---@param dimension integer
+---@param given table
+---@param place weir.Place
+---@return weir.Definition
+return function(dimension, given, place)
+  local options = option_keys(given, place)
+  local velocities, unused = common.components(dimension)
+  local discharges = { table.unpack({ "hu", "hv", "hw" }, 1, dimension) }
+
+  ---@param q weir.State
+  ---@return weir.Vector velocity, weir.Value celerity
+  local function flow(q)
+    local velocity, inverse = {}, 1 / math.max(q.h, FILM)
+    for d = 1, dimension do velocity[d] = q[1 + d] * inverse end
+    return velocity, math.sqrt(options.gravity * math.max(q.h, 0))
+  end
+
+  local function flux(q, n)
+    local normal = weir.dot(flow(q), n)
+    local result = { q.h * normal }
+    for d = 1, dimension do result[1 + d] = q[1 + d] * normal + 0.5 * options.gravity * q.h ^ 2 * n[d] end
+    return result
+  end
+
+  local function waves(q, n)
+    local velocity, celerity = flow(q)
+    return weir.dot(velocity, n) - celerity, weir.dot(velocity, n) + celerity
+  end
+
+  -- As the depth goes to zero, nothing else keeps the discharge in step with it. This is the speed
+  -- at which the water would run out on a dry bed. A cell whose mean passes the limit is flattened,
+  -- and only far beyond it is a step refused.
+  local function limit(_, greatest) return options.max_speed or greatest > 0 and 1.5 * greatest or 1 end
+  local speed = {
+    name = "speed",
+    value = function(q)
+      local velocity, celerity = flow(q)
+      return math.sqrt(weir.dot(velocity, velocity)) + 2 * celerity
+    end,
+    max = function(...) return 1024 * limit(...) end,
+    floor = function(...) return 1023 * limit(...) end,
+  }
+
+  return {
+    variables = common.join({ "h" }, discharges),
+    vectors = { discharges },
+    flux = flux,
+    wavespeed = function(q, n)
+      local slow, fast = waves(q, n)
+      return math.max(-slow, fast)
+    end,
+    riemann = { hll = riemann.hll(flux, waves) },
+    indicator = function(q) return q.h end,
+    primitives = {
+      names = common.join({ "h" }, velocities),
+      unused = unused,
+      from_conserved = function(q) return common.join({ q.h }, (flow(q))) end,
+      to_conserved = function(w)
+        local q = { w.h }
+        for d, name in ipairs(velocities) do q[1 + d] = w.h * w[name] end
+        return q
+      end,
+    },
+    constraints = common.join({ { name = "depth", value = function(q) return q.h end, min = 0 }, speed },
+      options.constraints),
+  }
+end

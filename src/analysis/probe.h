@@ -1,0 +1,46 @@
+/* A solution at any points in space: a tree of boxes finds the cell, and Newton's method the point
+ * of the reference cell. */
+#ifndef WR_PROBE_H
+#define WR_PROBE_H
+
+#include "element/bernstein.h"
+#include "mesh/curve.h"
+#include "mesh/solution.h"
+
+typedef struct wr_spot {
+  int shape, cell;
+  double xi[3];
+} wr_spot;
+
+typedef struct wr_probe {
+  wr_pool pool;
+  const wr_solution *solution;
+  int64_t cells, leaves;
+  wr_placed *sorted;
+  double (*box)[2][3]; /* a binary heap, whose leaves each bound one of the sorted cells */
+  int64_t last;        /* the leaf that held the last point */
+  struct {
+    wr_bernstein map, basis;
+    int mapped, expanded; /* the cells whose coefficients these are */
+    double *x, *u;        /* [axis][coefficient], [variable][coefficient] */
+  } by_shape[WR_SHAPES];
+} wr_probe;
+
+void wr_probe_init(wr_probe *probe, const wr_solution *solution);
+void wr_probe_free(wr_probe *probe);
+
+/* Call this when the solution has changed. */
+void wr_probe_refresh(wr_probe *probe);
+
+/* Finds the cell that holds x, to round-off. Failing that, it takes the nearest point of a cell
+ * that is within `reach` of its own size. Returns 0 if x is in the mesh, that distance as a share of
+ * the cell's size if it is near, and infinity if it is not. */
+double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *spot);
+
+/* The conserved variables there. */
+void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q);
+
+/* All the model's fields at x. If x is outside the mesh, they are NaN and it returns false. */
+bool wr_probe_fields(wr_probe *probe, const double *x, double *fields);
+
+#endif

@@ -1,0 +1,128 @@
+/* weir_verify and weir_bench. The experiments are Lua, under lua/weir/studies/; this file lets them
+ * run the built-in cases and see the results. */
+#include <stdlib.h>
+#include <string.h>
+
+
+#include "run/simulation.h"
+#include "script/interpreter.h"
+
+typedef struct study {
+  const char *module, *name;
+  bool quick;
+  weir_options options;
+  weir_line_printer print;
+  void *print_context;
+  char **report;
+  lua_State *lua;
+  wr_simulation simulation;
+} study;
+
+static study *study_of(lua_State *lua) {
+  return lua_touserdata(lua, lua_upvalueindex(1));
+}
+
+static void push_taken(lua_State *lua, json_t *value) {
+  wr_lua_push_json(lua, value);
+  json_decref(value);
+}
+
+/* start(case, settings): replaces the simulation in hand. */
+static int start(lua_State *lua) {
+  enum { MOST = 32 };
+  study *self = study_of(lua);
+  const char *settings[MOST], *path = lua_pushfstring(lua, WR_BUILT_IN "cases/%s.lua", luaL_checkstring(lua, 1));
+  weir_options options = WEIR_OPTIONS;
+  options.device = self->options.device;
+  options.settings = settings;
+  luaL_checkstack(lua, MOST, NULL);
+  while (options.setting_count < MOST && lua_geti(lua, 2, options.setting_count + 1) == LUA_TSTRING)
+    settings[options.setting_count++] = lua_tostring(lua, -1);
+  wr_simulation_free(&self->simulation);
+  if (wr_simulation_load(&self->simulation, path, &options, true) != WEIR_OK ||
+      wr_simulation_start(&self->simulation) != WEIR_OK)
+    return luaL_error(lua, "%s", wr_message());
+  return 0;
+}
+
+/* finish(): the summary at the case's stop, or nil and why not. */
+static int finish(lua_State *lua) {
+  wr_simulation *simulation = &study_of(lua)->simulation;
+  bool stopped = false;
+  json_t *summary = NULL;
+  weir_status status = wr_simulation_advance(simulation, simulation->script.stop, &stopped);
+  if (status == WEIR_OK) status = wr_simulation_summarise(simulation, &summary);
+  push_taken(lua, summary);
+  if (status == WEIR_OK) return 1;
+  lua_pushnil(lua);
+  lua_pushstring(lua, wr_message());
+  return 2;
+}
+
+/* nodes(): a list with each node's x, its weight in an integral and the first variable there. */
+static int nodes(lua_State *lua) {
+  wr_simulation *simulation = &study_of(lua)->simulation;
+  if (wr_simulation_fetch(simulation) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
+  const wr_batch *batch = simulation->layout.batch;
+  const wr_cells *cells = batch->cells;
+  const wr_basis *basis = &batch->kind.element->basis;
+  wr_weigher weigher = wr_weigher_new(&simulation->pool, cells, basis);
+  wr_mapping mapping = wr_mapping_new(&simulation->pool, cells, &basis->nodes);
+  lua_newtable(lua);
+  for (int cell = 0; cell < cells->count; cell++) {
+    wr_weigh(&weigher, cell);
+    wr_mapping_place(&mapping, cell);
+    const double *u = wr_solution_cell(&simulation->solution, (int)cells->shape->id, cell);
+    for (int i = 0; i < mapping.points; i++) {
+      double x[3];
+      wr_mapping_point(&mapping, i, x);
+      push_taken(lua, json_pack("{sfsfsfsf}", "x", x[0], "y", x[1], "weight", weigher.weight[i], "value",
+                                u[i * simulation->script.model.variables]));
+      lua_seti(lua, -2, (lua_Integer)cell * mapping.points + i + 1);
+    }
+  }
+  return 1;
+}
+
+static int print_line(lua_State *lua) {
+  const study *self = study_of(lua);
+  if (self->print) self->print(self->print_context, luaL_checkstring(lua, 1));
+  return 0;
+}
+
+/* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason. */
+static weir_status conduct(void *context) {
+  static const luaL_Reg host[] = {{"start", start}, {"finish", finish}, {"nodes", nodes}, {"print", print_line}, {NULL, NULL}};
+  study *self = context;
+  wr_device_info device;
+  WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, &device));
+  lua_State *lua = self->lua = wr_lua_new();
+  lua_getglobal(lua, "require");
+  lua_pushstring(lua, self->module);
+  if (lua_pcall(lua, 1, 1, 0) != LUA_OK) return WR_FAILED("%s", lua_tostring(lua, -1));
+  lua_newtable(lua);
+  lua_pushlightuserdata(lua, self);
+  luaL_setfuncs(lua, host, 1);
+  lua_pushstring(lua, self->name);
+  lua_pushboolean(lua, self->quick);
+  if (lua_pcall(lua, 3, 2, 0) != LUA_OK) return WR_FAILED("%s", lua_tostring(lua, -1));
+  if (lua_isnil(lua, -2)) return WR_BAD_INPUT("%s", lua_tostring(lua, -1));
+  json_t *report = wr_lua_to_json(lua, -2);
+  const bool passed = wr_json_get_flag(report, "passed");
+  if (self->report) *self->report = wr_json_dump(report);
+  json_decref(report);
+  return passed ? WEIR_OK : WR_FAILED("some figures were missed");
+}
+
+static weir_status run_study(study self) {
+  if (self.report) *self.report = NULL;
+  const weir_status status = wr_guarded(conduct, &self);
+  if (self.lua) lua_close(self.lua);
+  wr_simulation_free(&self.simulation);
+  return status;
+}
+
+weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print,
+                        void *context, char **report) {
+  return run_study((study){"weir.studies.verify", name, quick, wr_complete_options(options), print, context, .report = report});
+}
