@@ -17,7 +17,7 @@ local function hold(constructor, options)
   return { constructor = constructor, options = options }
 end
 
-for _, name in ipairs { "case", "box", "partial" } do
+for _, name in ipairs { "case", "box", "gmsh", "partial" } do
   weir[name] = function(options) return hold("weir." .. name, options) end
 end
 

@@ -51,6 +51,21 @@ kinds["weir.box"] = function(options, place)
   return box
 end
 
+local gmsh_keys = check.record {
+  file = { check.text, required = true },
+  periodic = {
+    check.list(check.list(check.if_type("number", check.integer(0, 2 ^ 31 // 1 - 1), check.text), 2, 2)),
+    default = {},
+  },
+}
+
+kinds["weir.gmsh"] = function(options, place)
+  local gmsh = gmsh_keys(options, place)
+  local description = { kind = "gmsh", file = gmsh.file, pairs = {} }
+  for i, pair in ipairs(gmsh.periodic) do description.pairs[i] = { tostring(pair[1]), tostring(pair[2]) } end
+  return description
+end
+
 ---@type weir.Rule
 function mesh.rule(value, place)
   local kind = type(value) == "table" and kinds[value.constructor]

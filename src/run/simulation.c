@@ -37,15 +37,23 @@ static weir_status check_size(const wr_simulation *self, wr_footprint footprint)
 
 static weir_status build_mesh(wr_simulation *self, bool running) {
   wr_case *script = &self->script;
-  WR_TRY(bind_box(self));
+  if (script->box.shape) {
+    WR_TRY(bind_box(self));
+  } else {
+    WR_TRY(wr_gmsh_read(&script->gmsh, &self->mesh));
+    WR_TRY(wr_case_bind(script, &self->mesh));
+  }
   const weir_status found =
       wr_choose_device(&self->pool, self->options.device, script->method.single, &self->device);
   if (found != WEIR_OK && (running || self->options.device || self->device.name)) return found;
   wr_footprint footprint = {0};
-  wr_footprint_add(&footprint, script->box.shape, false, wr_box_cell_count(&script->box),
-                   script->model.variables, &script->method);
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_shape *shape = wr_shape_of((wr_shape_id)s);
+    const double count = shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
+    wr_footprint_add(&footprint, shape, false, count, script->model.variables, &script->method);
+  }
   WR_TRY(check_size(self, footprint));
-  WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
+  if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
   return wr_case_assign_conditions(script, &self->mesh);
 }
 

@@ -26,8 +26,21 @@ static weir_status call_driver(wr_case *self, const char *name, json_t *argument
   return WEIR_OK;
 }
 
+const char *wr_case_resolve(wr_case *self, const char *path) {
+  const char *slash = strrchr(self->path, '/');
+  const int folder = slash && *path != '/' ? (int)(slash + 1 - self->path) : 0;
+  return wr_format(&self->pool, "%.*s%s", folder, self->path, path);
+}
+
 static void read_mesh(wr_case *self, const json_t *mesh) {
   self->mesh_place = wr_json_get_text(mesh, "where", "");
+  const json_t *pairs = json_object_get(mesh, "pairs");
+  wr_gmsh *gmsh = &self->gmsh;
+  *gmsh = (wr_gmsh){wr_json_get_text(mesh, "file", NULL), self->mesh_place, (int)json_array_size(pairs),
+                    wr_alloc(&self->pool, json_array_size(pairs), sizeof *gmsh->pair)};
+  for (size_t k = 0; k < 2 * json_array_size(pairs); k++)
+    gmsh->pair[k / 2][k % 2] = json_string_value(json_array_get(json_array_get(pairs, k / 2), k % 2));
+  if (gmsh->path) gmsh->path = wr_case_resolve(self, gmsh->path);
   wr_box *box = &self->box;
   box->shape = wr_shape_named(wr_json_get_text(mesh, "shape", ""));
   for (size_t d = 0; d < 3; d++) {

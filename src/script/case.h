@@ -5,6 +5,7 @@
 
 #include "expr/model.h"
 #include "mesh/box.h"
+#include "mesh/gmsh.h"
 
 /* How the equations are discretised: all that the kernels are specialised on but the physics. */
 typedef struct wr_method {
@@ -23,7 +24,8 @@ typedef struct wr_case {
   const char *path, *name;
 
   const char *mesh_place; /* "file:line" */
-  wr_box box;
+  wr_box box; /* with no shape if the mesh is a file */
+ wr_gmsh gmsh;
   wr_method method;
   bool interpolate, has_exact;
   double stop, cfl, dt;                  /* one of cfl and dt is zero */
@@ -45,6 +47,9 @@ typedef struct wr_case {
 /* `settings` are NAME=VALUE. Free the case whatever the outcome. */
 weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count);
 void wr_case_free(wr_case *self);
+
+/* A path that the script gave, which is relative to it. */
+const char *wr_case_resolve(wr_case *self, const char *path);
 
 /* Traces the physics for a mesh's dimension and groups. */
 weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh);

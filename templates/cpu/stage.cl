@@ -38,12 +38,15 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
     if (stage == 0) {
       for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
     } else {
+% if shock_capturing == "blend" then
+      const vreal jump = @jump(q, beyond);
+% end
 % for _, factor in ipairs(factors) do
       @sweep${factor.number}(q, geometry, open, beyond, u);
 % end
       @update(start + offset, q, geometry, time, dt, share, u);
 % if shock_capturing ~= "none" then
-      blend = @capture(start + offset, q, geometry, levels, time, dt, share, beyond, u);
+      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and "jump, " or ""}beyond, u);
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
 % end
     }
@@ -70,6 +73,10 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
           report[WR_FASTEST_SLOT] = first_slot + block * LANES + lane;
         }
     }
+% if model.linear and not model.programs.source then
+    // A linear flux is defined for any state, so only the means that the step leaves must be in bounds.
+    if (stage == 1 || stage == 2) continue;
+% end
     if (!ANY(outcome.fault != WR_SOUND)) continue;
     for (int lane = 0; lane < LANES && !report[WR_FAULT]; lane++) {
       report[WR_FAULT] = (int)LANE(outcome.fault, lane);

@@ -5,7 +5,22 @@
 
 constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
-INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES]) {
+#define P(k) levels[${#model.constraints} * WR_LEVELS + k]
+// The greatest jump of the indicator across a face. Modes alone cannot see one.
+INLINE vreal @jump(const global vreal *q, vreal beyond[][VARIABLES]) {
+  vreal jump = 0;
+  for (int j = 0; j < @FACE_NODES; j++) {
+    vreal u[VARIABLES], inside, outside;
+    EACH(v, VARIABLES) u[v] = q[@face_node[j] * VARIABLES + v];
+    indicator(u, &inside);
+    indicator(beyond[j], &outside);
+    const vreal size = fabs(outside - inside);
+    jump = MAX(size, jump);
+  }
+  return jump;
+}
+
+INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES], vreal jump) {
   vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
   for (int i = 0; i < @NODES; i++) {
     indicator(u[i], modes[i]);
@@ -21,9 +36,8 @@ INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES]) {
     else if (@shell[i] == ${order > 2 and order - 1 or order}) next += mode * mode;
     else rest += mode * mode;
   }
-  top /= top + next + rest;
-  next /= next + rest;
-  return MAX(next, top);
+  jump *= unit;
+  return (top + P(2) * next) / (top + next + rest) + P(3) * jump * jump;
 }
 
 OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][VARIABLES], vreal *blend) {
@@ -52,10 +66,10 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][V
 
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal across[][VARIABLES], vreal u[][VARIABLES]) {
-  const vreal ramp = (@roughness(levels, u) * ${1 / threshold} - 0.5f);
+                      vreal jump, vreal across[][VARIABLES], vreal u[][VARIABLES]) {
+  const vreal ramp = (sqrt(@roughness(levels, u, jump) / P(1)) - 1) / P(4);
   if (!ANY(!(ramp <= 0))) return 0;
-  vreal blend = ramp <= 0 ? 0 : ${tonumber(os.getenv"BM") or 1.0} * MIN(ramp, (vreal)(1)), low[@NODES][VARIABLES];
+  vreal blend = ramp <= 0 ? 0 : P(5) * MIN(ramp, (vreal)(1)), low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
   @mix(levels, low, u, &blend);
   return blend;

@@ -57,7 +57,7 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
     ROLLED for (int j = 1; j < ${n - 1}; j++) EACH(v, ${given}) {
       const vreal behind = w[j][v] - w[j - 1][v], ahead = w[j + 1][v] - w[j][v];
       const vreal central = (behind * @gap${f}[j - 1][0] + ahead * @gap${f}[j][0]) / 2;
-      const vreal left = behind * (${tonumber(os.getenv"SL") or 1.0} * @gap${f}[j - 1][0]), right = ahead * (${tonumber(os.getenv"SL") or 1.0} * @gap${f}[j][0]);
+      const vreal left = behind * (levels[${#model.constraints} * WR_LEVELS + 6] * @gap${f}[j - 1][0]), right = ahead * (levels[${#model.constraints} * WR_LEVELS + 6] * @gap${f}[j][0]);
       vreal least = MIN(left, right), most = MAX(left, right);
       least = MIN(least, central), most = MAX(most, central);
       slope[j][v] = MAX(least, (vreal)(0)) + MIN(most, (vreal)(0));
