@@ -5,10 +5,12 @@
 
 #ifdef WR_SINGLE
 typedef float real;
+typedef float4 real4;
 #define EPSILON FLT_EPSILON
 #else
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 typedef double real;
+typedef double4 real4;
 #define EPSILON DBL_EPSILON
 #endif
 
@@ -86,4 +88,10 @@ kernel void control(global real *clock, global long *tally, const global int *re
     clock[WR_TIME_REST] = clock[WR_TARGET_REST];
   }
   aim(clock, tally);
+}
+
+// The yardstick for memory bandwidth: each work-group adds one stretch of two states.
+kernel void stream(const global real4 *a, const global real4 *b, global real4 *sum, int count) {
+  const long group = get_group_id(0), groups = get_num_groups(0), end = count * (group + 1) / groups;
+  for (long i = count * group / groups + get_local_id(0); i < end; i += get_local_size(0)) sum[i] = a[i] + b[i];
 }

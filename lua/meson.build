@@ -14,6 +14,7 @@ lua_files = files(
   'weir/riemann.lua',
   'weir/settings.lua',
   'weir/source.lua',
+  'weir/studies/bench.lua',
   'weir/studies/experiments.lua',
   'weir/studies/paper.lua',
   'weir/studies/verify.lua',

@@ -68,6 +68,7 @@ library_sources = files(
 
 command_sources = files(
   'cli/audit.c',
+  'cli/bench.c',
   'cli/check.c',
   'cli/devices.c',
   'cli/kernels.c',

@@ -66,6 +66,9 @@ typedef void (*weir_line_printer)(void *context, const char *line);
 /* `name` is one experiment, or NULL for all. `print` and `report` may be NULL. A miss fails. */
 WEIR_API weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print, void *context, char **report);
 
+/* Likewise for the benchmarks. The options' settings apply to every run. */
+WEIR_API weir_status weir_bench(const char *name, int quick, const weir_options *options, weir_line_printer print, void *context, char **report);
+
 #ifdef __cplusplus
 }
 #endif

@@ -14,47 +14,48 @@ typedef struct converter {
   const double *fill;   /* [lattice point][Gmsh's node]; NULL if they are the same points */
 } converter;
 
-/* The monomials that an incomplete cell spans: those that the edges' nodes determine, as Gmsh chooses them. */
-static bool is_serendipity(const wr_shape *shape, const int *exponent) {
-  int high = 0, used = 0, across = 0;
-  for (int d = 0; d < 3; d++) high += exponent[d] > 1, used += exponent[d] > 0;
-  if (shape->factors == shape->dimension) return high <= 1;
-  if (shape->id == WR_TET) return high <= 1 && used <= 2;
-  across = exponent[0] + exponent[1];
-  if (across <= 1) return true;
-  return exponent[2] <= 1 &&  (exponent[0] <= 1 || exponent[1] <= 1);
-}
-
-static wr_matrix monomials_at(wr_pool *pool, const wr_points *points, const int *which, int count,
-                              int (*exponent)[3], int terms) {
-  const wr_matrix values = wr_matrix_new(pool, count, terms);
-  for (int i = 0; i < count; i++)
-    for (int j = 0; j < terms; j++) {
-      WR_AT(values, i, j) = 1;
-      for (int d = 0; d < 3; d++)
-        WR_AT(values, i, j) *= powl(((long double)points->x[which ? which[i] : i][d] + 1) / 2, exponent[j][d]);
+/* The polynomial at x that goes with a lattice point: a product over the factors. Of an incomplete
+ * cell's points, each is a factor's vertex or lies on one of its edges. The choice for those treats
+ * all vertices alike, so two cells agree on the face that they share. */
+static long double term(const wr_shape *shape, int order, const int *index, bool complete, const double *x) {
+  long double product = 1;
+  for (int f = 0; f < shape->factors; f++) {
+    const int dimension = shape->factor_dimension[f];
+    long double lambda[4], other = NAN;
+    wr_barycentric(dimension, x, lambda);
+    for (int k = 0, rest = order; k <= dimension; k++) {
+      const int power = k < dimension ? index[k] : rest;
+      rest -= power;
+      if (!power) continue;
+      if (complete) product *= powl(lambda[k], power);
+      else product *= lambda[k] * (isnan(other) ? 1 : powl(lambda[k] - other, power - 1));
+      other = lambda[k];
     }
-  return values;
+    index += dimension;
+    x += dimension;
+  }
+  return product;
 }
 
 static converter new_converter(wr_pool *pool, const wr_msh_type *type, int order) {
   const wr_shape *shape = type->shape;
-  const int full = wr_lattice_size(shape, type->order);
+  const int full = wr_lattice_size(shape, type->order), n = type->nodes;
   converter self = {.position = WR_NEW(pool, int, full)};
   int corners[WR_MAX_VERTICES];
   wr_number_nodes(WR_GMSH_ORDER, shape, type->order, self.position);
   wr_number_nodes(WR_GMSH_ORDER, shape, 1, corners);
   for (int k = 0; k < shape->vertices; k++) self.vertex[corners[k]] = k;
-  if (type->nodes == full && type->order == order) return self;
-  int(*exponent)[3] = wr_alloc(pool, (size_t)full, sizeof *exponent), terms = 0;
-  wr_lattice(shape, type->order, exponent);
-  for (int j = 0; j < full; j++)
-    if (type->nodes == full || is_serendipity(shape, exponent[j]))
-      memmove(exponent[terms++], exponent[j], sizeof *exponent);
+  if (n == full && type->order == order) return self;
+  int(*index)[3] = wr_alloc(pool, (size_t)full, sizeof *index);
+  wr_lattice(shape, type->order, index);
   const wr_points own = wr_equispaced(pool, shape, type->order), wanted = wr_equispaced(pool, shape, order);
-  const wr_matrix known = monomials_at(pool, &own, self.position, type->nodes, exponent, terms);
-  self.fill = wr_matrix_round(pool, wr_matrix_product(pool, monomials_at(pool, &wanted, NULL, wanted.count, exponent, terms),
-                                                      wr_matrix_inverse(pool, known)));
+  const wr_matrix known = wr_matrix_new(pool, n, n), sought = wr_matrix_new(pool, wanted.count, n);
+  for (int j = 0; j < n; j++) {
+    const int *at = index[self.position[j]];
+    for (int i = 0; i < n; i++) WR_AT(known, i, j) = term(shape, type->order, at, n == full, own.x[self.position[i]]);
+    for (int i = 0; i < wanted.count; i++) WR_AT(sought, i, j) = term(shape, type->order, at, n == full, wanted.x[i]);
+  }
+  self.fill = wr_matrix_round(pool, wr_matrix_product(pool, sought, wr_matrix_inverse(pool, known)));
   return self;
 }
 

@@ -38,6 +38,8 @@ static int start(lua_State *lua) {
   luaL_checkstack(lua, MOST, NULL);
   while (options.setting_count < MOST && lua_geti(lua, 2, options.setting_count + 1) == LUA_TSTRING)
     settings[options.setting_count++] = lua_tostring(lua, -1);
+  for (int k = 0; k < self->options.setting_count && options.setting_count < MOST; k++)
+    settings[options.setting_count++] = self->options.settings[k];
   wr_simulation_free(&self->simulation);
   if (wr_simulation_load(&self->simulation, path, &options, true) != WEIR_OK ||
       wr_simulation_start(&self->simulation) != WEIR_OK)
@@ -84,6 +86,18 @@ static int nodes(lua_State *lua) {
   return 1;
 }
 
+/* measure(): the solver's costs, and the device's memory bandwidth. It ends the simulation. */
+static int measure(lua_State *lua) {
+  wr_simulation *simulation = &study_of(lua)->simulation;
+  wr_costs costs;
+  if (wr_solver_measure(simulation->solver, &costs) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
+  const wr_footprint footprint = wr_layout_footprint(&simulation->layout);
+  push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages", wr_json_numbers(costs.stage, 3), "control", costs.control,
+                            "streamed", costs.streamed, "bandwidth", costs.bandwidth, "device_bytes", footprint.device,
+                            "host_bytes", footprint.host));
+  return 1;
+}
+
 static int print_line(lua_State *lua) {
   const study *self = study_of(lua);
   if (self->print) self->print(self->print_context, luaL_checkstring(lua, 1));
@@ -92,7 +106,7 @@ static int print_line(lua_State *lua) {
 
 /* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason. */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {{"start", start}, {"finish", finish}, {"nodes", nodes}, {"print", print_line}, {NULL, NULL}};
+  static const luaL_Reg host[] = {{"start", start}, {"finish", finish}, {"nodes", nodes}, {"measure", measure}, {"print", print_line}, {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, &device));
@@ -125,4 +139,9 @@ static weir_status run_study(study self) {
 weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print,
                         void *context, char **report) {
   return run_study((study){"weir.studies.verify", name, quick, wr_complete_options(options), print, context, .report = report});
+}
+
+weir_status weir_bench(const char *name, int quick, const weir_options *options, weir_line_printer print,
+                        void *context, char **report) {
+  return run_study((study){"weir.studies.bench", name, quick, wr_complete_options(options), print, context, .report = report});
 }

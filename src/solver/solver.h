@@ -30,6 +30,15 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps);
 
 const wr_pace *wr_solver_pace(const wr_solver *solver);
 
+typedef struct wr_costs {
+  double stage[3], control; /* seconds, each launched and awaited alone */
+  double streamed;          /* bytes that a step must at least read and write */
+  double bandwidth;         /* bytes a second, of a kernel that only adds two states into a third */
+} wr_costs;
+
+/* Times a solver that has taken a step. Its state is lost. */
+weir_status wr_solver_measure(wr_solver *solver, wr_costs *costs);
+
 /* Copies the state into a solution on the layout's mesh. */
 weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution);
 

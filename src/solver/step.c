@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/system.h"
 #include "solver/internal.h"
 
 static void queue_stage(wr_solver *solver, int stage) {
@@ -112,6 +113,36 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
     WR_TRY(receive_control(solver));
   }
   return solver->tally[WR_PROGRESS] == WR_STUCK ? explain_fault(solver, false) : WEIR_OK;
+}
+
+static void keep_least(wr_solver *solver, double began, double *least) {
+  wr_device_wait(solver->device);
+  *least = fmin(*least, wr_seconds() - began);
+}
+
+weir_status wr_solver_measure(wr_solver *solver, wr_costs *costs) {
+  enum { ROUNDS = 8, STREAMS = 8 }; /* stage 1 moves two states, and the others three */
+  const wr_layout *layout = solver->layout;
+  const double bytes = (double)layout->values * layout->recipe.lanes * (double)solver->real;
+  *costs = (wr_costs){{HUGE_VAL, HUGE_VAL, HUGE_VAL}, HUGE_VAL, STREAMS * bytes, 0};
+  WR_TRY(wr_solver_advance(solver, solver->pace.time + 100 * ROUNDS * solver->pace.dt, 1));
+  for (int round = 0; round < ROUNDS; round++)
+    for (int part = 0; part < 4; part++) {
+      const double began = wr_seconds();
+      if (part < 3) queue_stage(solver, part + 1);
+      else queue_control(solver, WR_CONCLUDE);
+      keep_least(solver, began, part < 3 ? &costs->stage[part] : &costs->control);
+    }
+  wr_kernel *stream = wr_kernel_new(solver->device, "stream", solver->state, 3);
+  const int count = (int)(layout->values * layout->recipe.lanes / 4), groups = solver->launch[0].groups;
+  double least = HUGE_VAL;
+  for (int round = 0; round < ROUNDS; round++) {
+    const double began = wr_seconds();
+    wr_kernel_launch(solver->device, stream, (size_t)groups, (size_t)solver->launch[0].group_size, &count, 1);
+    keep_least(solver, began, &least);
+  }
+  costs->bandwidth = 3 * bytes / least;
+  return wr_device_wait(solver->device);
 }
 
 const wr_pace *wr_solver_pace(const wr_solver *solver) {

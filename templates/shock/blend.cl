@@ -1,11 +1,15 @@
 % -- A blend of the high-order stage and the subcells', after Hennemann, Rueda-Ramirez, Hindenlang
 % -- and Gassner (2021): the more of the indicator's energy is in its top modes, the more subcells.
-% local threshold = (tonumber(os.getenv"TH") or 1) * 0.5 * 10 ^ (-1.8 * (order + 1) ^ 0.25)
+% -- Jumps at faces count too. Blending starts where the top modes, or a jump, reach these shares of
+% -- the indicator. Smooth flow has larger top modes at lower orders. The figures are set by Sod's
+% -- tube, for sharpness without wiggles, and by the vortex, which must be left alone.
+% local decay = 10 ^ (-0.9 * ((order + 1) ^ 0.25 - 4 ^ 0.25))
+% local modes, jumps = ({ 0.25, 0.03 })[order] or 4.5e-3 * decay, ({ 0.1, 0.02 })[order] or 3.2e-3 * decay
+% local most = 0.42
 % include("templates/transform.cl", { key = "to_modal", width = 1 })
 
 constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
-#define P(k) levels[${#model.constraints} * WR_LEVELS + k]
 // The greatest jump of the indicator across a face. Modes alone cannot see one.
 INLINE vreal @jump(const global vreal *q, vreal beyond[][VARIABLES]) {
   vreal jump = 0;
@@ -20,6 +24,7 @@ INLINE vreal @jump(const global vreal *q, vreal beyond[][VARIABLES]) {
   return jump;
 }
 
+// Above 1 if the cell calls for blending.
 INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES], vreal jump) {
   vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
   for (int i = 0; i < @NODES; i++) {
@@ -37,7 +42,8 @@ INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES], vreal j
     else rest += mode * mode;
   }
   jump *= unit;
-  return (top + P(2) * next) / (top + next + rest) + P(3) * jump * jump;
+  // The modes below the top count a little, since a centred step may have none of the top ones.
+  return (top + ${0.003} * next) * ${modes ^ -2} / (top + next + rest) + ${jumps ^ -2} * jump * jump;
 }
 
 OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][VARIABLES], vreal *blend) {
@@ -67,9 +73,9 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][V
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
                       vreal jump, vreal across[][VARIABLES], vreal u[][VARIABLES]) {
-  const vreal ramp = (sqrt(@roughness(levels, u, jump) / P(1)) - 1) / P(4);
-  if (!ANY(!(ramp <= 0))) return 0;
-  vreal blend = ramp <= 0 ? 0 : P(5) * MIN(ramp, (vreal)(1)), low[@NODES][VARIABLES];
+  const vreal roughness = @roughness(levels, u, jump);
+  if (!ANY(!(roughness <= 1))) return 0;
+  vreal blend = roughness <= 1 ? 0 : ${most} * MIN((sqrt(roughness) - 1) / 2, (vreal)(1)), low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
   @mix(levels, low, u, &blend);
   return blend;

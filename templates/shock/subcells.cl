@@ -50,16 +50,13 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
     for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) lost[j][v] = 0;
 %   if sloped then
 
-    // Slopes of the primitive variables, by the monotonised central limiter.
+    // Slopes of the primitive variables, by minmod.
     vreal w[${n}][${given}], slope[${n}][${given}];
     ROLLED for (int j = 0; j < ${n}; j++) primitives(u[j], w[j]);
     EACH(v, ${given}) slope[0][v] = slope[${n - 1}][v] = 0;
     ROLLED for (int j = 1; j < ${n - 1}; j++) EACH(v, ${given}) {
-      const vreal behind = w[j][v] - w[j - 1][v], ahead = w[j + 1][v] - w[j][v];
-      const vreal central = (behind * @gap${f}[j - 1][0] + ahead * @gap${f}[j][0]) / 2;
-      const vreal left = behind * (levels[${#model.constraints} * WR_LEVELS + 6] * @gap${f}[j - 1][0]), right = ahead * (levels[${#model.constraints} * WR_LEVELS + 6] * @gap${f}[j][0]);
-      vreal least = MIN(left, right), most = MAX(left, right);
-      least = MIN(least, central), most = MAX(most, central);
+      const vreal behind = (w[j][v] - w[j - 1][v]) * @gap${f}[j - 1][0], ahead = (w[j + 1][v] - w[j][v]) * @gap${f}[j][0];
+      const vreal least = MIN(behind, ahead), most = MAX(behind, ahead);
       slope[j][v] = MAX(least, (vreal)(0)) + MIN(most, (vreal)(0));
     }
 %   end

@@ -7,6 +7,7 @@ local experiments = require "weir.studies.experiments"
 ---@field start fun(case: string, settings: string[])
 ---@field finish fun(): table?, string?
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]
+---@field measure fun(): table
 ---@field print fun(line: string)
 
 local limiters = { "nodal", "newton", "certified" }

@@ -1,0 +1,94 @@
+-- weir bench: speed and memory. Every comparison is a ratio within one run.
+local check = require "weir.check"
+
+---The density wave at order 3: cubes a side, and the steps to time.
+local problems = {
+  { name = "quad", n = 128, steps = 300 },
+  { name = "tri", n = 96, steps = 300 },
+  { name = "hex", n = 24, steps = 50 },
+  { name = "tet", n = 12, steps = 100 },
+}
+
+---Runs each variant a few times in turn, and keeps its fastest summary.
+---@param host weir.Host
+---@param case string
+---@param common string
+---@param variants string[]
+---@param rounds integer
+---@return table[]
+local function race(host, case, common, variants, rounds)
+  local best = {}
+  for _ = 1, rounds do
+    for i, variant in ipairs(variants) do
+      local settings = {}
+      for word in (common .. " audit.samples=2 " .. variant):gmatch("%S+") do settings[#settings + 1] = word end
+      host.start(case, settings)
+      local summary = assert(host.finish())
+      if not best[i] or summary.ns_per_dof_stage < best[i].ns_per_dof_stage then best[i] = summary end
+    end
+  end
+  return best
+end
+
+---@param host weir.Host
+---@param problem { name: string, n: integer, steps: integer }
+---@param quick boolean
+---@return table
+local function time_wave(host, problem, quick)
+  local common = ("shape=%s n=%d time.dt=1e-5 time.stop=%de-5"):format(problem.name, quick and problem.n // 4 or problem.n, problem.steps)
+  local runs = race(host, "density_wave", common, {
+    "limiter.method=none shock_capturing=none", "limiter.method=nodal shock_capturing=none", "shock_capturing=blend",
+    "shock_capturing=none",
+  }, quick and 1 or 3)
+  local costs, nodes = host.measure(), runs[4].dofs
+  local result = {
+    device = runs[4].device, schedule = runs[4].schedule, dofs = nodes, kernel_seconds = { costs.stages[1], costs.stages[2], costs.stages[3], costs.control },
+    none = runs[1].ns_per_dof_stage, nodal = runs[2].ns_per_dof_stage, blend = runs[3].ns_per_dof_stage,
+    certified = runs[4].ns_per_dof_stage, bandwidth = costs.bandwidth,
+    device_bytes_per_node = costs.device_bytes / nodes, host_bytes_per_node = costs.host_bytes / nodes,
+  }
+  result.bandwidth_share = costs.streamed / (3e-9 * result.certified * nodes) / costs.bandwidth
+  host.print(("%s, %d nodes, on %s (%s schedule)"):format(problem.name, nodes, result.device, result.schedule))
+  host.print(("  ns a node a stage: no limiter %.2f, nodal %.2f, certified %.2f (%.2f x nodal), with blend %.2f (%.2f x)")
+    :format(result.none, result.nodal, result.certified, result.certified / result.nodal, result.blend, result.blend / result.certified))
+  host.print(("  kernels, in ms: stages %.3f, %.3f and %.3f, control %.3f"):format(1e3 * costs.stages[1],
+    1e3 * costs.stages[2], 1e3 * costs.stages[3], 1e3 * costs.control))
+  host.print(("  bytes a node: %.0f on the device, %.0f on the host; %.0f%% of the measured %.1f GB/s"):format(
+    result.device_bytes_per_node, result.host_bytes_per_node, 100 * result.bandwidth_share, 1e-9 * costs.bandwidth))
+  return result
+end
+
+---The limiters where many cells are searched.
+---@param host weir.Host
+---@param quick boolean
+---@return table
+local function time_rotation(host, quick)
+  local names, variants, result = { "nodal", "certified" }, { "limiter.method=nodal", "" }, {}
+  for _, iterations in ipairs(quick and { 3 } or { 1, 3, 10, 50, 100 }) do
+    table.insert(names, "newton " .. iterations)
+    table.insert(variants, "limiter.method=newton limiter.iterations=" .. iterations)
+  end
+  local runs = race(host, "rotation", ("n=%d time.stop=0.05"):format(quick and 32 or 128), variants, quick and 1 or 2)
+  host.print(("rotation, order 2, %d cells, to t = 0.05"):format(runs[1].cells))
+  for i, run in ipairs(runs) do
+    result[names[i]] = run.ns_per_dof_stage
+    host.print(("  %-11s %6.2f ns a node a stage (%.2f x nodal), %2.0f%% of cells searched"):format(names[i],
+      run.ns_per_dof_stage, run.ns_per_dof_stage / result.nodal, 100 * run.cells_searched / (3 * run.steps * run.cells)))
+  end
+  return result
+end
+
+---@param host weir.Host
+---@param name string?
+---@param quick boolean
+---@return table?, string?
+return function(host, name, quick)
+  local report, names = { passed = true }, { "rotation" }
+  for _, problem in ipairs(problems) do
+    table.insert(names, problem.name)
+    if not name or name == problem.name then report[problem.name] = time_wave(host, problem, quick) end
+  end
+  if not name or name == "rotation" then report.rotation = time_rotation(host, quick) end
+  if not name or report[name] then return report end
+  return nil, ("there is no benchmark '%s'%s"):format(name, check.hint(name, names))
+end
