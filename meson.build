@@ -68,6 +68,8 @@ libweir = shared_library(
 )
 executable('weir', command_sources, dependencies: internals, install: true)
 
+subdir('tests')
+
 install_headers('src/weir.h')
 install_subdir('cases', install_dir: get_option('datadir') / 'weir', exclude_files: ['meson.build'])
 import('pkgconfig').generate(

@@ -87,12 +87,14 @@ def write_mesh(path: Path, shape: str, dimension: int) -> None:
 def start_pyfr(folder: Path, shape: str, dimension: int):  # noqa: ANN201 - PyFR has no one type for it
     from pyfr.backends import get_backend
     from pyfr.inifile import Inifile
+    from pyfr.progress import NullProgressSequence
+    from pyfr.readers.gmsh import GmshReader
     from pyfr.readers.native import NativeReader
     from pyfr.solvers import get_solver
 
     write_mesh(folder / "box.msh", shape, dimension)
-    pyfr = Path(sys.executable).with_name("pyfr")
-    subprocess.run([pyfr, "import", folder / "box.msh", folder / "box.pyfrm"], check=True)
+    with (folder / "box.msh").open() as text:
+        GmshReader(text, NullProgressSequence()).write(str(folder / "box.pyfrm"), 1e-5)
     settings = Inifile(SETTINGS.format(dt=DT, phase=" + ".join("xyz"[:dimension])))
     mesh = NativeReader(str(folder / "box.pyfrm")).mesh
     return get_solver(get_backend("opencl", settings), mesh, None, settings)
@@ -130,9 +132,6 @@ def compare(weir: str, shape: str, folder: Path) -> None:
 
 
 def main(weir: str, *shapes: str) -> None:
-    from pyfr.mpiutil import init_mpi
-
-    init_mpi()
     for shape in shapes or PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             compare(weir, shape, Path(folder))

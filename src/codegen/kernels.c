@@ -152,11 +152,11 @@ weir_status wr_generate(const wr_recipe *recipe, wr_text *source) {
   json_t *kinds = json_array();
   for (int k = 0; k < recipe->kinds; k++)
     json_array_append_new(kinds, describe_kind(recipe, recipe->kind[k]));
-  json_t *variables = json_pack("{sOsosisisssssisfsbsb}", "model", recipe->model->source, "kinds",
+  json_t *variables = json_pack("{sOsosisisssssisfsbsbsb}", "model", recipe->model->source, "kinds",
                                 kinds, "lanes", recipe->lanes, "order", method->order, "limiter",
                                 method->limiter, "shock_capturing", method->shock_capturing,
                                 "iterations", method->iterations, "tolerance", method->tolerance,
-                                "single", method->single, "rotations", recipe->rotations);
+                                "single", method->single, "rotations", recipe->rotations, "limit_only", method->limit_only);
   lua_State *lua = wr_lua_new();
   for (void *at = json_object_iter(variables); at; at = json_object_iter_next(variables, at)) {
     wr_lua_push_json(lua, json_object_iter_value(at));

@@ -15,6 +15,7 @@ typedef struct wr_method {
   int iterations;
   double tolerance;
   bool single;
+ bool limit_only; /* the kernels only limit a state, and leave out the equations */
 } wr_method;
 
 typedef struct wr_case {

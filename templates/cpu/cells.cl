@@ -2,6 +2,7 @@
 % -- vector lane, and does a whole stage on a block while it is in cache.
 % include("templates/geometry.cl")
 
+% if not limit_only then
 % include("templates/cpu/beyond.cl")
 % for _, factor in ipairs(factors) do
 
@@ -17,6 +18,7 @@
 % include("templates/shock/" .. shock_capturing .. ".cl")
 % end
 
+% end
 % include("templates/limiter/limit.cl")
 
 % include("templates/cpu/stage.cl")

@@ -32,9 +32,12 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
   for (int block = first_block + blocks * item / items; block < end; block++) {
     const int offset = first_value + block * @NODES * VARIABLES;
     const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
-    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES], u[@NODES][VARIABLES];
-    vreal blend = 0, rate = @look_beyond(from, q, geometry, links + block * @FACES, records,
-                                         node_lists, turns, time, beyond, open);
+    vreal u[@NODES][VARIABLES], blend = 0, rate = 0;
+% if limit_only then
+    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
+% else
+    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES];
+    rate = @look_beyond(from, q, geometry, links + block * @FACES, records, node_lists, turns, time, beyond, open);
     if (stage == 0) {
       for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
     } else {
@@ -50,6 +53,7 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
 % end
     }
+% end
 
     @outcome outcome = {.theta = 1};
     if (!@is_plainly_safe(levels, u, &outcome)) {
@@ -63,8 +67,10 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
     if (stage == 0 || stage == 3) {
       marks[2 * block] = 1 - outcome.theta;
       marks[2 * block + 1] = blend;
+% if not limit_only then
       const vreal inside = @rate(geometry, u);
       rate = MAX(rate, inside);
+% end
       outcome.fault = outcome.fault == WR_SOUND && rate - rate != 0 ? (vreal)(WR_NO_WAVESPEED) : outcome.fault;
       if (ANY(rate > fastest))
         for (int lane = 0; lane < LANES; lane++) {

@@ -153,6 +153,55 @@ local function sedov(study)
   study:figure("seconds stepping", nil, results, function(s) return s.seconds.stepping end)
 end
 
+---@param study weir.Study
+local function sod(study)
+  local function vary(summary, _, nodes)
+    summary.variation = 0
+    for i = 2, #nodes do summary.variation = summary.variation + math.abs(nodes[i].value - nodes[i - 1].value) end
+  end
+  local results = study:compare("sod", "riemann=hllc", vary, { "certified" })
+  study:figure("HLLC: L1 density error", nil, results, l1("rho"), "at most 2e-3", function(v) return v.certified <= 2e-3 end)
+  study:figure("HLLC: total variation (exact 0.875)", nil, results, function(s) return s.variation end, "at most 0.95",
+    function(v) return v.certified <= 0.95 end)
+end
+
+---Smooth cases on default settings, with cubes a side by order.
+local smooth = {
+  { "sine", "u", "line", { 32, 16, 8, 8, 8 } },
+  { "sine", "u", "quad", { 16, 8, 8, 8, 4 } },
+  { "sine", "u", "tri", { 16, 8, 8, 4, 4 } },
+  { "sine", "u", "hex", { 8, 4, 4, 4 } },
+  { "sine", "u", "tet", { 8, 4, 4, 4 } },
+  { "sine", "u", "prism", { 8, 4, 4, 4 } },
+  { "vortex", "rho", "quad", { 64, 64, 48, 32, 32 } },
+  { "vortex", "rho", "tri", { 64, 64, 48, 32, 32 } },
+}
+
+---@param study weir.Study
+local function convergence(study)
+  for k, entry in ipairs(smooth) do
+    local case, field, shape, sizes = table.unpack(entry)
+    for order, n in ipairs(sizes) do
+      if not study.quick or order == ({ 5, 1, 4, 2, 1, 3, 3, 1 })[k] then
+        local function run(cubes)
+          local settings = ("shape=%s order=%d n=%d time.stop=0.25 time.cfl=%g"):format(shape, order, cubes,
+            0.5 * math.min(1, 2 ^ (3 - order)) * (n / cubes) ^ math.max(order / 3 - 2 / 3, 0))
+          return study:compare(case, settings, nil, { "certified" })
+        end
+        local coarse, fine = run(n).certified, run(2 * n)
+        local label = ("%s, %s, order %d"):format(case, shape, order)
+        study:figure(label .. ": L2 rate", nil, fine, function(s) return math.log(coarse.errors[field].l2 / s.errors[field].l2, 2) end,
+          ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)
+        study:figure(label .. ": drift", nil, fine, function(s)
+          local most = 0
+          for _, drift in pairs(s.drift) do most = math.max(most, drift) end
+          return most
+        end, "at most 1e-12", function(v) return v.certified <= 1e-12 end)
+      end
+    end
+  end
+end
+
 return {
   { name = "waveforms", run = waveforms },
   { name = "rotation", run = rotation },
@@ -160,4 +209,6 @@ return {
   { name = "pulse", run = pulse },
   { name = "leblanc", run = leblanc },
   { name = "sedov", run = sedov },
+  { name = "sod", run = sod },
+  { name = "convergence", run = convergence },
 }

@@ -1,0 +1,10 @@
+# `./dev test` runs these through pytest, with the other tests.
+cmocka = dependency('cmocka', required: get_option('tests'))
+if cmocka.found()
+  executable('test_element', 'unit/test_element.c', dependencies: [internals, cmocka])
+  executable('random_cells', 'unit/random_cells.c', 'unit/oracle.c', dependencies: internals)
+endif
+
+if get_option('fuzzer')
+  executable('fuzz_gmsh', 'unit/fuzz_gmsh.c', dependencies: internals, link_args: '-fsanitize=fuzzer')
+endif

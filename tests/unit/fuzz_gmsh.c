@@ -1,0 +1,22 @@
+/* The libFuzzer target for the Gmsh reader. Any input must give a mesh or a refusal. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "mesh/geometry.h"
+#include "mesh/gmsh.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static const char *pair[][2] = {{"inlet", "outlet"}};
+  const wr_gmsh request = {"fuzz.msh", "fuzz.lua:1", size % 4 == 0, pair};
+  wr_text bytes = {0};
+  wr_text_append(&bytes, data, size);
+  wr_mesh mesh;
+  const weir_status status = wr_gmsh_decode(&request, bytes.data, size, &mesh);
+  if (status == WEIR_OK ? !wr_mesh_cell_count(&mesh) : status != WEIR_BAD_INPUT || strncmp(wr_message(), "fuzz.", 5) != 0)
+    abort();
+  wr_mesh_free(&mesh);
+  wr_text_free(&bytes);
+  return 0;
+}

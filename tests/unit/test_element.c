@@ -1,0 +1,131 @@
+/* The reference cells' operators, against polynomials whose calculus is known. */
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "base/hash.h"
+#include "element/bernstein.h"
+#include "element/subcells.h"
+
+static void assert_near(double found, double wanted, double tolerance) {
+  if (!(fabs(found - wanted) <= tolerance)) fail_msg("%.17g is not %.17g", found, wanted);
+}
+
+static void for_each_element(void (*check)(wr_pool *pool, const wr_element *element)) {
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_shape *shape = wr_shape_of((wr_shape_id)s);
+    for (int order = 1; order <= (shape->dimension < 3 ? 8 : 6); order++) {
+      wr_pool pool = {0};
+      check(&pool, wr_element_new(&pool, shape, order));
+      wr_pool_free(&pool);
+    }
+  }
+}
+
+static const double slant[3] = {0.3, -0.2, 0.1};
+
+static double ramp(const double *x, int power) {
+  return pow(0.4 + slant[0] * x[0] + slant[1] * x[1] + slant[2] * x[2], power);
+}
+
+/* Over a simplex of dimension d, the integral of (x + 1)^p is 2^(p + d) p! / (p + d)!. */
+static void check_weights(wr_pool *pool, const wr_element *element) {
+  (void)pool;
+  const int p = element->order, d = element->shape->factor_dimension[0];
+  double sum = 0;
+  for (int i = 0; i < element->nodes; i++) sum += element->weight[i] * pow(element->basis.nodes.x[i][0] + 1, p);
+  const double rest = pow(2, element->shape->dimension - d);
+  assert_near(sum / rest, pow(2, p + d) * tgamma(p + 1) / tgamma(p + d + 1), 1e-12);
+}
+
+/* With a continuous flux, the weak divergence is the derivative. */
+static void check_divergence(wr_pool *pool, const wr_element *element) {
+  const wr_factor *factor = &element->factor[0];
+  const int n = factor->nodes, d = factor->dimension, m = factor->facet_nodes, p = element->order;
+  const int columns = d * n + (d + 1) * m;
+  double(*x)[3] = element->basis.nodes.factor[0].x;
+  for (int axis = 0; axis < d; axis++) {
+    double *flux = WR_NEW(pool, double, columns);
+    for (int j = 0; j < n; j++) flux[axis * n + j] = ramp(x[j], p);
+    for (int k = 0; k < (d + 1) * m; k++)
+      flux[d * n + k] = wr_shape_face(wr_simplex(d), k / m).normal[axis] * ramp(x[factor->facet_node[k]], p);
+    for (int i = 0; i < n; i++) {
+      double sum = 0;
+      for (int j = 0; j < columns; j++) sum += factor->divergence[i * columns + j] * flux[j];
+      assert_near(sum, p * slant[axis] * ramp(x[i], p - 1), 1e-12);
+    }
+  }
+}
+
+static void check_bernstein(wr_pool *pool, const wr_element *element) {
+  wr_bernstein basis = wr_bernstein_new(pool, &element->basis);
+  double *nodal = WR_NEW(pool, double, element->nodes), *c = WR_NEW(pool, double, element->nodes);
+  for (int i = 0; i < element->nodes; i++) nodal[i] = ramp(element->basis.nodes.x[i], element->order);
+  wr_map_apply(&basis.from_nodes, nodal, 1, c);
+  uint64_t seed = 7;
+  for (int trial = 0; trial < 20; trial++) {
+    double x[3] = {0};
+    for (int d = 0; d < element->shape->dimension; d++) x[d] = 2 * wr_random(&seed) - 1;
+    wr_confine(element->shape, x);
+    wr_bernstein_at(&basis, x, true);
+    assert_near(wr_bernstein_sum(&basis, basis.value, c, 1), ramp(x, element->order), 1e-12);
+    assert_near(wr_bernstein_sum(&basis, basis.slope, c, 0), element->order * slant[0] * ramp(x, element->order - 1), 1e-11);
+  }
+}
+
+static void check_lebesgue(wr_pool *pool, const wr_element *element) {
+  const wr_points points = wr_equispaced(pool, element->shape, element->shape->dimension < 3 ? 41 : 13);
+  const wr_map map = wr_interpolation(pool, &element->basis, &points, WR_VALUE);
+  double *sum = WR_NEW(pool, double, points.count), *values = WR_NEW(pool, double, points.count), largest = 0;
+  for (int j = 0; j < element->nodes; j++) {
+    double *unit = WR_NEW(pool, double, element->nodes);
+    unit[j] = 1;
+    wr_map_apply(&map, unit, 1, values);
+    for (int i = 0; i < points.count; i++) largest = fmax(largest, sum[i] += fabs(values[i]));
+  }
+  assert_true(largest <= element->lebesgue && element->lebesgue < 2 * largest);
+}
+
+/* Each subcell's surface closes, and what it gains is what the cell's integral gains. */
+static void check_subcells(wr_pool *pool, const wr_element *element) {
+  if (element->shape->factors > 1) return;
+  const wr_factor *factor = &element->factor[0];
+  const wr_subcells subcells = wr_subcells_new(pool, element, 0);
+  const int n = factor->nodes, m = factor->facet_nodes;
+  for (int d = 0; d < factor->dimension; d++) {
+    double *open = WR_NEW(pool, double, n);
+    for (int k = 0; k < subcells.interfaces; k++) {
+      open[subcells.interface[k].from] += subcells.interface[k].area[d];
+      open[subcells.interface[k].to] -= subcells.interface[k].area[d];
+    }
+    for (int k = 0; k < element->shape->faces * m * m; k++)
+      open[factor->facet_node[k / m]] += subcells.share[k % (m * m)] * wr_shape_face(element->shape, k / m / m).normal[d];
+    for (int i = 0; i < n; i++) assert_near(open[i], 0, 1e-13);
+  }
+  for (int j = 0; j < n; j++) {
+    double gain = 0;
+    for (int i = 0; i < n; i++) gain += factor->weight[i] * subcells.spread[i * n + j];
+    assert_near(gain, 1, 1e-12);
+  }
+}
+
+#define ELEMENT_TEST(name)                                                                         \
+  static void test_##name(void **state) {                                                          \
+    (void)state;                                                                                   \
+    for_each_element(check_##name);                                                                \
+  }
+ELEMENT_TEST(weights)
+ELEMENT_TEST(divergence)
+ELEMENT_TEST(bernstein)
+ELEMENT_TEST(lebesgue)
+ELEMENT_TEST(subcells)
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(test_weights), cmocka_unit_test(test_divergence),
+      cmocka_unit_test(test_bernstein), cmocka_unit_test(test_lebesgue), cmocka_unit_test(test_subcells)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
