@@ -47,9 +47,9 @@ INLINE vreal @mean_weight(const global vreal *geometry, int node) {
 }
 
 // The mean that the scheme conserves. It is exact for a constant.
-INLINE void @mean(const global vreal *geometry, vreal u[@NODES][VARIABLES], vreal *mean) {
+INLINE void @mean(const global vreal *geometry, const global vreal *u, vreal *mean) {
   EACH(v, VARIABLES) mean[v] = 0;
   for (int i = 1; i < @NODES; i++)
-    EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i][v] - u[0][v]);
-  EACH(v, VARIABLES) mean[v] += u[0][v];
+    EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i * VARIABLES + v] - u[v]);
+  EACH(v, VARIABLES) mean[v] += u[v];
 }

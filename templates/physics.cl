@@ -36,3 +36,29 @@ INLINE vreal breach(const vreal *q, const global real *levels) {
 % end
   return fault;
 }
+
+// One stage of SSP-RK3, from the step's start, the last stage and its loss. Written as a change to
+// the start, it leaves a steady state alone to the last bit.
+INLINE vreal next_stage(vreal start, vreal last, vreal loss, real dt, real share) {
+  return start + share * ((last - start) - dt * loss);
+}
+
+// The range of each variable over a cell's nodes. The sum shows any value that is not finite.
+typedef struct {
+  vreal low[VARIABLES], high[VARIABLES], sum;
+} extent;
+
+INLINE void begin_extent(extent *box) {
+  EACH(v, VARIABLES) box->low[v] = INFINITY, box->high[v] = -INFINITY;
+  box->sum = 0;
+}
+
+INLINE void widen_extent(extent *box, const vreal *q) {
+  vreal sum = q[0];
+  EACH(v, VARIABLES) {
+    box->low[v] = MIN(box->low[v], q[v]);
+    box->high[v] = MAX(box->high[v], q[v]);
+    if (v) sum += q[v];
+  }
+  box->sum += sum;
+}

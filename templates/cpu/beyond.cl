@@ -4,17 +4,17 @@
 OUTLINE vreal @boundary(const global vreal *q, const global vreal *geometry, int face,
                         vreal condition, real time, vreal beyond[][VARIABLES]) {
   const vreal t = time;
-  vreal u[@NODES][VARIABLES], mean[VARIABLES], fastest = 0;
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
-  @mean(geometry, u, mean);
+  vreal mean[VARIABLES], fastest = 0;
+  @mean(geometry, q, mean);
   ROLLED for (int j = @face_start[face]; j < @face_start[face + 1]; j++) {
     const int node = @face_node[j];
-    vreal x[DIMENSION], n[DIMENSION], outside[VARIABLES], speed;
+    vreal u[VARIABLES], x[DIMENSION], n[DIMENSION], outside[VARIABLES], speed;
+    EACH(v, VARIABLES) u[v] = q[node * VARIABLES + v];
     @position(geometry, node, x);
     const vreal size = @normal(geometry, node, face, n);
 % for k = 0, #model.boundaries - 1 do
     if (ANY(condition == ${k})) {
-      boundary${k}(u[node], x, &t, n, mean, outside);
+      boundary${k}(u, x, &t, n, mean, outside);
       EACH(v, VARIABLES) beyond[j][v] = condition == ${k} ? outside[v] : beyond[j][v];
     }
 % end

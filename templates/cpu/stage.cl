@@ -32,37 +32,54 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
   for (int block = first_block + blocks * item / items; block < end; block++) {
     const int offset = first_value + block * @NODES * VARIABLES;
     const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
-    vreal u[@NODES][VARIABLES], blend = 0, rate = 0;
-% if limit_only then
-    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
-% else
-    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES];
+    global vreal *u = to + offset;
+    vreal blend = 0, rate = 0;
+    extent box;
+% if not limit_only then
+    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES], loss[@NODES][VARIABLES];
     rate = @look_beyond(from, q, geometry, links + block * @FACES, records, node_lists, turns, time, beyond, open);
-    if (stage == 0) {
-      for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = q[i * VARIABLES + v];
-    } else {
-% if shock_capturing == "blend" then
+    if (stage > 0) {
+%   if shock_capturing == "blend" then
+      vreal indicated[@NODES][1];
       const vreal jump = @jump(q, beyond);
-% end
-% for _, factor in ipairs(factors) do
-      @sweep${factor.number}(q, geometry, open, beyond, u);
-% end
-      @update(start + offset, q, geometry, time, dt, share, u);
-% if shock_capturing ~= "none" then
-      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and "jump, " or ""}beyond, u);
+%   end
+%   for _, factor in ipairs(factors) do
+      @sweep${factor.number}(q, geometry, open, beyond, loss);
+%   end
+      @complete(q, geometry, time, loss);
+      begin_extent(&box);
+      _Pragma("unroll 2") for (int i = 0; i < @NODES; i++) {
+        vreal next[VARIABLES];
+        EACH(v, VARIABLES) next[v] = next_stage(start[offset + i * VARIABLES + v], q[i * VARIABLES + v], loss[i][v], dt, share);
+        EACH(v, VARIABLES) u[i * VARIABLES + v] = next[v];
+        widen_extent(&box, next);
+%   if shock_capturing == "blend" then
+        indicator(next, indicated[i]);
+%   end
+      }
+%   if shock_capturing ~= "none" then
+      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and "jump, indicated, " or ""}beyond, u);
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
-% end
+%   end
     }
 % end
+    if (stage == 0 || ANY(blend > 0)) {
+      begin_extent(&box);
+      ROLLED for (int i = 0; i < @NODES; i++) {
+        vreal next[VARIABLES];
+        EACH(v, VARIABLES) u[i * VARIABLES + v] = next[v] = (stage ? u : q)[i * VARIABLES + v];
+        widen_extent(&box, next);
+      }
+    }
 
     @outcome outcome = {.theta = 1};
-    if (!@is_plainly_safe(levels, u, &outcome)) {
+    if (!@is_plainly_safe(levels, &box)) {
+      outcome.fault = box.sum - box.sum != 0 ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND);
       @limit(geometry, levels, u, &outcome);
       report[WR_LIMITED] += @count(outcome.theta < 1, geometry[${at.live}]);
       report[WR_SEARCHED] += @count(outcome.searched > 0, geometry[${at.live}]);
       report[WR_EXHAUSTED] += @count(outcome.searched > 1, geometry[${at.live}]);
     }
-    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) to[offset + i * VARIABLES + v] = u[i][v];
 
     if (stage == 0 || stage == 3) {
       marks[2 * block] = 1 - outcome.theta;

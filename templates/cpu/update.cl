@@ -1,8 +1,6 @@
 % -- From a divergence to the next stage, and from a state to the step that it allows.
-// One stage of SSP-RK3, in place: `u` holds the outflow at first. Written as a change to `start`,
-// the stage leaves a steady state alone to the last bit.
-INLINE void @update(const global vreal *start, const global vreal *q, const global vreal *geometry,
-                    real time, real dt, real share, vreal u[][VARIABLES]) {
+// Turns the weak divergence into the rate at which each node loses, sources included.
+INLINE void @complete(const global vreal *q, const global vreal *geometry, real time, vreal u[][VARIABLES]) {
 % if curved then
   // Dividing by the Jacobian at the nodes misses the exact mean a little. A constant restores it.
   vreal missed[VARIABLES];
@@ -13,24 +11,21 @@ INLINE void @update(const global vreal *start, const global vreal *q, const glob
     EACH(v, VARIABLES) missed[v] += gap * u[i][v], u[i][v] *= inverse;
   }
 % end
+% if curved or model.programs.source then
   for (int i = 0; i < @NODES; i++) {
-    vreal now[VARIABLES];
-    EACH(v, VARIABLES) now[v] = q[i * VARIABLES + v];
-% if curved then
+%   if curved then
     EACH(v, VARIABLES) u[i][v] += missed[v];
-% end
-% if model.programs.source then
+%   end
+%   if model.programs.source then
     const vreal t = time;
-    vreal x[DIMENSION], gain[VARIABLES];
+    vreal now[VARIABLES], x[DIMENSION], gain[VARIABLES];
+    EACH(v, VARIABLES) now[v] = q[i * VARIABLES + v];
     @position(geometry, i, x);
     source(now, x, &t, gain);
     EACH(v, VARIABLES) u[i][v] -= gain[v];
-% end
-    EACH(v, VARIABLES) {
-      const vreal before = start[i * VARIABLES + v];
-      u[i][v] = before + share * ((now[v] - before) - dt * u[i][v]);
-    }
+%   end
   }
+% end
 }
 
 // Each cell's greatest sum over its faces of speed * area / (2 volume); NaN if a speed is.
@@ -41,7 +36,7 @@ INLINE void @update(const global vreal *start, const global vreal *q, const glob
 %     used[#used + 1] = { face = face, share = faces[face + 1].shadow / volume / (factor.dimension == 1 and 1 or 2) }
 %   end
 % end
-INLINE vreal @rate(const global vreal *geometry, vreal u[][VARIABLES]) {
+INLINE vreal @rate(const global vreal *geometry, const global vreal *state) {
   const int face[] = ${tables.pluck(used, "face")};
   const real share[] = ${tables.pluck(used, "share")};
   vreal n[${#used}][DIMENSION], size[${#used}], fastest = 0, total = 0;
@@ -49,13 +44,14 @@ INLINE vreal @rate(const global vreal *geometry, vreal u[][VARIABLES]) {
   EACH(k, ${#used}) size[k] = share[k] * @normal(geometry, 0, face[k], n[k]);
 % end
   for (int i = 0; i < @NODES; i++) {
-    vreal x[DIMENSION], speed, rate = 0;
+    vreal u[VARIABLES], x[DIMENSION], speed, rate = 0;
+    EACH(v, VARIABLES) u[v] = state[i * VARIABLES + v];
     @position(geometry, i, x);
     EACH(k, ${#used}) {
 % if curved then
       size[k] = share[k] * @normal(geometry, i, face[k], n[k]) * geometry[${at.inverse_jacobian} + i];
 % end
-      wavespeed(u[i], n[k], x, &speed);
+      wavespeed(u, n[k], x, &speed);
       rate += size[k] * speed;
     }
     fastest = MAX(rate, fastest);

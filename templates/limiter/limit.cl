@@ -8,25 +8,15 @@ typedef struct {
 
 // True if no cell needs a closer look: the Lebesgue constant gives a box that holds all of a
 // polynomial's values, and interval arithmetic bounds each constraint over that box.
-INLINE bool @is_plainly_safe(const global real *levels, vreal u[][VARIABLES], @outcome *outcome) {
-  vreal low[VARIABLES], high[VARIABLES], sum[VARIABLES], zero = 0;
-  EACH(v, VARIABLES) low[v] = high[v] = sum[v] = u[0][v];
-  for (int i = 1; i < @NODES; i++) EACH(v, VARIABLES) {
+INLINE bool @is_plainly_safe(const global real *levels, const extent *box) {
+  vreal_mask unsure = box->sum - box->sum != 0;
 % if limiting then
-    low[v] = MIN(low[v], u[i][v]);
-    high[v] = MAX(high[v], u[i][v]);
-% end
-    sum[v] += u[i][v];
-  }
-  EACH(v, VARIABLES) zero += sum[v] - sum[v];
-  vreal_mask unsure = zero != 0;
-  outcome->fault = unsure ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND);
-% if limiting then
+  vreal low[VARIABLES], high[VARIABLES];
   EACH(v, VARIABLES) {
-    const vreal spread = high[v] - low[v];
-    const vreal reach = spread * (${(lebesgue - 1) / 2} + ${4 * scaled} * EPSILON) + fabs(high[v]) * (${4 * fixed} * EPSILON);
-    low[v] -= reach;
-    high[v] += reach;
+    const vreal spread = box->high[v] - box->low[v];
+    const vreal reach = spread * (${(lebesgue - 1) / 2} + ${4 * scaled} * EPSILON) + fabs(box->high[v]) * (${4 * fixed} * EPSILON);
+    low[v] = box->low[v] - reach;
+    high[v] = box->high[v] + reach;
   }
   vreal range[2];
 %   for k = 0, #model.constraints - 1 do
@@ -39,8 +29,7 @@ INLINE bool @is_plainly_safe(const global real *levels, vreal u[][VARIABLES], @o
 }
 
 % if not limiting then
-INLINE void @limit(const global vreal *geometry, const global real *levels, vreal u[][VARIABLES],
-                   @outcome *outcome) {}
+INLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {}
 % return end
 // The greatest theta, up to the given one, at which all the deviations keep the linear bounds.
 INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
@@ -93,14 +82,13 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
 % include("templates/limiter/" .. limiter .. ".cl")
 
 % end
-OUTLINE void @limit(const global vreal *geometry, const global real *levels, vreal u[][VARIABLES],
-                    @outcome *outcome) {
+OUTLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {
   squeeze cell;
   vreal d[@NODES][VARIABLES], varies = 0;
   @mean(geometry, u, cell.mean);
   EACH(v, VARIABLES) cell.scaled[v] = 0;
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) {
-    d[i][v] = u[i][v] - cell.mean[v];
+    d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
     const vreal size = fabs(d[i][v]);
     cell.scaled[v] = MAX(cell.scaled[v], size);
   }
@@ -126,5 +114,5 @@ OUTLINE void @limit(const global vreal *geometry, const global real *levels, vre
   outcome->theta = theta = varies > 0 ? theta : 1;
   if (!ANY(theta < 1)) return;
   for (int i = 0; i < @NODES; i++)
-    EACH(v, VARIABLES) u[i][v] = theta < 1 ? cell.mean[v] + theta * d[i][v] : u[i][v];
+    EACH(v, VARIABLES) u[i * VARIABLES + v] = theta < 1 ? cell.mean[v] + theta * d[i][v] : u[i * VARIABLES + v];
 }

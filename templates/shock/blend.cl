@@ -25,10 +25,9 @@ INLINE vreal @jump(const global vreal *q, vreal beyond[][VARIABLES]) {
 }
 
 // Above 1 if the cell calls for blending.
-INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES], vreal jump) {
-  vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
+INLINE vreal @roughness(const global real *levels, vreal modes[][1], vreal jump) {
+  vreal largest = levels[${#model.constraints} * WR_LEVELS];
   for (int i = 0; i < @NODES; i++) {
-    indicator(u[i], modes[i]);
     const vreal size = fabs(modes[i][0]);
     largest = MAX(size, largest);
   }
@@ -46,7 +45,7 @@ INLINE vreal @roughness(const global real *levels, vreal u[][VARIABLES], vreal j
   return (top + ${0.003} * next) * ${modes ^ -2} / (top + next + rest) + ${jumps ^ -2} * jump * jump;
 }
 
-OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][VARIABLES], vreal *blend) {
+OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vreal *u, vreal *blend) {
 % for _, bound in ipairs(bounds) do if bound.strict then
   // Blend enough that no node comes ten times nearer a strict bound than the subcells take it
   // (Rueda-Ramirez and Gassner 2021). Wave speeds there would shrink the step without end.
@@ -55,7 +54,7 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][V
     const real limit = levels[${bound.level}];
     ROLLED for (int i = 0; i < @NODES; i++) {
       vreal mixed[VARIABLES], g[1 + VARIABLES];
-      EACH(v, VARIABLES) mixed[v] = u[i][v] + *blend * (low[i][v] - u[i][v]);
+      EACH(v, VARIABLES) mixed[v] = u[i * VARIABLES + v] + *blend * (low[i][v] - u[i * VARIABLES + v]);
       constraint${bound.constraint}(mixed, g);
       const vreal now = ${bound.sign}(g[0] - limit);
       constraint${bound.constraint}(low[i], g);
@@ -67,13 +66,13 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], vreal u[][V
   }
 % end end
   for (int i = 0; i < @NODES; i++)
-    EACH(v, VARIABLES) u[i][v] = *blend > 0 ? u[i][v] + *blend * (low[i][v] - u[i][v]) : u[i][v];
+    EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] + *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
 }
 
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal jump, vreal across[][VARIABLES], vreal u[][VARIABLES]) {
-  const vreal roughness = @roughness(levels, u, jump);
+                      vreal jump, vreal indicated[][1], vreal across[][VARIABLES], global vreal *u) {
+  const vreal roughness = @roughness(levels, indicated, jump);
   if (!ANY(!(roughness <= 1))) return 0;
   vreal blend = roughness <= 1 ? 0 : ${most} * MIN((sqrt(roughness) - 1) / 2, (vreal)(1)), low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);

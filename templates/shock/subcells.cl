@@ -117,5 +117,7 @@ OUTLINE void @subcell_stage(const global vreal *start, const global vreal *q, co
 % for _, factor in ipairs(factors) do
   @subcell_sweep${factor.number}(q, geometry, levels, across, low);
 % end
-  @update(start, q, geometry, time, dt, share, low);
+  @complete(q, geometry, time, low);
+  for (int i = 0; i < @NODES; i++)
+    EACH(v, VARIABLES) low[i][v] = next_stage(start[i * VARIABLES + v], q[i * VARIABLES + v], low[i][v], dt, share);
 }

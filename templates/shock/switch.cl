@@ -2,7 +2,7 @@
 % -- variable of the high-order one leaves the range of theirs by more than 1%.
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal across[][VARIABLES], vreal u[][VARIABLES]) {
+                      vreal across[][VARIABLES], global vreal *u) {
   vreal low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
   vreal least = low[0][0], most = low[0][0];
@@ -10,8 +10,8 @@ INLINE vreal @capture(const global vreal *start, const global vreal *q, const gl
   least -= ${1e-2} * fabs(least);
   most += ${1e-2} * fabs(most);
   vreal_mask troubled = 0;
-  for (int i = 0; i < @NODES; i++) troubled |= !(u[i][0] >= least && u[i][0] <= most);
+  for (int i = 0; i < @NODES; i++) troubled |= !(u[i * VARIABLES] >= least && u[i * VARIABLES] <= most);
   if (ANY(troubled))
-    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i][v] = troubled ? low[i][v] : u[i][v];
+    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i * VARIABLES + v] = troubled ? low[i][v] : u[i * VARIABLES + v];
   return troubled ? (vreal)(1) : (vreal)(0);
 }
