@@ -1,0 +1,68 @@
+"""Every shipped case, cut down to size, with its error pinned where it has an exact solution."""
+
+import numpy as np
+import pytest
+from support import ROOT, assert_bounded, pressure, sample_densely
+
+# Case, settings, and the greatest L1 error of the first field.
+RUNS = [
+    ("waveforms", "", 0.037),
+    ("rotation", "n=16 time.stop=0.25 limiter.method=certified", 0.05),
+    ("burgers", "time.stop=0.8", 0.01),
+    ("pulse", "order=5 time.stop=0.1", 1e-5),
+    ("sine", "order=5", 1e-6),
+    ("vortex", "time.stop=0.2", 0.002),
+    ("density_wave", "n=8", 4e-5),
+    ("sod", "", 0.003),
+    ("leblanc", "n=150", 0.04),
+    ("double_rarefaction", "", 0.005),
+    ("shu_osher", "n=100", None),
+    ("woodward_colella", "n=100", None),
+    ("dam_break", "", 0.02),
+    ("two_species", "n=100", 0.005),
+    ("sedov", "n=15 shape=tri", 1.6),
+    ("double_mach", "n=8", None),
+    ("jet", "n=10", None),
+    ("supersonic_vortex", "time.stop=0.5", 1e-5),
+    ("cylinder", "time.stop=0.03", None),
+    ("step", "time.stop=0.1", None),
+    ("corner", "time.stop=0.2", None),
+    ("blast", "time.stop=0.02", None),
+    ("blast", "shape=tet time.stop=0.01", None),
+]
+
+
+def test_no_case_is_left_out():
+    assert {path.stem for path in (ROOT / "cases").glob("*.lua")} == {run[0] for run in RUNS}
+    assert len((ROOT / "cases" / "sod.lua").read_text().splitlines()) <= 15
+
+
+@pytest.mark.parametrize("case, sets, error", RUNS)
+def test_case(weir, case, sets, error):
+    summary = weir.run(case, sets)
+    if case != "sine":
+        assert_bounded(summary)
+    if error:
+        assert next(iter(summary["errors"].values()))["l1"] < error
+    if case in ("sedov", "blast", "woodward_colella"):
+        assert summary["drift"]["rho"] < 1e-12 and summary["drift"]["E"] < 1e-12
+    state = weir.state()
+    for shape in state["cells"]:
+        _, u = sample_densely(state, shape, 7)
+        assert np.isfinite(u).all()
+        if list(state["variables"][[0, -1]]) == ["rho", "E"]:
+            assert u[..., 0].min() > 0 and pressure(u).min() > 0
+    assert (weir.out / f"{case}.png").read_bytes().startswith(b"\x89PNG")
+
+
+SHOCKS = {
+    "sod": "", "leblanc": "n=300", "double_rarefaction": "", "shu_osher": "", "woodward_colella": "n=200",
+    "dam_break": "", "two_species": "", "sedov": "n=21", "double_mach": "n=12", "jet": "n=10",
+}
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+@pytest.mark.parametrize("case", SHOCKS)
+def test_shock_cases_finish_at_every_order(weir, case, order):
+    assert_bounded(weir.run(case, f"{SHOCKS[case]} order={order}"))

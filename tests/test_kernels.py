@@ -1,0 +1,57 @@
+"""The generated OpenCL: on a second implementation, in single precision, and from the cache."""
+
+import re
+
+import pytest
+from support import DATA, assert_bounded, assert_same_cells, case_path, settings
+
+SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} time.stop=0.002 order=2"
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize(
+    "case, sets",
+    [
+        ("woodward_colella", "n=11 time.stop=3e-4"),
+        ("rotation", "n=5 time.stop=0.005 limiter.method=newton shape=tri"),
+        ("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
+        ("supersonic_vortex", SECTOR),
+    ],
+)
+def test_oclgrind_finds_nothing_and_agrees(weir, case, sets):
+    weir.run(case, sets)
+    ours, log = weir.state(), weir.folder / "oclgrind.log"
+    oclgrind = ["oclgrind", "--check-api", "--data-races", "--log", log]
+    assert "Oclgrind" in weir.run(case, sets, before=oclgrind, env={"WEIR_CACHE_DIR": ""})["device"]
+    assert log.read_text() == ""
+    assert_same_cells(ours, weir.state(), 1e-5)
+
+
+def test_kernels_lead_back_to_their_templates(weir):
+    source = weir.call("kernels", case_path("sod")).stdout
+    assert "void line_stage(" in source and '"templates/limiter/certified.cl"' in source
+
+
+def test_single_precision(weir):
+    sets = "precision=single n=200"
+    source = weir.call("kernels", case_path("leblanc"), *settings(sets)).stdout
+    code = re.sub(r"(?s)#else.*?#endif|//[^\n]*|/\*.*?\*/|#line[^\n]*", "", source)
+    assert not re.search(r"double|\b\d+\.\d*(?![\d.]*(e[-+]?\d+)?f)", code)
+    single = weir.run("leblanc", sets)
+    assert_bounded(single)
+    assert single["errors"]["rho"]["l1"] == pytest.approx(weir.run("leblanc", "n=200")["errors"]["rho"]["l1"], rel=0.1)
+
+
+def test_a_damaged_cache_is_rebuilt(weir):
+    env = {"WEIR_CACHE_DIR": str(weir.folder / "cache")}
+    first = weir.run("waveforms", env=env)["errors"]
+    (entry,) = (weir.folder / "cache").iterdir()
+    whole, written = entry.read_bytes(), entry.stat().st_mtime_ns
+    assert weir.run("waveforms", env=env)["errors"] == first and entry.stat().st_mtime_ns == written
+    entry.write_bytes(whole[:-100] + bytes(100))
+    assert weir.run("waveforms", env=env)["errors"] == first and entry.read_bytes()[-100:] != bytes(100)
+
+
+def test_bench(weir):
+    report = weir.call("bench", "quad", "--quick").stdout
+    assert "x nodal" in report and "bytes a node: 104 on the device" in report

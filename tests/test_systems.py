@@ -1,0 +1,103 @@
+"""Users' own systems, sources, boundaries and Riemann solvers."""
+
+import numpy as np
+import pytest
+from support import assert_bounded, sample_densely
+
+WATER = """
+local water = weir.system {
+  variables = { "h", "hu" },
+  flux = function(q, n) return { q.hu * n[1], (q.hu ^ 2 / q.h + 0.5 * 9.81 * q.h ^ 2) * n[1] } end,
+  wavespeed = function(q, n) return math.abs(q.hu / q.h * n[1]) + math.sqrt(9.81 * q.h) end,
+  constraints = { { name = "depth", value = function(q) return q.h end, min = 0, floor = 1e-10 } },
+}
+return weir.case {
+  system = water,
+  mesh = weir.box { lower = { -1 }, upper = { 1 }, cells = 100 },
+  order = 3,
+  initial = function(x) return { h = x < 0.005 and 1 or 0.01, hu = 0 } end,
+  boundary = { default = "outflow" },
+  time = { stop = 0.15 },
+}"""
+
+
+def test_a_system_in_a_case_file(weir):
+    assert_bounded(weir.run(weir.script(WATER)))
+    x, u = sample_densely(weir.state(), "line", 20)
+    # Stoker's solution: the plateau behind the bore.
+    depths = np.linspace(0.02, 0.9, 200001)
+    mismatch = 2 * (1 - np.sqrt(depths)) - (depths - 0.01) * np.sqrt((depths + 0.01) / (0.02 * depths))
+    plateau = u[(x[..., 0] > 0.42) & (x[..., 0] < 0.5), 0]
+    assert plateau.mean() == pytest.approx(depths[abs(mismatch).argmin()], rel=0.02) and u[..., 0].min() > 0
+
+
+def test_source_unsteady_boundary_and_own_riemann_solver(weir):
+    case = weir.script("""
+    local function exact(x, t) return math.exp(-t) * math.sin(3 * (x - t)) + t * t * x end
+    return weir.case {
+      system = weir.advection { velocity = { 1 } },
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 16 },
+      order = 4,
+      initial = function(x) return exact(x, 0) end,
+      exact = exact,
+      source = function(q, x, t) return -q.u + t * t * x[1] + 2 * t * x[1] + t * t end,
+      boundary = { xmin = function(_, x, t) return exact(x[1], t) end, xmax = "outflow" },
+      riemann = function(left, right, n) return n[1] * weir.where(weir.gt(n[1], 0), left.u, right.u) end,
+      time = { stop = 1, cfl = 0.1 },
+    }""")
+    assert weir.run(case)["errors"]["u"]["linf"] < 1e-7
+
+
+def test_subsonic_inflow_and_outflow_settle(weir):
+    case = weir.script("""return weir.case {
+      system = weir.euler {},
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 10 },
+      order = 2,
+      initial = function() return { rho = 1.1, u = 0.45, p = 1 } end,
+      exact = function() return { rho = 1, u = 0.5, p = 0.9 } end,
+      boundary = { xmin = weir.partial { rho = 1, u = 0.5 }, xmax = weir.partial { p = 0.9 } },
+      riemann = "hll",
+      time = { stop = 150 },
+    }""")
+    assert max(error["linf"] for error in weir.run(case)["errors"].values()) < 1e-3
+
+
+def test_a_varying_velocity_keeps_a_plateau_on_its_bound(weir):
+    case = weir.script("""
+    local sin, cos, pi = math.sin, math.cos, math.pi
+    return weir.case {
+      system = weir.advection {
+        velocity = function(x, y) return { sin(pi * x) ^ 2 * sin(2 * pi * y), -sin(pi * y) ^ 2 * sin(2 * pi * x) } end,
+        bounds = { 0, 1 },
+      },
+      mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 10, shape = "tri" },
+      order = 2,
+      initial = function(x, y) return x + 0.3 * cos(y) < 0.8 and 1 or 0 end,
+      boundary = { default = "wall" },
+      time = { stop = 0.5 },
+    }""")
+    summary = weir.run(case, "audit.every_step=true")
+    assert_bounded(summary)
+    assert summary["drift"]["u"] < 1e-13
+
+
+def test_a_step_that_is_too_long_is_rejected(weir):
+    summary = weir.run("woodward_colella", "n=50 time.dt=2e-4 time.stop=0.004")
+    assert_bounded(summary)
+    assert summary["rejected_steps"] > 0 and summary["time"] == 0.004 and summary["drift"]["E"] < 1e-13
+
+
+def test_a_blow_up_names_time_and_cell_and_keeps_the_state(weir):
+    case = weir.script("""return weir.case {
+      system = weir.advection { velocity = { 0 }, bounds = { 0, 1 } },
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 10, periodic = true },
+      order = 1,
+      initial = function(x) return (x > 0.7 and x < 0.8) and 0.75 or 0 end,
+      source = function() return 1 end,
+      time = { stop = 1, dt = 0.01 },
+    }""")
+    message = weir.call("run", case, "--out", weir.out, status=1).stderr
+    assert "t=0.25" in message and "cell 7" in message and "last_good.h5" in message
+    state = weir.state("last_good.h5")
+    assert state["time"] == pytest.approx(0.25) and state["cells"]["line"]["u"].max() == pytest.approx(1)
+    assert not (weir.out / "final.h5").exists()
