@@ -32,6 +32,7 @@ dependencies = [
   dependency('cairo', include_type: 'system'),
   dependency('hdf5-serial', 'hdf5', version: '>=1.10.7', include_type: 'system'),
   dependency('lua5.4', 'lua-5.4', 'lua', version: '>=5.4', include_type: 'system'),
+  cc.find_library('dl', required: false),
   jansson,
   maths,
   opencl,

@@ -19,5 +19,6 @@ return weir.case {
   exact = exact,
   riemann = "upwind",
   shock_capturing = "none",
+  quadrature = "nodes",
   time = { stop = 0.5 },
 }

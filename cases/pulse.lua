@@ -16,5 +16,6 @@ return weir.case {
   initial_method = "interpolate",
   exact = exact,
   shock_capturing = "none",
+  quadrature = "nodes",
   time = { stop = 1, dt = 2e-4 },
 }

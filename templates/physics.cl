@@ -62,3 +62,17 @@ INLINE void widen_extent(extent *box, const vreal *q) {
   }
   box->sum += sum;
 }
+% if rotations then
+
+// Turns the vectors in one lane of a state by a 3 x 3 matrix.
+INLINE void rotate_vectors(const global real *turn, int lane, vreal *q) {
+%   for _, vector in ipairs(model.vectors) do
+  {
+    const int component[DIMENSION] = ${tables.map(vector, function(v) return v - 1 end)};
+    real turned[DIMENSION] = {0};
+    EACH(a, DIMENSION) EACH(b, DIMENSION) turned[a] += turn[3 * a + b] * LANE(q[component[b]], lane);
+    EACH(a, DIMENSION) LANE(q[component[a]], lane) = turned[a];
+  }
+%   end
+}
+% end

@@ -7,7 +7,7 @@ ${small and "UNROLL" or "ROLLED"} for (int row = 0; row < ${rows}; row += ${tile
   vreal sum[${tile}][${width}];
   EACH(t, ${tile}) EACH(v, ${width}) sum[t][v] = ${small and "-0.0f" or 0};
 % if small then
-  EACH(j, ${columns}) EACH(t, ${tile}) if (${name}[t][j] != 0)
+  EACH(j, ${columns}) EACH(t, ${tile}) ${schedule == "cpu" and ("if (%s[t][j] != 0)"):format(name) or ""}
     EACH(v, ${width}) sum[t][v] += ${name}[t][j] * ${input};
 % else
   _Pragma("unroll 2") for (int j = 0; j < ${columns}; j++)

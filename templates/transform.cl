@@ -1,9 +1,9 @@
 % -- A change of basis, in place and one factor at a time: the factors' matrices named `key`.
 % for _, factor in ipairs(factors) do
-constant real @${key}${factor.number}[${factor.nodes}][${factor.nodes}] = ${factor[key]};
+% include("templates/matrix.cl", { name = prefix .. key .. factor.number, matrix = factor[key] })
 % end
 
-INLINE void @${key}(vreal a[@NODES][${width}]) {
+INLINE void @${key}(const global real *levels, vreal a[@NODES][${width}]) {
 % for _, factor in ipairs(factors) do
   for (int s = 0; s < ${N // factor.nodes}; s++) {
     const int first = ${tables.slice_start(factor, N)};

@@ -16,6 +16,8 @@ SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} time.stop=0
         ("rotation", "n=5 time.stop=0.005 limiter.method=newton shape=tri"),
         ("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
         ("supersonic_vortex", SECTOR),
+        ("sedov", "n=3 time.stop=0.02 shape=tri schedule=gpu"),
+        (DATA / "column.lua", "order=1 time.stop=0.005 schedule=gpu"),
     ],
 )
 def test_oclgrind_finds_nothing_and_agrees(weir, case, sets):
@@ -55,3 +57,30 @@ def test_a_damaged_cache_is_rebuilt(weir):
 def test_bench(weir):
     report = weir.call("bench", "quad", "--quick").stdout
     assert "x nodal" in report and "bytes a node: 104 on the device" in report
+
+
+# A case with shocks and limiting on every shape, curved and mixed ones among them.
+EVERY_SHAPE = [
+    ("woodward_colella", "n=11 time.stop=3e-4"),
+    ("supersonic_vortex", SECTOR),
+    (DATA / "column.lua", ""),
+]
+
+
+@pytest.mark.parametrize("case, sets", EVERY_SHAPE)
+def test_schedules_agree(weir, case, sets):
+    ours = weir.run(case, sets + " limiter.method=nodal")
+    state = weir.state()
+    theirs = weir.run(case, sets + " limiter.method=nodal schedule=gpu")
+    assert (ours["schedule"], theirs["schedule"], ours["steps"]) == ("cpu", "gpu", theirs["steps"])
+    assert_same_cells(state, weir.state(), 1e-11)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("shape, schedule", [("tri", "cpu"), ("tet", "gpu"), ("prism", "cpu"), ("prism", "gpu")])
+def test_clblast_agrees(weir, shape, schedule):
+    sets = f"shape={shape} n=2 order=2 time.stop=0.02 "
+    assert weir.run("sine", sets)["operators"] == "generated"
+    state = weir.state()
+    assert weir.run("sine", sets + f"operators=clblast schedule={schedule}")["operators"] == "clblast"
+    assert_same_cells(state, weir.state(), 1e-13)

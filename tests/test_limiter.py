@@ -7,8 +7,9 @@ import pytest
 from support import BUILD, DATA, DIMENSION, assert_bounded, full, lattice, pressure, sample_densely
 
 
-def random_cells(system, shape, order, cells, limiter="certified", geometry="affine"):
+def random_cells(system, shape, order, cells, limiter="certified", geometry="affine", schedule="cpu"):
     words = [BUILD / "tests" / "random_cells", DATA / "random_cells.lua", system, shape, order, cells, limiter, geometry]
+    words.append(schedule)
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
@@ -37,6 +38,11 @@ def test_reference_cells():
 )
 def test_certified_keeps_its_contract(system, shape, order, cells, geometry):
     assert_contract(random_cells(system, shape, order, cells, geometry=geometry))
+
+
+@pytest.mark.parametrize("system, shape, order", [("euler", "tri", 4), ("scalar", "hex", 2)])
+def test_the_gpu_search_keeps_it_too(system, shape, order):
+    assert_contract(random_cells(system, shape, order, 300, schedule="gpu"))
 
 
 @pytest.mark.full

@@ -40,6 +40,7 @@ return {
     default = {},
   },
   shock_capturing = { check.one_of { "blend", "switch", "none" } },
+  quadrature = { check.one_of { "auto", "nodes", "gauss" }, default = "auto" },
   riemann = { check.if_type("function", check.any, check.text), default = "rusanov" },
   time = { time_rule, required = true },
   output = {
@@ -57,6 +58,6 @@ return {
     default = {},
   },
   precision = { check.one_of { "double", "single" }, default = "double" },
-  schedule = { check.one_of { "auto", "cpu" }, default = "auto" },
-  operators = { check.one_of { "auto", "generated" }, default = "auto" },
+  schedule = { check.one_of { "auto", "cpu", "gpu" }, default = "auto" },
+  operators = { check.one_of { "auto", "generated", "clblast" }, default = "auto" },
 }

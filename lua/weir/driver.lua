@@ -109,7 +109,12 @@ function driver.bind(mesh)
   if case.output.field then
     check.one_of(model.fields)(case.output.field, check.child(check.child(check.root, "output"), "field"))
   end
+  -- A nonlinear flux taken at the nodes costs even orders an order of accuracy. The paper's limiters
+  -- and switch keep the paper's scheme, as they leave the state unbounded at Gauss points.
+  local papers = case.shock_capturing == "switch" or case.limiter.method == "nodal" or case.limiter.method == "newton"
+  local aliases = not model.linear and case.order % 2 == 0
   return {
+    overintegrate = case.quadrature == "gauss" or case.quadrature == "auto" and aliases and not papers,
     model = model,
     conditions = conditions,
     default = numbers.default or -1,

@@ -36,6 +36,10 @@ wr_phrase wr_kind_prefix(wr_kind kind) {
   return prefix;
 }
 
+int wr_search_depth(const wr_shape *shape) {
+  return 16 * shape->dimension + 4 * shape->factor_dimension[0];
+}
+
 static json_t *describe_points(double (*x)[3], int count, int dimension) {
   json_t *list = json_array();
   for (int i = 0; i < count; i++) json_array_append_new(list, wr_json_numbers(x[i], dimension));
@@ -79,10 +83,12 @@ static json_t *describe_factor(wr_pool *pool, const wr_element *element, int f, 
   json_object_set_new(result, "x", describe_points(element->basis.nodes.factor[f].x, n, d));
   json_object_set_new(result, "weight", wr_json_numbers(factor->weight, n));
   json_object_set_new(result, "divergence",
-                      wr_json_matrix(factor->divergence, n, d * n + (d + 1) * factor->facet_nodes));
+                      wr_json_matrix(factor->divergence, n, wr_divergence_columns(factor)));
   json_object_set_new(result, "to_bernstein", wr_json_matrix(factor->to_bernstein, n, n));
   json_object_set_new(result, "to_monomial", wr_json_matrix(factor->to_monomial, n, n));
   json_object_set_new(result, "to_modal", wr_json_matrix(factor->to_modal, n, n));
+  json_object_set_new(result, "points", json_integer(factor->points));
+  if (factor->to_points) json_object_set_new(result, "to_points", wr_json_matrix(factor->to_points, factor->points, n));
   if (subcells) json_object_set_new(result, "subcells", describe_subcells(pool, element, f));
   return result;
 }
@@ -111,6 +117,7 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
       json_pack("{sssssbsisfsfsf}", "prefix", wr_kind_prefix(kind).text, "noun", shape->noun,
                 "curved", kind.curved, "N", element->nodes, "volume", wr_shape_volume(shape),
                 "lebesgue", element->lebesgue, "condition", element->bernstein_condition);
+  json_object_update_new(result, json_pack("{sbsisisi}", "clblast", kind.clblast, "team", kind.team, "crew", kind.crew, "depth", wr_search_depth(shape)));
   json_t *factors = json_array();
   for (int f = 0; f < shape->factors; f++)
     json_array_append_new(factors, describe_factor(&pool, element, f, subcells));
@@ -147,7 +154,7 @@ static int traced(lua_State *lua) {
   return 1;
 }
 
-weir_status wr_generate(const wr_recipe *recipe, wr_text *source) {
+weir_status wr_generate(const wr_recipe *recipe, wr_text *source, wr_text *matrices) {
   const wr_method *method = &recipe->method;
   json_t *kinds = json_array();
   for (int k = 0; k < recipe->kinds; k++)
@@ -157,7 +164,8 @@ weir_status wr_generate(const wr_recipe *recipe, wr_text *source) {
                                 method->limiter, "shock_capturing", method->shock_capturing,
                                 "iterations", method->iterations, "tolerance", method->tolerance,
                                 "single", method->single, "rotations", recipe->rotations, "limit_only", method->limit_only);
-  lua_State *lua = wr_lua_new();
+  json_object_set_new(variables, "schedule", json_string(recipe->gpu ? "gpu" : "cpu"));
+lua_State *lua = wr_lua_new();
   for (void *at = json_object_iter(variables); at; at = json_object_iter_next(variables, at)) {
     wr_lua_push_json(lua, json_object_iter_value(at));
     lua_setglobal(lua, json_object_iter_key(at));
@@ -168,6 +176,9 @@ weir_status wr_generate(const wr_recipe *recipe, wr_text *source) {
   lua_pushcclosure(lua, traced, 1);
   lua_setglobal(lua, "traced");
   const weir_status status = wr_render(lua, "templates/program.cl", method->single, source);
+  const bool listed = matrices && lua_getglobal(lua, "matrices") == LUA_TTABLE;
+  for (lua_Integer i = 1; listed && lua_geti(lua, -1, i) == LUA_TNUMBER; i++, lua_pop(lua, 1))
+    wr_text_append(matrices, &(double){lua_tonumber(lua, -1)}, sizeof(double));
   lua_close(lua);
   return status;
 }

@@ -11,12 +11,15 @@ enum { WR_MAX_KINDS = 2 * WR_SHAPES };
 typedef struct wr_kind {
   const wr_element *element;
   bool curved; /* their map is not affine */
+bool clblast; /* CLBlast applies the first factor's operator */
+  int team, crew; /* on the gpu schedule: work-items a cell, and cells a work-group */
 } wr_kind;
 
 typedef struct wr_recipe {
   const wr_model *model;
   wr_method method;
-  int lanes; /* cells in a block */
+  bool gpu; /* which schedule */
+int lanes; /* cells in a block */
   int kinds;
   wr_kind kind[WR_MAX_KINDS];
   bool rotations; /* some periodic faces turn vectors */
@@ -41,6 +44,10 @@ wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind);
 /* What the names of a kind's kernels start with: "quad_", "curved_tri_". */
 wr_phrase wr_kind_prefix(wr_kind kind);
 
-weir_status wr_generate(const wr_recipe *recipe, wr_text *source);
+/* How many patches deep the certified limiter's search may go. */
+int wr_search_depth(const wr_shape *shape);
+
+/* `matrices` gets doubles that must follow the levels in their buffer. It may be NULL. */
+weir_status wr_generate(const wr_recipe *recipe, wr_text *source, wr_text *matrices);
 
 #endif

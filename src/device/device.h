@@ -11,7 +11,7 @@
 typedef struct wr_device_info {
   const char *name, *platform, *driver;
   const char *type; /* "cpu", "gpu" or "other" */
-  int number, units;
+  int number, units, largest_group;
   int double_lanes, single_lanes; /* the native vector widths; no doubles if the first is 0 */
   double memory, largest_buffer;  /* bytes */
   struct _cl_device_id *id;       /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
@@ -50,5 +50,11 @@ void wr_device_keep_program(wr_device *device);
 wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers, int count);
 void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
                       const int *numbers, int count);
+
+/* Queues c[rows][columns] = a[rows][inner] b[inner][columns], by CLBlast. */
+void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns, wr_buffer *a, wr_buffer *b, wr_buffer *c);
+
+/* Fails unless CLBlast gets such a product right on this device, which some versions do not. */
+weir_status wr_device_check_products(wr_device *device, bool single, size_t rows, size_t inner);
 
 #endif

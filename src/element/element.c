@@ -4,13 +4,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* [i][j]: the integral by `rule` of polynomial i (or its derivative) times polynomial j. */
-static wr_matrix integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor,
-                                 const wr_simplex_points *rule, int axis) {
+/* [i][q]: polynomial i (or its derivative) at point q of a rule, times that point's weight. */
+static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor, const wr_simplex_points *rule, int axis) {
   wr_matrix tested = wr_matrix_transpose(pool, wr_basis_matrix(pool, basis, factor, rule, axis));
   for (int i = 0; i < tested.rows; i++)
     for (int q = 0; q < tested.columns; q++) WR_AT(tested, i, q) *= rule->weight[q];
-  return wr_matrix_product(pool, tested, wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
+  return tested;
+}
+
+/* [i][j]: the integral by `rule` of polynomial i (or its derivative) times polynomial j. */
+static wr_matrix integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor, const wr_simplex_points *rule, int axis) {
+  return wr_matrix_product(pool, weighted_tests(pool, basis, factor, rule, axis), wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
 }
 
 static const int *list_facet_nodes(wr_pool *pool, const wr_factor *factor, int order,
@@ -24,18 +28,22 @@ static const int *list_facet_nodes(wr_pool *pool, const wr_factor *factor, int o
   return list;
 }
 
+int wr_divergence_columns(const wr_factor *factor) {
+  return factor->dimension * factor->points + (factor->dimension + 1) * factor->facet_nodes;
+}
+
 static void build_divergence(wr_pool *pool, const wr_basis *basis, int f, wr_factor *factor) {
   wr_pool scratch = {0};
   const wr_shape *simplex = wr_simplex(factor->dimension);
-  const int n = factor->nodes, volume_columns = factor->dimension * n;
+  const int n = factor->nodes, volume_columns = factor->dimension * factor->points;
   const wr_points rule = wr_gauss(&scratch, simplex, basis->order + 1);
   const wr_matrix mass = integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
   const wr_matrix weak =
       wr_matrix_new(&scratch, n, volume_columns + simplex->faces * factor->facet_nodes);
   for (int d = 0; d < factor->dimension; d++) {
-    const wr_matrix stiffness = integrate_pairs(&scratch, basis, f, rule.factor, d);
+    const wr_matrix stiffness = factor->to_points ? weighted_tests(&scratch, basis, f, rule.factor, d) : integrate_pairs(&scratch, basis, f, rule.factor, d);
     for (int i = 0; i < n; i++)
-      for (int j = 0; j < n; j++) WR_AT(weak, i, d * n + j) = -WR_AT(stiffness, i, j);
+      for (int j = 0; j < factor->points; j++) WR_AT(weak, i, d * factor->points + j) = -WR_AT(stiffness, i, j);
   }
   for (int k = 0; k < simplex->faces; k++) {
     const wr_points on_facet = wr_face_gauss(&scratch, simplex, k, basis->order + 1);
@@ -145,7 +153,7 @@ static void build_factor(wr_pool *pool, wr_element *element, int f, int stride) 
   const int n = wr_lattice_size(simplex, order);
   int(*index)[3] = wr_alloc(pool, (size_t)n, sizeof *index);
   wr_lattice(simplex, order, index);
-  *factor = (wr_factor){.dimension = dimension, .nodes = n, .stride = stride};
+  *factor = (wr_factor){.dimension = dimension, .nodes = n, .points = n, .stride = stride};
   factor->facet_nodes = n - wr_lattice_size(simplex, order - 1);
   factor->facet_node = list_facet_nodes(pool, factor, order, index);
   factor->to_bernstein = wr_matrix_round(pool, element->basis.to_bernstein[f]);
@@ -189,6 +197,18 @@ const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order
   element->weight = weight;
   for (int face = 0; face < shape->faces; face++) list_face_nodes(pool, element, face);
   return element;
+}
+
+const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *element) {
+  wr_element *copy = WR_NEW(pool, wr_element, 1);
+  *copy = *element;
+  const wr_points rule = wr_gauss(pool, element->shape, element->order + 1);
+  for (int f = 0; f < element->shape->factors; f++) {
+    copy->factor[f].points = rule.factor[f].count;
+    copy->factor[f].to_points = wr_matrix_round(pool, wr_basis_matrix(pool, &element->basis, f, &rule.factor[f], WR_VALUE));
+    build_divergence(pool, &element->basis, f, &copy->factor[f]);
+  }
+  return copy;
 }
 
 /* Lattice indices are affine on a face, so three of its vertices fix the whole correspondence. */

@@ -8,11 +8,13 @@
 typedef struct wr_factor {
   int dimension, nodes;
   int stride; /* between the cell's numbers of a slice's consecutive nodes */
+  int points;              /* at which the flux is taken: the nodes, unless there is `to_points` */
+  const double *to_points; /* [point][node] */
   int facet_nodes;
   const int *facet_node; /* [facet][facet_nodes] */
   const double *weight;  /* [node]: the integral of each Lagrange polynomial */
-  /* [node][dimension * nodes + facets * facet_nodes]: the weak divergence with the exact mass
-   * matrix. Its input is the flux along each axis at the nodes, then the numerical flux along each
+  /* [node][dimension * points + facets * facet_nodes]: the weak divergence with the exact mass
+   * matrix. Its input is the flux along each axis at the points, then the numerical flux along each
    * facet's normal (see wr_face) at that facet's nodes. */
   const double *divergence;
   const double *to_bernstein; /* [coefficient][node] */
@@ -21,6 +23,8 @@ typedef struct wr_factor {
    * indices, and is orthogonal to all polynomials of lower degree. */
   const double *to_modal;
 } wr_factor;
+
+int wr_divergence_columns(const wr_factor *factor);
 
 typedef struct wr_element {
   const wr_shape *shape;
@@ -39,6 +43,9 @@ typedef struct wr_element {
 } wr_element;
 
 const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order);
+
+/* The same element with its flux taken at Gauss points, which keeps a nonlinear one from aliasing. */
+const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *element);
 
 /* For each node of `face` of `inner`, the node of `outer` at the same point, given the vertex of
  * `outer` that meets each vertex of the face. */

@@ -123,7 +123,7 @@ static weir_status generate_kernels(void *context) {
   inspection *self = context;
   WR_TRY(wr_simulation_load(&self->simulation, self->path, self->options, false));
   wr_text source = {0};
-  const weir_status status = wr_generate(&self->simulation.layout.recipe, &source);
+  const weir_status status = wr_generate(&self->simulation.layout.recipe, &source, NULL);
   if (status == WEIR_OK)
     *self->result = source.data;
   else

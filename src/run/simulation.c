@@ -86,7 +86,7 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
   WR_TRY(wr_case_load(script, path, self->options.settings, self->options.setting_count));
   WR_TRY(build_mesh(self, running));
   wr_solution_init(&self->solution, &self->mesh, &script->model, script->method.order);
-  wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self));
+  if (wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self)) != WEIR_OK) return WR_BAD_INPUT("%s: %s", path, wr_message());
   WR_TRY(check_size(self, wr_layout_footprint(&self->layout)));
   if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
@@ -128,7 +128,7 @@ static weir_status audit_step(wr_simulation *self) {
 
 weir_status wr_simulation_start(wr_simulation *self) {
   const double began = wr_seconds();
-  WR_TRY(wr_solver_new(&self->layout, &self->device, self->script.cfl, self->script.dt,
+  WR_TRY(wr_solver_new(&self->layout, self->script.cfl, self->script.dt,
                        &self->solver));
   if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
     return WR_FAILED("%s: %s", self->script.path, wr_message());

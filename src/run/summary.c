@@ -23,9 +23,12 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const wr_method *method = &self->script.method;
   *summary = json_pack("{sosssosssisssisssss{}}", "case", wr_json_text(self->script.name),
                        "version", weir_version(), "device", wr_json_text(self->device.name),
-                       "schedule", "cpu", "lanes", self->layout.recipe.lanes, "precision",
+                       "schedule", self->layout.recipe.gpu ? "gpu" : "cpu", "lanes", self->layout.recipe.lanes, "precision",
                        method->single ? "single" : "double", "order", method->order, "limiter",
                        method->limiter, "shock_capturing", method->shock_capturing, "seconds");
+  bool clblast = false;
+  for (int k = 0; k < self->layout.recipe.kinds; k++) clblast = clblast || self->layout.recipe.kind[k].clblast;
+  json_object_set_new(*summary, "operators", json_string(clblast ? "clblast" : "generated"));
   WR_TRY(wr_simulation_fetch(self));
   const double began = wr_seconds();
   add_size(self, *summary);

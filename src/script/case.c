@@ -59,7 +59,7 @@ static void read_settings(wr_case *self) {
   self->method =
       (wr_method){.order = wr_json_get_int(all, "order", 0),
                   .limiter = wr_json_get_text(limiter, "method", ""),
-                  .iterations = wr_json_get_int(limiter, "iterations", 0),
+                  .schedule = wr_json_get_text(all, "schedule", ""), .operators = wr_json_get_text(all, "operators", ""), .iterations = wr_json_get_int(limiter, "iterations", 0),
                   .tolerance = wr_json_get_number(limiter, "tolerance", 0),
                   .single = strcmp(wr_json_get_text(all, "precision", ""), "single") == 0};
   self->interpolate = strcmp(wr_json_get_text(all, "initial_method", ""), "interpolate") == 0;
@@ -130,7 +130,8 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
   if (!wr_model_parse(json_object_get(binding, "model"), &self->model))
     return WR_FAILED("%s: the front end traced a malformed model", self->path);
   self->method.shock_capturing = wr_json_get_text(binding, "shock_capturing", "");
-  self->initial_place = wr_json_get_text(binding, "initial_place", "");
+  self->method.overintegrate = wr_json_get_flag(binding, "overintegrate");
+self->initial_place = wr_json_get_text(binding, "initial_place", "");
   self->exact_place = wr_json_get_text(binding, "exact_place", "");
   self->constraint_place = WR_NEW(&self->pool, const char *, self->model.constraints);
 

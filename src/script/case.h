@@ -12,7 +12,9 @@ typedef struct wr_method {
   int order;
   const char *limiter;         /* "certified", "newton", "nodal" or "none" */
   const char *shock_capturing; /* "blend", "switch" or "none"; known once the case is bound */
-  int iterations;
+  const char *schedule, *operators; /* either may be "auto" */
+ bool overintegrate; /* known once the case is bound */
+int iterations;
   double tolerance;
   bool single;
  bool limit_only; /* the kernels only limit a state, and leave out the equations */

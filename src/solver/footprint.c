@@ -23,6 +23,12 @@ wr_footprint wr_layout_footprint(const wr_layout *layout) {
     wr_footprint_add(&footprint, batch->cells->shape, batch->kind.curved,
                      (double)batch->blocks * recipe->lanes, recipe->model->variables,
                      &recipe->method);
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + recipe->kinds; batch++) {
+    const wr_workspace space = wr_workspace_of(layout, batch);
+    const double real = recipe->method.single ? sizeof(float) : sizeof(double);
+    footprint.device += real * (double)(space.stacks + space.operands + space.products);
+    footprint.largest_buffer = fmax(footprint.largest_buffer, real * (double)space.operands);
+  }
   return footprint;
 }
 

@@ -5,10 +5,11 @@
 #include "shared.h"
 #include "solver/solver.h"
 
-/* The kernel of one batch. */
+/* The kernels of one batch. The cpu schedule has only the first. */
 typedef struct wr_launch {
-  wr_kernel *kernel;
+  wr_kernel *stage, *subcells, *bound;
   wr_buffer *marks; /* [block][alpha, blend][lane] */
+  wr_buffer *matrix, *operands, *products; /* of a CLBlast product */
   int groups, group_size, first_report;
 } wr_launch;
 

@@ -19,17 +19,31 @@ typedef struct wr_batch {
 typedef struct wr_layout {
   wr_pool pool;
   const wr_solution *solution;
-  wr_recipe recipe;
+  wr_device_info device;
+wr_recipe recipe;
   wr_batch batch[WR_MAX_KINDS]; /* one for each kind of the recipe */
   int32_t *slot[WR_SHAPES];     /* [cell] */
   int slots;
   int64_t values; /* vectors in a state buffer */
 } wr_layout;
 
-/* `device` may be NULL, for a layout that is only described. */
-void wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
-                    const wr_device_info *device);
+/* `device` may be NULL, for a layout that is only described. Free the layout in any case. */
+weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method, const wr_device_info *device);
 void wr_layout_free(wr_layout *layout);
+
+/* solver/schedule.c: sets the recipe's schedule and lanes, and then how each kind is worked on. */
+weir_status wr_choose_schedule(wr_layout *layout);
+wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool curved, int cells);
+
+/* Work-groups that share a batch's cells. */
+int wr_work_groups(const wr_layout *layout, const wr_batch *batch);
+
+/* Reals in a batch's search stacks, and in the operands and the results of its CLBlast product. */
+typedef struct wr_workspace {
+  int64_t stacks, operands, products;
+} wr_workspace;
+
+wr_workspace wr_workspace_of(const wr_layout *layout, const wr_batch *batch);
 
 const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);

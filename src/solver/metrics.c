@@ -97,11 +97,11 @@ static double face_weight(const wr_element *element, int face, int j) {
   const wr_face side = wr_shape_face(element->shape, face);
   const wr_factor *factor = &element->factor[side.factor];
   const int n = factor->nodes, m = factor->facet_nodes;
-  const int columns = factor->dimension * n + (factor->dimension + 1) * m;
+  const int columns = wr_divergence_columns(factor);
   double weight = 0;
   for (int i = 0; i < n; i++)
     weight += factor->weight[i] *
-              factor->divergence[i * columns + factor->dimension * n + side.facet * m + j % m];
+              factor->divergence[i * columns + factor->dimension * factor->points + side.facet * m + j % m];
   for (int f = 0; f < element->shape->factors; f++) {
     const wr_factor *other = &element->factor[f];
     if (other != factor)

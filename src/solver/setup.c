@@ -23,7 +23,7 @@ static double round_inward(const wr_solver *solver, double value, float inside) 
   return (inside > 0 ? rounded < value : rounded > value) ? nextafterf(rounded, inside) : rounded;
 }
 
-static wr_buffer *send_levels(wr_solver *solver) {
+static wr_buffer *send_levels(wr_solver *solver, const wr_text *matrices) {
   const wr_model *model = solver->layout->recipe.model;
   const double epsilon = solver->real == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
   const int count = model->constraints * WR_LEVELS + 1;
@@ -38,27 +38,29 @@ static wr_buffer *send_levels(wr_solver *solver) {
     level[WR_UPPER_BOUND] = constraint->max + slack;
   }
   levels[count - 1] = wr_json_get_number(model->source, "indicator_scale", 0);
-  return new_reals(solver, count, levels);
+  const int64_t more = (int64_t)(matrices->length / sizeof(double));
+  wr_buffer *buffer = new_reals(solver, count + more, NULL);
+  wr_send_reals(solver, buffer, 0, count, levels);
+  wr_send_reals(solver, buffer, count, more, (const void *)matrices->data);
+  return buffer;
 }
 
-/* Enough work-items to even out the threads' loads, but none with too little to do. */
-static void divide_work(wr_solver *solver, const wr_device_info *device) {
-  enum { ITEMS_A_UNIT = 32, LEAST_VALUES = 4096 };
-  const wr_recipe *recipe = &solver->layout->recipe;
-  for (int k = 0; k < recipe->kinds; k++) {
-    const wr_batch *batch = &solver->layout->batch[k];
-    const double values = (double)batch->blocks * recipe->lanes * batch->kind.element->nodes *
-                          recipe->model->variables;
-    const double items = fmin(ceil(values / LEAST_VALUES), ITEMS_A_UNIT * device->units);
-    wr_launch *launch = &solver->launch[k];
-    *launch = (wr_launch){.groups = (int)fmin(items, batch->blocks),
-                          .group_size = 1,
-                          .first_report = solver->reports};
-    solver->reports += launch->groups;
+static void divide_work(wr_solver *solver) {
+  const wr_layout *layout = solver->layout;
+  for (int k = 0; k < layout->recipe.kinds; k++) {
+    const wr_batch *batch = &layout->batch[k];
+    solver->launch[k] = (wr_launch){.groups = wr_work_groups(layout, batch), .group_size = batch->kind.team * batch->kind.crew, .first_report = solver->reports};
+    solver->reports += solver->launch[k].groups;
   }
 }
 
-static void make_kernels(wr_solver *solver) {
+static weir_status prepare_product(wr_solver *solver, const wr_batch *batch, wr_launch *launch) {
+  const wr_factor *factor = batch->kind.element->factor;
+  launch->matrix = new_reals(solver, (int64_t)factor->nodes * wr_divergence_columns(factor), factor->divergence);
+  return wr_device_check_products(solver->device, solver->layout->recipe.method.single, (size_t)factor->nodes, (size_t)wr_divergence_columns(factor));
+}
+
+static void make_kernels(wr_solver *solver, const wr_text *matrices) {
   const wr_layout *layout = solver->layout;
   const wr_mesh *mesh = layout->solution->mesh;
   wr_device *device = solver->device;
@@ -74,7 +76,7 @@ static void make_kernels(wr_solver *solver) {
   wr_buffer *records = new_ints(solver, &wiring.records);
   wr_buffer *node_lists = new_ints(solver, &wiring.node_lists);
   wr_buffer *turns = new_reals(solver, 9L * mesh->rotations, (const double *)mesh->rotation);
-  wr_buffer *levels = send_levels(solver), *rates = new_reals(solver, solver->reports, NULL);
+  wr_buffer *levels = send_levels(solver, matrices), *rates = new_reals(solver, solver->reports, NULL);
   wr_buffer *reports =
       wr_buffer_new(device, (size_t)solver->reports * WR_REPORT_SIZE * sizeof(int), NULL);
   for (int k = 0; k < layout->recipe.kinds; k++) {
@@ -83,6 +85,10 @@ static void make_kernels(wr_solver *solver) {
     launch->marks = new_reals(solver, 2L * batch->blocks * lanes, NULL);
     wr_buffer *geometry = wr_send_geometry(solver, batch, excess[batch->cells->shape->id]);
     wr_buffer *links = new_ints(solver, &wiring.links[k]);
+    const wr_workspace space = wr_workspace_of(layout, batch);
+    wr_buffer *stacks = new_reals(solver, space.stacks, NULL);
+    launch->operands = new_reals(solver, space.operands, NULL);
+    launch->products = new_reals(solver, space.products, NULL);
     wr_buffer *const buffers[] = {solver->state[0],
                                   solver->state[1],
                                   solver->state[2],
@@ -96,10 +102,12 @@ static void make_kernels(wr_solver *solver) {
                                   solver->tally_buffer,
                                   reports,
                                   rates,
-                                  launch->marks};
-    launch->kernel =
-        wr_kernel_new(device, wr_format(&scratch, "%sstage", wr_kind_prefix(batch->kind).text),
-                      buffers, sizeof buffers / sizeof(wr_buffer *));
+                                  launch->marks, stacks, launch->operands, launch->products};
+    const wr_recipe *recipe = &layout->recipe;
+    const char *const names[] = {"stage", recipe->gpu ? "bound" : NULL, recipe->gpu && strcmp(recipe->method.shock_capturing, "none") != 0 ? "subcells" : NULL};
+    wr_kernel **kernels[] = {&launch->stage, &launch->bound, &launch->subcells};
+    for (int i = 0; i < 3 && names[i]; i++)
+      *kernels[i] = wr_kernel_new(device, wr_format(&scratch, "%s%s", wr_kind_prefix(batch->kind).text, names[i]), buffers, sizeof buffers / sizeof(wr_buffer *));
   }
   solver->control =
       wr_kernel_new(device, "control",
@@ -123,21 +131,24 @@ static void set_step_rule(wr_solver *solver, double cfl, double dt) {
     solver->clock[WR_GROWTH] = 2 * solver->clock[WR_COURANT];
 }
 
-weir_status wr_solver_new(const wr_layout *layout, const wr_device_info *device, double cfl,
+weir_status wr_solver_new(const wr_layout *layout, double cfl,
                           double dt, wr_solver **solver) {
   wr_pool pool = {0};
   wr_solver *self = *solver = WR_NEW(&pool, wr_solver, 1);
   *self = (wr_solver){.pool = pool,
                       .layout = layout,
-                      .device = wr_device_open(device),
+                      .device = wr_device_open(&layout->device),
                       .real = layout->recipe.method.single ? sizeof(float) : sizeof(double)};
-  wr_text source = {0};
-  weir_status status = wr_generate(&layout->recipe, &source);
+  wr_text source = {0}, matrices = {0};
+  weir_status status = wr_generate(&layout->recipe, &source, &matrices);
   if (status == WEIR_OK) status = wr_device_build(self->device, source.data);
+  divide_work(self);
+  if (status == WEIR_OK) make_kernels(self, &matrices);
   wr_text_free(&source);
+  wr_text_free(&matrices);
   WR_TRY(status);
-  divide_work(self, device);
-  make_kernels(self);
+  for (int k = 0; k < layout->recipe.kinds; k++)
+    if (layout->batch[k].kind.clblast) WR_TRY(prepare_product(self, &layout->batch[k], &self->launch[k]));
   set_step_rule(self, cfl, dt);
   return wr_device_wait(self->device);
 }

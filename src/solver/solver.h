@@ -16,7 +16,7 @@ typedef struct wr_solver wr_solver;
 
 /* Compiles and allocates. One of `cfl` and `dt` is zero. The layout must outlive the solver, and
  * its model must have its levels. Free the solver whatever the outcome. */
-weir_status wr_solver_new(const wr_layout *layout, const wr_device_info *device, double cfl,
+weir_status wr_solver_new(const wr_layout *layout,  double cfl,
                           double dt, wr_solver **solver);
 void wr_solver_free(wr_solver *solver); /* takes NULL */
 

@@ -5,14 +5,27 @@
 #include "base/system.h"
 #include "solver/internal.h"
 
+static void queue_kernel(wr_solver *solver, int k, wr_kernel *kernel, int stage, int phase) {
+  const wr_batch *batch = &solver->layout->batch[k];
+  const wr_launch *launch = &solver->launch[k];
+  const int numbers[] = {(int)batch->first_value, batch->first_slot, launch->first_report, batch->blocks, stage, phase};
+  if (kernel)
+    wr_kernel_launch(solver->device, kernel, (size_t)launch->groups, (size_t)launch->group_size, numbers, sizeof numbers / sizeof *numbers);
+}
+
 static void queue_stage(wr_solver *solver, int stage) {
-  for (int k = 0; k < solver->layout->recipe.kinds; k++) {
-    const wr_batch *batch = &solver->layout->batch[k];
+  const wr_layout *layout = solver->layout;
+  for (int k = 0; k < layout->recipe.kinds; k++) {
     const wr_launch *launch = &solver->launch[k];
-    const int numbers[] = {
-        (int)batch->first_value, batch->first_slot, launch->first_report, 0, batch->blocks, stage};
-    wr_kernel_launch(solver->device, launch->kernel, (size_t)launch->groups,
-                     (size_t)launch->group_size, numbers, sizeof numbers / sizeof *numbers);
+    if (launch->matrix && stage > 0) {
+      const wr_factor *factor = layout->batch[k].kind.element->factor;
+      queue_kernel(solver, k, launch->stage, stage, 0);
+      wr_device_multiply(solver->device, layout->recipe.method.single, (size_t)factor->nodes, (size_t)wr_divergence_columns(factor),
+                         (size_t)(wr_workspace_of(layout, &layout->batch[k]).products / factor->nodes), launch->matrix, launch->operands, launch->products);
+    }
+    queue_kernel(solver, k, launch->stage, stage, 1);
+    queue_kernel(solver, k, launch->subcells, stage, 1);
+    queue_kernel(solver, k, launch->bound, stage, 1);
   }
 }
 

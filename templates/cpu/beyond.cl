@@ -1,5 +1,14 @@
 % -- The states on the far side of a block's faces.
 % if #model.boundaries > 0 then
+% local shadows = 0
+% for _, face in ipairs(faces) do shadows = shadows + face.shadow end
+// The step rate if all of a cell's faces saw this boundary state's speed.
+INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, const vreal *n, const vreal *x, const vreal *outside) {
+  vreal speed;
+  wavespeed(outside, n, x, &speed);
+  return speed * size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""} * ${shadows / (2 * volume)};
+}
+
 // Puts the boundary states of one face in place. Returns the step rate that they call for.
 OUTLINE vreal @boundary(const global vreal *q, const global vreal *geometry, int face,
                         vreal condition, real time, vreal beyond[][VARIABLES]) {
@@ -18,13 +27,10 @@ OUTLINE vreal @boundary(const global vreal *q, const global vreal *geometry, int
       EACH(v, VARIABLES) beyond[j][v] = condition == ${k} ? outside[v] : beyond[j][v];
     }
 % end
-    wavespeed(beyond[j], n, x, &speed);
-    speed *= size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""};
+    speed = @boundary_rate(geometry, node, size, n, x, beyond[j]);
     fastest = MAX(speed, fastest);
   }
-% local shadows = 0
-% for _, face in ipairs(faces) do shadows = shadows + face.shadow end
-  return condition >= 0 ? fastest * ${shadows / (2 * volume)} : 0;
+  return condition >= 0 ? fastest : 0;
 }
 
 % end
@@ -48,16 +54,7 @@ INLINE void @gather(const global real *state, const global int *record, const gl
   for (int lane = 0; lane < LANES; lane++) {
     if (record[WR_BEYOND_ROTATION * LANES + lane] < 0) continue;
     const global real *turn = turns + 9 * record[WR_BEYOND_ROTATION * LANES + lane];
-    for (int j = @face_start[face]; j < @face_start[face + 1]; j++) {
-%   for _, vector in ipairs(model.vectors) do
-      {
-        const int component[DIMENSION] = ${tables.map(vector, function(v) return v - 1 end)};
-        real turned[DIMENSION] = {0};
-        EACH(a, DIMENSION) EACH(b, DIMENSION) turned[a] += turn[3 * a + b] * LANE(beyond[j][component[b]], lane);
-        EACH(a, DIMENSION) LANE(beyond[j][component[a]], lane) = turned[a];
-      }
-%   end
-    }
+    for (int j = @face_start[face]; j < @face_start[face + 1]; j++) rotate_vectors(turn, lane, beyond[j]);
   }
 % end
 }

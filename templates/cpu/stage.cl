@@ -1,4 +1,4 @@
-% -- The kernel. Stage 0 only limits the state; stages 1 to 3 are those of SSP-RK3.
+% -- The kernel.
 INLINE int @count(vreal_mask which, vreal live) {
   vreal ones = which ? live : 0;
   real sum = 0;
@@ -7,29 +7,16 @@ INLINE int @count(vreal_mask which, vreal live) {
 }
 
 kernel __attribute__((reqd_work_group_size(1, 1, 1)))
-void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
-            const global vreal *geometries, const global int2 *links, const global int *records,
-            const global int *node_lists, const global real *turns, const global real *levels,
-            const global real *clock, const global long *tally, global int *reports,
-            global real *rates, global vreal *marks, int first_value, int first_slot,
-            int first_report, int first_block, int last_block, int stage) {
-  if (tally[WR_PROGRESS] != WR_STEPPING) return;
-  // The last good state stays untouched, so that a step can be tried again.
-  const global vreal *start = tally[WR_PARITY] ? state1 : state0;
-  global vreal *spare = tally[WR_PARITY] ? state0 : state1;
-  const global vreal *from = stage <= 1 ? start : stage == 2 ? spare : state2;
-  global vreal *to = stage == 2 ? state2 : spare;
-  const real dt = clock[WR_DT], share = stage == 2 ? 0.25f : stage == 3 ? ${2 / 3} : 1;
-  const real time = clock[WR_TIME] + (stage == 2 ? dt : stage == 3 ? dt / 2 : 0);
+void @stage(ARGUMENTS) {
+  % include("templates/prologue.cl")
 
   const int item = get_global_id(0), items = get_global_size(0);
   global int *kept = reports + (first_report + item) * WR_REPORT_SIZE;
   int report[WR_REPORT_SIZE];
   EACH(k, WR_REPORT_SIZE) report[k] = stage > 1 ? kept[k] : 0;
   real fastest = 0;
-  const long blocks = last_block - first_block;
-  const int end = first_block + blocks * (item + 1) / items;
-  for (int block = first_block + blocks * item / items; block < end; block++) {
+  const int end = (long)blocks * (item + 1) / items;
+  for (int block = (long)blocks * item / items; block < end; block++) {
     const int offset = first_value + block * @NODES * VARIABLES;
     const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
     global vreal *u = to + offset;
@@ -43,8 +30,16 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
       vreal indicated[@NODES][1];
       const vreal jump = @jump(q, beyond);
 %   end
-%   for _, factor in ipairs(factors) do
-      @sweep${factor.number}(q, geometry, open, beyond, loss);
+%   if clblast then
+      // The operands and the products are [row][block][slice][variable].
+      const size_t row = (size_t)blocks * ${N // factors[1].nodes * V}, column = (size_t)block * ${N // factors[1].nodes * V};
+      ${shock_capturing == "none" and "if (phase == 0) " or ""}@sweep0(q, geometry, levels, open, beyond, phase ? 0 : operands + column, row);
+      if (phase == 0) continue;
+      for (int i = 0; i < @NODES; i++)
+        EACH(v, VARIABLES) loss[i][v] = products[i % ${factors[1].nodes} * row + column + i / ${factors[1].nodes} * VARIABLES + v];
+%   end
+%   for f = clblast and 2 or 1, #factors do
+      @sweep${f - 1}(q, geometry, levels, open, beyond, loss);
 %   end
       @complete(q, geometry, time, loss);
       begin_extent(&box);
@@ -58,7 +53,7 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
 %   end
       }
 %   if shock_capturing ~= "none" then
-      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and "jump, indicated, " or ""}beyond, u);
+      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and prefix .. "roughness(levels, indicated, jump), " or ""}beyond, u);
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
 %   end
     }
@@ -85,7 +80,7 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
       marks[2 * block] = 1 - outcome.theta;
       marks[2 * block + 1] = blend;
 % if not limit_only then
-      const vreal inside = @rate(geometry, u);
+      const vreal inside = @rate(geometry, u, 0, 1);
       rate = MAX(rate, inside);
 % end
       outcome.fault = outcome.fault == WR_SOUND && rate - rate != 0 ? (vreal)(WR_NO_WAVESPEED) : outcome.fault;
@@ -107,6 +102,7 @@ void @stage(global vreal *state0, global vreal *state1, global vreal *state2,
       report[WR_FAULT_STAGE] = stage;
     }
   }
+  if (phase == 0) return;
   EACH(k, WR_REPORT_SIZE) kept[k] = report[k];
   rates[first_report + item] = fastest;
 }

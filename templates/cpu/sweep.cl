@@ -1,34 +1,25 @@
 % -- One factor's part of the divergence, for any factor and any geometry.
-% local n, d, m = factor.nodes, factor.dimension, factor.facet_nodes
+% local n, points, d, m = factor.nodes, factor.points, factor.dimension, factor.facet_nodes
+% local exported = clblast and d > 1 and schedule == "cpu"
 % local name = prefix .. "divergence" .. factor.number
-constant real ${name}[${n}][${d * n + (d + 1) * m}] = ${factor.divergence};
+% include("templates/matrix.cl", { name = name, matrix = factor.divergence })
 
 // Adds to `outflow`, and replaces the states in `beyond` by the fluxes out through the faces.
-INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const vreal *open,
-                        vreal beyond[][VARIABLES], vreal outflow[][VARIABLES]) {
+INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels, const vreal *open,
+                        vreal beyond[][VARIABLES], ${exported and "global vreal *operands, size_t row" or "vreal outflow[][VARIABLES]"}) {
   ROLLED for (int s = 0; s < ${N // n}; s++) {
     const int first = ${tables.slice_start(factor, N)};
-    vreal f[${d * n + (d + 1) * m}][VARIABLES], base[${d + 1}][VARIABLES];
+    vreal f[${d * points + (d + 1) * m}][VARIABLES], base[${d + 1}][VARIABLES];
     vreal u[VARIABLES], x[DIMENSION], n[DIMENSION];
 
-    // The flux at the first node is taken from all the others, so that a constant gives exactly 0.
-    EACH(v, VARIABLES) u[v] = q[first * VARIABLES + v], base[${d}][v] = 0;
-    @position(geometry, first, x);
-    EACH(a, ${d}) {
-      @metric(geometry, first, ${factor.axis} + a, n);
-      flux(u, n, x, base[a]);
-      EACH(v, VARIABLES) f[a * ${n}][v] = 0, base[${d}][v] -= base[a][v];
-    }
-    ROLLED for (int j = 1; j < ${n}; j++) {
-      const int node = first + j * ${factor.stride};
-      EACH(v, VARIABLES) u[v] = q[node * VARIABLES + v];
-      @position(geometry, node, x);
-      EACH(a, ${d}) {
-        vreal along[VARIABLES];
-        @metric(geometry, node, ${factor.axis} + a, n);
-        flux(u, n, x, along);
-        EACH(v, VARIABLES) f[a * ${n} + j][v] = along[v] - base[a][v];
-      }
+    // The flux at the first point is taken from all the others, so that a constant gives exactly 0.
+    @volume_flux${factor.number}(q, geometry, levels, first, 0, base);
+    EACH(v, VARIABLES) base[${d}][v] = 0;
+    EACH(a, ${d}) EACH(v, VARIABLES) f[a * ${points}][v] = 0, base[${d}][v] -= base[a][v];
+    ${points <= 5 and "UNROLL" or "ROLLED"} for (int j = 1; j < ${points}; j++) {
+      vreal along[${d}][VARIABLES];
+      @volume_flux${factor.number}(q, geometry, levels, first, j, along);
+      EACH(a, ${d}) EACH(v, VARIABLES) f[a * ${points} + j][v] = along[a][v] - base[a][v];
     }
 
     ${d == 1 and "UNROLL" or "ROLLED"} for (int facet = 0; facet <= ${d}; facet++) {
@@ -51,11 +42,15 @@ INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *ge
 % if shock_capturing ~= "none" then
           beyond[start + j][v] = across[v];
 % end
-          f[${d * n} + facet * ${m} + j][v] = across[v] + base[facet][v];
+          f[${d * points} + facet * ${m} + j][v] = across[v] + base[facet][v];
         }
       }
     }
+% if exported then
+    for (int j = 0; operands && j < ${#factor.divergence[1]}; j++) EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = f[j][v];
+% else
     % include("templates/product.cl", { name = name, matrix = factor.divergence, width = V, input = "f[j][v]",
     %   output = ("outflow[first + i * %d][v] %s= sum[t][v]"):format(factor.stride, factor.number > 0 and "+" or "") })
+% end
   }
 }

@@ -16,7 +16,7 @@ constant real @of_sums${factor.number}[${half}][${half + 1}] = ${of_sums};
 constant real @of_differences${factor.number}[${half}][${half + 1}] = ${of_differences};
 
 // Adds to `outflow`, and replaces the states in `beyond` by the fluxes out through the faces.
-INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const vreal *open,
+INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels, const vreal *open,
                         vreal beyond[][VARIABLES], vreal outflow[][VARIABLES]) {
   enum { SLICES = ${N // n} };
   vreal n[DIMENSION], pair[SLICES][${half + 1}][2][VARIABLES]; // the faces' fluxes, then the nodes'

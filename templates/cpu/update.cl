@@ -1,14 +1,19 @@
 % -- From a divergence to the next stage, and from a state to the step that it allows.
+% if curved then
+// Dividing by the Jacobian at the nodes misses the exact mean a little: by this, times the divergence
+// at each node. A constant restores it.
+INLINE vreal @mean_gap(const global vreal *geometry, int i) {
+  return @weight[i] * geometry[${at.inverse_volume}] - @mean_weight(geometry, i) * geometry[${at.inverse_jacobian} + i];
+}
+
+% end
 // Turns the weak divergence into the rate at which each node loses, sources included.
 INLINE void @complete(const global vreal *q, const global vreal *geometry, real time, vreal u[][VARIABLES]) {
 % if curved then
-  // Dividing by the Jacobian at the nodes misses the exact mean a little. A constant restores it.
   vreal missed[VARIABLES];
   EACH(v, VARIABLES) missed[v] = 0;
   for (int i = 0; i < @NODES; i++) {
-    const vreal inverse = geometry[${at.inverse_jacobian} + i];
-    const vreal gap = @weight[i] * geometry[${at.inverse_volume}] - @mean_weight(geometry, i) * inverse;
-    EACH(v, VARIABLES) missed[v] += gap * u[i][v], u[i][v] *= inverse;
+    EACH(v, VARIABLES) missed[v] += @mean_gap(geometry, i) * u[i][v], u[i][v] *= geometry[${at.inverse_jacobian} + i];
   }
 % end
 % if curved or model.programs.source then
@@ -36,14 +41,14 @@ INLINE void @complete(const global vreal *q, const global vreal *geometry, real 
 %     used[#used + 1] = { face = face, share = faces[face + 1].shadow / volume / (factor.dimension == 1 and 1 or 2) }
 %   end
 % end
-INLINE vreal @rate(const global vreal *geometry, const global vreal *state) {
+INLINE vreal @rate(const global vreal *geometry, const global vreal *state, int first, int stride) {
   const int face[] = ${tables.pluck(used, "face")};
   const real share[] = ${tables.pluck(used, "share")};
   vreal n[${#used}][DIMENSION], size[${#used}], fastest = 0, total = 0;
 % if not curved then
   EACH(k, ${#used}) size[k] = share[k] * @normal(geometry, 0, face[k], n[k]);
 % end
-  for (int i = 0; i < @NODES; i++) {
+  for (int i = first; i < @NODES; i += stride) {
     vreal u[VARIABLES], x[DIMENSION], speed, rate = 0;
     EACH(v, VARIABLES) u[v] = state[i * VARIABLES + v];
     @position(geometry, i, x);

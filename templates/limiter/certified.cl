@@ -3,7 +3,6 @@
 % -- a theta that cannot be bettered. A patch is halved until the two are within the tolerance.
 % local edges = tables.edges(lattice, factors, order)
 % local unroll = N * V * #edges <= 200 and "UNROLL" or "ROLLED"
-enum { @DEPTH = ${16 * D + 2 * #edges}, @BUDGET = ${D == 3 and 1 << 17 or 1 << 15} };
 constant uchar @lean[${#edges}][@NODES] = ${tables.pluck(edges, "lean")};
 % for e, edge in ipairs(edges) do for length = 1, order + 1 do if edge.lines[length] then
 constant short @rows${e - 1}_${length}[][${length}] = ${edge.lines[length]};
@@ -57,30 +56,36 @@ INLINE int @most_bent(const real *c, real noise) {
   return chosen;
 }
 
-// Looks for a bound that a patch breaks at `theta`. If there is one, `out` becomes each
+// Looks for a nonlinear bound that a patch breaks at `theta`. If there is one, `out` becomes each
 // coefficient's distance outward across that bound's tangent plane, and `noise` its round-off.
-INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real theta, real *out,
-                         real *noise) {
-% for _, bound in ipairs(linear_bounds) do local b = bound.number
-  {
-    real most = -INFINITY;
-    ${unroll} for (int i = 0; i < @NODES; i++) out[i] = use${b}_one(patch[i]), most = MAX(out[i], most);
-    *noise = cell->drag[${b}] * ${1 / (16 + condition)};
-    if (theta * (most + cell->drag[${b}]) > cell->room[${b}]) return true;
-  }
-% end
+INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real theta, real *out, real *noise) {
 % for _, bound in ipairs(nonlinear_bounds) do
   {
-    real least = 0, g[1 + VARIABLES];
-    int worst = -1;
-    for (int i = 0; i < @NODES; i++) {
-      const real slack = slack${bound.number}_one(cell, patch[i], theta, g);
-      if (!(slack >= least)) least = slack == slack ? slack : -INFINITY, worst = i;
+    // The lanes take coefficients in turn.
+    const squeeze spread = spread_lane(cell);
+    vreal least = 0, found = -1;
+    ROLLED for (int first = 0; first < @NODES; first += LANES) {
+      vreal d[VARIABLES], g[1 + VARIABLES];
+      const int from = min(first, ${math.max(N - lanes, 0)});
+%   local loads, numbers = {}, {}
+%   for lane = 0, lanes - 1 do
+%     numbers[lane + 1] = math.min(lane, N - 1)
+%     loads[lane + 1] = ("patch[from + %d][v]"):format(numbers[lane + 1])
+%   end
+      EACH(v, VARIABLES) d[v] = (vreal)(${table.concat(loads, ", ")});
+      vreal slack = slack${bound.number}(&spread, d, theta, g);
+      slack = slack == slack ? slack : -INFINITY;
+      found = slack < least ? (real)from + (vreal)(${table.concat(numbers, ", ")}) : found;
+      least = MIN(slack, least);
     }
-    if (worst >= 0) {
+    if (ANY(least < 0)) {
+      int lane = 0;
+      EACH(other, LANES) lane = LANE(least, other) < LANE(least, lane) ? other : lane;
+      const real *worst = patch[(int)LANE(found, lane)];
+      real g[1 + VARIABLES];
       // Outside the set a constraint may be undefined. On its edge it is not.
-      if (least == -INFINITY) theta = crossing${bound.number}(cell, patch[worst], theta);
-      slack${bound.number}_one(cell, patch[worst], theta, g);
+      if (LANE(least, lane) == -INFINITY) theta = crossing${bound.number}(cell, worst, theta);
+      slack${bound.number}_one(cell, worst, theta, g);
       *noise = 0;
       EACH(v, VARIABLES) *noise += fabs(g[1 + v]) * (cell->fixed[v] / 8 + cell->scaled[v] * ${1 / (16 + condition)});
       for (int i = 0; i < @NODES; i++) {
@@ -94,9 +99,29 @@ INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real 
   return false;
 }
 
-// The least theta that is within the tolerance, if no theta above `seen` can be safe.
-#define @ENOUGH(seen, absolute) (1 - (${1 + 0.9 * tolerance} * (1 - (seen)) + (absolute)))
-#define @FINE ${single and 9e-7 or 1e-9}
+// A theta, no more than the given one, that is safe on a patch. It is -1 if none up from `enough` is,
+// and then `out` and `noise` are as above.
+INLINE real @judge(const squeeze_one *cell, real patch[][VARIABLES], real theta, real enough, real *out, real *noise) {
+  enough = MIN(enough, theta);
+% for _, bound in ipairs(linear_bounds) do local b = bound.number
+  real most${b} = -INFINITY;
+  ${unroll} for (int i = 0; i < @NODES; i++) out[i] = use${b}_one(patch[i]), most${b} = MAX(out[i], most${b});
+  most${b} += cell->drag[${b}];
+  *noise = cell->drag[${b}] * ${1 / (16 + condition)};
+  if (enough > 0 && enough * most${b} > cell->room[${b}]) return -1;
+  if (theta * most${b} > cell->room[${b}]) theta = cell->room[${b}] / most${b};
+% end
+% if #nonlinear_bounds > 0 then
+  // Finding where each coefficient meets a nonlinear bound would cost far more than it gains.
+  enough = MIN(MAX(enough, (real)0), theta);
+  ROLLED for (real trial = enough; trial > 0; trial = theta) {
+    if (@find_breach(cell, patch, trial, out, noise)) return trial > enough ? enough : -1;
+    if (trial == theta) return theta;
+  }
+  for (int i = 0; i < @NODES; i++) theta = reach_nonlinear(cell, patch[i], theta);
+% end
+  return theta;
+}
 
 // Searches depth first from stack[0], into the half that holds the worst coefficient.
 OUTLINE real @search(const squeeze_one *cell, real stack[][@NODES][VARIABLES], real seen, real *searched) {
@@ -104,12 +129,12 @@ OUTLINE real @search(const squeeze_one *cell, real stack[][@NODES][VARIABLES], r
   *searched = 1;
   for (int top = 0, halvings = 0; top >= 0;) {
     real out[@NODES], noise;
-    const real enough = @ENOUGH(seen, absolute);
-    const int edge = enough > 0 && @find_breach(cell, stack[top], MIN(enough, theta), out, &noise)
-                         ? @most_bent(out, noise) : -1;
+    const real safe = @judge(cell, stack[top], theta, @ENOUGH(seen, absolute), out, &noise);
+    const int edge = safe < 0 ? @most_bent(out, noise) : -1;
     if (edge < 0 || top + 1 == @DEPTH) {
       if (edge >= 0) *searched = 2;
-      for (int i = 0; i < @NODES; i++) theta = reach(cell, stack[top][i], theta);
+      if (safe >= 0) theta = safe;
+      else ROLLED for (int i = 0; i < @NODES; i++) theta = reach(cell, stack[top][i], theta);
       top--;
       continue;
     }
@@ -118,14 +143,12 @@ OUTLINE real @search(const squeeze_one *cell, real stack[][@NODES][VARIABLES], r
     const int lean = @lean[edge][worst];
     seen = @halve(cell, edge, stack[top], stack[top + 1 - lean], stack[top + lean], seen);
     top++;
-    // A long search settles for the contract's 1e-6. Past its budget it settles for ever less.
-    if (++halvings == 128) absolute = ${9e-7};
-    if (halvings >= @BUDGET && halvings % (@BUDGET / 32) == 0) absolute *= 4, *searched = 2;
+    @loosen(++halvings, &absolute, searched);
   }
   return theta;
 }
 
-INLINE vreal @certified(const squeeze *all, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+INLINE vreal @certified(const global real *levels, const squeeze *all, vreal d[][VARIABLES], vreal hull[][VARIABLES],
                         vreal_mask unsure, vreal proven, vreal theta, vreal *searched) {
   vreal seen = @reach_nodes(all, d, theta);
 % if #nonlinear_bounds == 0 then

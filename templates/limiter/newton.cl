@@ -176,11 +176,11 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
 }
 
 % end
-INLINE vreal @newton(const squeeze *cell, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+INLINE vreal @newton(const global real *levels, const squeeze *cell, vreal d[][VARIABLES], vreal hull[][VARIABLES],
                      vreal_mask unsure, vreal proven, vreal theta, vreal *searched) {
   vreal modes[@NODES][VARIABLES];
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) modes[i][v] = d[i][v];
-  @to_monomial(modes);
+  @to_monomial(levels, modes);
   *searched = unsure ? (vreal)(1) : (vreal)(0);
   // The bounds are taken in sequence. One that the hull keeps needs no search.
 % for _, bound in ipairs(bounds) do

@@ -72,6 +72,13 @@ INLINE void take_lane(const squeeze *all, int lane, squeeze_one *cell) {
   }
 }
 
+INLINE squeeze spread_lane(const squeeze_one *cell) {
+  squeeze all;
+  EACH(v, VARIABLES) all.mean[v] = cell->mean[v], all.fixed[v] = cell->fixed[v], all.scaled[v] = cell->scaled[v];
+  EACH(b, ${#bounds}) all.room[b] = cell->room[b], all.drag[b] = cell->drag[b], all.limit[b] = cell->limit[b];
+  return all;
+}
+
 % for _, bound in ipairs(nonlinear_bounds) do
 // The theta below `out` at which the state meets bound ${bound.number}. Newton's method, kept in a bracket
 // by bisection and made to overstep a little so that both ends close in. Returns the safe end.

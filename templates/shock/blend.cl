@@ -31,7 +31,7 @@ INLINE vreal @roughness(const global real *levels, vreal modes[][1], vreal jump)
     const vreal size = fabs(modes[i][0]);
     largest = MAX(size, largest);
   }
-  @to_modal(modes);
+  @to_modal(levels, modes);
   const vreal unit = largest > 0 ? 1 / largest : 0, scale = unit * levels[${#model.constraints} * WR_LEVELS];
   vreal top = 0, next = 0, rest = ${volume} * scale * scale + EPSILON;
   ${N <= 64 and "UNROLL" or "ROLLED"} for (int i = 0; i < @NODES; i++) {
@@ -46,8 +46,8 @@ INLINE vreal @roughness(const global real *levels, vreal modes[][1], vreal jump)
 }
 
 OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vreal *u, vreal *blend) {
-% for _, bound in ipairs(bounds) do if bound.strict then
-  // Blend enough that no node comes ten times nearer a strict bound than the subcells take it
+% for _, bound in ipairs(bounds) do
+  // Blend enough that no node comes ten times nearer a bound than the subcells take it
   // (Rueda-Ramirez and Gassner 2021). Wave speeds there would shrink the step without end.
   {
     vreal needed = 0;
@@ -64,15 +64,14 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vrea
     }
     *blend += *blend > 0 ? needed * (1 - *blend) : 0;
   }
-% end end
+% end
   for (int i = 0; i < @NODES; i++)
     EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] + *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
 }
 
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal jump, vreal indicated[][1], vreal across[][VARIABLES], global vreal *u) {
-  const vreal roughness = @roughness(levels, indicated, jump);
+                      vreal roughness, vreal across[][VARIABLES], global vreal *u) {
   if (!ANY(!(roughness <= 1))) return 0;
   vreal blend = roughness <= 1 ? 0 : ${most} * MIN((sqrt(roughness) - 1) / 2, (vreal)(1)), low[@NODES][VARIABLES];
   @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);

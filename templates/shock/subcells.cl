@@ -5,12 +5,10 @@
 %   local f, n, d, m, subcells = factor.number, factor.nodes, factor.dimension, factor.facet_nodes, factor.subcells
 %   local sloped = d == 1 and shock_capturing == "blend" and order > 1
 constant uchar @ends${f}[][2] = ${subcells.ends};
-constant real @area${f}[][${d}] = ${subcells.areas};
+% include("templates/matrix.cl", { name = prefix .. "area" .. f, matrix = subcells.areas })
 constant uchar @facet_node${f}[] = ${factor.facet_node};
-constant real @share${f}[${m}][${m}] = ${subcells.share};
-constant real @spread${f}[${n}][${n}] = ${subcells.spread};
-%   if d > 1 then
-constant real @average${f}[${n}][${n}] = ${subcells.average};
+%   for _, key in ipairs { "share", "spread", d > 1 and "average" or nil } do
+% include("templates/matrix.cl", { name = prefix .. key .. f, matrix = subcells[key] })
 %   end
 %   if sloped then
 %     local gaps, edge = {}, -1

@@ -1,7 +1,7 @@
 /* Puts seeded random and hostile cells through a limiter, and holds each to the contract of
  * docs/limiter.md by an independent search. Prints the counts as JSON.
  *
- *   random_cells CASE.lua SYSTEM SHAPE ORDER CELLS LIMITER affine|curved
+ *   random_cells CASE.lua SYSTEM SHAPE ORDER CELLS LIMITER affine|curved SCHEDULE
  *
  * The case is tests/data/random_cells.lua. SYSTEM is scalar, euler or disc. */
 #include <float.h>
@@ -217,8 +217,8 @@ static weir_status run_batch(trial *self, wr_case *script, wr_solution *solution
   wr_layout layout;
   wr_solver *solver = NULL;
   wr_solution_init(&limited, solution->mesh, solution->model, solution->order);
-  wr_layout_init(&layout, solution, &script->method, &device);
-  weir_status status = wr_solver_new(&layout, &device, 0.5, 0, &solver);
+  WR_TRY(wr_layout_init(&layout, solution, &script->method, &device));
+ weir_status status = wr_solver_new(&layout, 0.5, 0, &solver);
   if (status == WEIR_OK) status = wr_solver_load(solver, NULL);
   if (status == WEIR_OK) status = wr_solver_fetch(solver, &limited);
   tally->exhausted += wr_solver_pace(solver)->exhausted;
@@ -236,9 +236,9 @@ static weir_status run_batch(trial *self, wr_case *script, wr_solution *solution
 static weir_status run_all(char **words, wr_case *script, wr_mesh *mesh, wr_solution *solution, counts *tally) {
   const wr_shape *shape = wr_shape_named(words[3]);
   const char *settings[] = {wr_format(&mesh->pool, "physics=%s", words[2]), wr_format(&mesh->pool, "order=%s", words[4]),
-                            wr_format(&mesh->pool, "limiter.method=%s", words[6])};
+                            wr_format(&mesh->pool, "limiter.method=%s", words[6]), wr_format(&mesh->pool, "schedule=%s", words[8])};
   mesh->dimension = shape->dimension;
-  WR_TRY(wr_case_load(script, words[1], settings, 3));
+  WR_TRY(wr_case_load(script, words[1], settings, 4));
   WR_TRY(wr_case_bind(script, mesh));
   script->method.limit_only = true;
   trial self = {.system = *words[2] == 's' ? SCALAR : *words[2] == 'e' ? EULER : DISC, .variables = script->model.variables,
@@ -254,7 +254,7 @@ static weir_status run_all(char **words, wr_case *script, wr_mesh *mesh, wr_solu
 }
 
 int main(int count, char **words) {
-  if (count != 8 || !wr_shape_named(words[3])) return WEIR_BAD_INPUT;
+  if (count != 9 || !wr_shape_named(words[3])) return WEIR_BAD_INPUT;
   wr_case script = {0};
   wr_mesh mesh = {0};
   wr_solution solution = {0};

@@ -136,6 +136,19 @@ function tables.edges(lattice, factors, order)
   return edges
 end
 
+---For each coefficient, its neighbours in its row along an edge (or -1), and how many lie on each side.
+---@param edge weir.Edge
+---@return integer[][]
+function tables.neighbours(edge)
+  local list = {}
+  for _, rows in pairs(edge.lines) do
+    for _, row in ipairs(rows) do
+      for k, node in ipairs(row) do list[node + 1] = { row[k - 1] or -1, row[k + 1] or -1, k - 1, #row - k } end
+    end
+  end
+  return list
+end
+
 ---For each mode, the highest of its degrees in the factors.
 ---@param lattice integer[][]
 ---@param factors weir.Factor[]

@@ -173,8 +173,8 @@ local smooth = {
   { "sine", "u", "hex", { 8, 4, 4, 4 } },
   { "sine", "u", "tet", { 8, 4, 4, 4 } },
   { "sine", "u", "prism", { 8, 4, 4, 4 } },
-  { "vortex", "rho", "quad", { 64, 64, 48, 32, 32 } },
-  { "vortex", "rho", "tri", { 64, 64, 48, 32, 32 } },
+  { "vortex", "rho", "quad", { 64, 32, 48, 24, 32 } },
+  { "vortex", "rho", "tri", { 64, 32, 48, 24, 32 } },
 }
 
 ---@param study weir.Study

@@ -1,0 +1,68 @@
+/* Dense products by CLBlast. It is loaded on first use, so a run that does not ask for it pays
+ * nothing, and Weir builds without it. */
+#include <dlfcn.h>
+#include <string.h>
+
+#include "device/opencl.h"
+
+enum { ROW_MAJOR = 101, AS_IT_IS = 111 };
+
+#define GEMM(name, real)                                                                           \
+  int (*name)(int, int, int, size_t, size_t, size_t, real, cl_mem, size_t, size_t, cl_mem, size_t, \
+              size_t, real, cl_mem, size_t, size_t, cl_command_queue *, cl_event *) = NULL
+
+static void *find(bool single) {
+  void *library = dlopen("libclblast.so.1", RTLD_NOW | RTLD_NODELETE);
+  void *function = library ? dlsym(library, single ? "CLBlastSgemm" : "CLBlastDgemm") : NULL;
+  if (library) dlclose(library);
+  return function;
+}
+
+void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns,
+                        wr_buffer *a, wr_buffer *b, wr_buffer *c) {
+  if (device->error) return;
+  GEMM(narrow, float);
+  GEMM(wide, double);
+  memcpy(single ? (void *)&narrow : &wide, &device->gemm, sizeof device->gemm);
+  const int status =
+      narrow ? narrow(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner, b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
+      : wide ? wide(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner, b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
+             : CL_INVALID_OPERATION;
+  wr_device_note(device, status, "multiplying by CLBlast");
+}
+
+/* Small whole numbers, whose products are exact in either precision. */
+static double entry(size_t index) {
+  return (double)(index * 7 % 11) - 5;
+}
+
+static wr_buffer *new_matrix(wr_device *device, wr_pool *pool, bool single, size_t count) {
+  void *values = wr_alloc(pool, count, sizeof(double));
+  for (size_t k = 0; k < count; k++) {
+    if (single) ((float *)values)[k] = (float)entry(k);
+    else ((double *)values)[k] = entry(k);
+  }
+  return wr_buffer_new(device, count * (single ? sizeof(float) : sizeof(double)), values);
+}
+
+weir_status wr_device_check_products(wr_device *device, bool single, size_t rows, size_t inner) {
+  enum { COLUMNS = 37 };
+  device->gemm = find(single);
+  if (!device->gemm)
+    return WR_BAD_INPUT("CLBlast was not found; install it (on Debian: apt install libclblast1), or set operators = \"generated\"");
+  wr_pool pool = {0};
+  wr_buffer *a = new_matrix(device, &pool, single, rows * inner), *b = new_matrix(device, &pool, single, inner * COLUMNS);
+  wr_buffer *c = new_matrix(device, &pool, single, rows * COLUMNS);
+  void *found = wr_alloc(&pool, rows * COLUMNS, sizeof(double));
+  wr_device_multiply(device, single, rows, inner, COLUMNS, a, b, c);
+  wr_buffer_read(device, c, 0, rows * COLUMNS * (single ? sizeof(float) : sizeof(double)), found);
+  bool right = true;
+  for (size_t k = 0; k < rows * COLUMNS; k++) {
+    double sum = 0;
+    for (size_t j = 0; j < inner; j++) sum += entry(k / COLUMNS * inner + j) * entry(j * COLUMNS + k % COLUMNS);
+    right = right && sum == (single ? ((float *)found)[k] : ((double *)found)[k]);
+  }
+  wr_pool_free(&pool);
+  WR_TRY(wr_device_wait(device));
+  return right ? WEIR_OK : WR_FAILED("%s: CLBlast gives wrong products here; set operators = \"generated\"", device->info.name);
+}

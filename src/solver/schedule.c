@@ -1,0 +1,65 @@
+/* How the work is mapped on the device. */
+#include <math.h>
+#include <string.h>
+
+#include "solver/layout.h"
+
+/* OpenCL 1.2 guarantees 32 KB of local memory. Some of it goes to a work-group's reductions. */
+enum { LOCAL_BYTES = 32768 - 4608, GROUP = 128 };
+
+static int local_bytes(const wr_recipe *recipe, const wr_element *element) {
+  int points = element->nodes + 3;
+  for (int face = 0; face < element->shape->faces; face++) points += element->face_nodes[face];
+  return points * recipe->model->variables * (recipe->method.single ? 4 : 8) + 32;
+}
+
+weir_status wr_choose_schedule(wr_layout *layout) {
+  wr_recipe *recipe = &layout->recipe;
+  const wr_device_info *device = &layout->device;
+  const bool asked = strcmp(recipe->method.schedule, "gpu") == 0;
+  recipe->gpu = asked || (strcmp(recipe->method.schedule, "auto") == 0 && strcmp(device->type, "gpu") == 0);
+  for (int s = 0; s < WR_SHAPES && recipe->gpu; s++) {
+    const wr_element *element = layout->solution->element[s];
+    if (element && local_bytes(recipe, element) > LOCAL_BYTES)
+      return WR_BAD_INPUT("the gpu schedule needs %d bytes of local memory for one %s, and has %d; lower the order, "
+                          "or use precision = \"single\" or a CPU device", local_bytes(recipe, element), element->shape->noun, LOCAL_BYTES);
+  }
+  const int native = recipe->method.single ? device->single_lanes : device->double_lanes;
+  recipe->lanes = recipe->gpu ? 1 : native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
+  return WEIR_OK;
+}
+
+wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool curved, int cells) {
+  const wr_recipe *recipe = &layout->recipe;
+  wr_kind kind = {.element = element, .curved = curved, .team = 1, .crew = 1};
+  /* On a CPU the generated products win at every size. On a GPU a library can only pay for its
+   * extra trips through memory with a large operator and many cells. */
+  const bool large = strcmp(layout->device.type, "gpu") == 0 && element->factor[0].nodes >= 56 && cells >= 10000;
+  kind.clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
+                 (strcmp(recipe->method.operators, "clblast") == 0 || (strcmp(recipe->method.operators, "auto") == 0 && large));
+  if (!recipe->gpu) return kind;
+  const int group = layout->device.largest_group < GROUP ? layout->device.largest_group : GROUP;
+  const int turns = (element->nodes + group - 1) / group, fitting = LOCAL_BYTES / local_bytes(recipe, element);
+  kind.team = (element->nodes + turns - 1) / turns;
+  kind.crew = group / kind.team < fitting ? group / kind.team : fitting;
+  return kind;
+}
+
+/* Enough to even out the units' loads, but none with too little to do. */
+int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
+  enum { LEAST_VALUES = 4096 };
+  const wr_recipe *recipe = &layout->recipe;
+  const double values = (double)batch->blocks * recipe->lanes * batch->kind.element->nodes * recipe->model->variables;
+  if (recipe->gpu) return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
+  return (int)fmin(fmin(ceil(values / LEAST_VALUES), 32 * layout->device.units), batch->blocks);
+}
+
+wr_workspace wr_workspace_of(const wr_layout *layout, const wr_batch *batch) {
+  const wr_element *element = batch->kind.element;
+  const int64_t cell = (int64_t)element->nodes * layout->recipe.model->variables;
+  const int64_t products = batch->kind.clblast ? cell * batch->blocks * layout->recipe.lanes : 0;
+  const bool searching = layout->recipe.gpu && strcmp(layout->recipe.method.limiter, "certified") == 0;
+  return (wr_workspace){.stacks = searching ? cell * wr_search_depth(element->shape) * wr_work_groups(layout, batch) : 0,
+                        .operands = products / element->factor[0].nodes * wr_divergence_columns(element->factor),
+                        .products = products};
+}
