@@ -72,6 +72,8 @@ executable('weir', command_sources, dependencies: internals, install: true)
 subdir('tests')
 
 install_headers('src/weir.h')
+install_man('docs/weir.1')
+install_subdir('examples', install_dir: get_option('datadir') / 'weir')
 install_subdir('cases', install_dir: get_option('datadir') / 'weir', exclude_files: ['meson.build'])
 import('pkgconfig').generate(
   name: 'weir',

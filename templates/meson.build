@@ -7,6 +7,7 @@ templates_files = files(
   'cpu/sweep.cl',
   'cpu/sweep_line.cl',
   'cpu/update.cl',
+  'exchange.cl',
   'geometry.cl',
   'gpu/bound.cl',
   'gpu/cells.cl',

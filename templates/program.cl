@@ -46,3 +46,7 @@ typedef int real_mask;
 // ---- ${kind.curved and "Curved" or "Affine"} ${kind.noun} cells ----
 % include("templates/" .. schedule .. "/cells.cl", kind)
 % end
+% if limit_only then
+
+% include("templates/exchange.cl", kinds[1])
+% end

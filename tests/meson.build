@@ -5,6 +5,10 @@ if cmocka.found()
   executable('random_cells', 'unit/random_cells.c', 'unit/oracle.c', dependencies: internals)
 endif
 
+foreach example : ['limit_my_cells', 'step_a_case']
+  executable(example, '..' / 'examples' / example + '.c', dependencies: internals)
+endforeach
+
 if get_option('fuzzer')
   executable('fuzz_gmsh', 'unit/fuzz_gmsh.c', dependencies: internals, link_args: '-fsanitize=fuzzer')
 endif

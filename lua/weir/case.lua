@@ -1,6 +1,7 @@
 -- The keys of a case.
 local check = require "weir.check"
 local mesh = require "weir.mesh"
+local output = require "weir.output"
 
 local time_keys = check.record {
   stop = { check.nonnegative, required = true },
@@ -16,6 +17,14 @@ local function time_rule(value, place)
   return time
 end
 
+local from_keys = check.record { file = { check.text, required = true }, outside = { check.callable } }
+
+---@type weir.Rule
+local function initial_rule(value, place)
+  if type(value) ~= "table" or value.constructor ~= "weir.from" then return check.callable(value, place) end
+  return from_keys(value.options, check.inside(place, "weir.from"))
+end
+
 ---@type table<string, weir.Field>
 return {
   system = {
@@ -26,7 +35,7 @@ return {
   },
   mesh = { mesh.rule, required = true },
   order = { check.integer(1, 8), required = true },
-  initial = { check.callable, required = true },
+  initial = { initial_rule, required = true },
   initial_method = { check.one_of { "project", "interpolate" }, default = "project" },
   exact = { check.callable },
   boundary = { check.table, default = {} },
@@ -43,16 +52,7 @@ return {
   quadrature = { check.one_of { "auto", "nodes", "gauss" }, default = "auto" },
   riemann = { check.if_type("function", check.any, check.text), default = "rusanov" },
   time = { time_rule, required = true },
-  output = {
-    check.record {
-      every = { check.positive },
-      checkpoint_every = { check.positive },
-      vtu = { check.boolean, default = true },
-      picture = { check.if_type("boolean", check.any, check.one_of { "png", "svg" }), default = "png" },
-      field = { check.name },
-    },
-    default = {},
-  },
+  output = { output.rule, default = {} },
   audit = {
     check.record { samples = { check.integer(2, 10000) }, every_step = { check.boolean, default = false } },
     default = {},

@@ -5,6 +5,7 @@ local case_keys = require "weir.case"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
 local native = require "weir.native"
+local output = require "weir.output"
 local settings = require "weir.settings"
 local source = require "weir.source"
 local trace_model = require "weir.model"
@@ -30,9 +31,10 @@ function driver.explain(problem)
 end
 
 ---@param path string
+---@param given string? the text, if it is not in a file
 ---@return function
-local function compile(path)
-  local text = native.read_text(path):gsub("^#[^\n]*", "")
+local function compile(path, given)
+  local text = (given or native.read_text(path)):gsub("^#[^\n]*", "")
   source.add(path, text)
   local chunk, problem = load(text, "@" .. path, "t")
   if chunk then return chunk end
@@ -69,13 +71,14 @@ end
 ---Runs a case file and checks all that does not depend on the mesh.
 ---@param path string
 ---@param list string[] NAME=VALUE settings
----@return function initial
+---@param text string? the script, if it is not in a file
+---@return function? initial
 ---@return function? exact
 ---@return table settings the case's plain data
-function driver.load(path, list)
+function driver.load(path, list, text)
   prepare_environment(path:match("^.*/") or "")
   rawset(_G, "weir", (require "weir"))
-  local chunk = compile(path)
+  local chunk = compile(path, text)
   settings.take(list)
   local value = chunk()
   if type(value) ~= "table" or value.constructor ~= "weir.case" then
@@ -83,10 +86,16 @@ function driver.load(path, list)
   end
   settings.apply(value.options, check.keys(case_keys))
   case = check.record(case_keys)(value.options, check.root)
-  for _, what in ipairs { "initial", "exact" } do
-    places[what] = case[what] and (source.definition(case[what]) or check.where(check.child(check.root, what)))
-  end
   local plain = { has_exact = case.exact ~= nil }
+  if type(case.initial) == "table" then
+    plain.from, plain.has_outside, case.initial = case.initial.file, case.initial.outside ~= nil, case.initial.outside
+  end
+  for _, what in ipairs { "initial", "exact" } do
+    places[what] = case[what] and source.definition(case[what]) or check.where(check.child(check.root, what))
+  end
+  if #case.output.probes > 0 or case.output.integrals then
+    case.output.sample_every = case.output.sample_every or case.output.every or case.time.stop / 100
+  end
   for key in ("mesh order initial_method limiter time output audit precision schedule operators"):gmatch("%S+") do
     plain[key] = case[key]
   end
@@ -106,9 +115,7 @@ function driver.bind(mesh)
   for i, key in ipairs(keys) do numbers[key] = i - 1 end
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
   local model = trace_model(case, system, keys)
-  if case.output.field then
-    check.one_of(model.fields)(case.output.field, check.child(check.child(check.root, "output"), "field"))
-  end
+  output.check(case.output, model)
   -- A nonlinear flux taken at the nodes costs even orders an order of accuracy. The paper's limiters
   -- and switch keep the paper's scheme, as they leave the state unbounded at Gauss points.
   local papers = case.shock_capturing == "switch" or case.limiter.method == "nodal" or case.limiter.method == "newton"

@@ -40,6 +40,16 @@ for _, name in ipairs { "advection", "burgers", "euler", "multispecies", "shallo
   end
 end
 
+---The initial state from a state file, on any mesh.
+---@param file string
+---@param options { outside: function? }?
+---@return table
+function weir.from(file, options)
+  local given = { file = file }
+  for key, value in pairs(hold("weir.from", options or {}).options) do given[key] = value end
+  return hold("weir.from", given)
+end
+
 weir.shock_tube = require "weir.exact.shock_tube"
 weir.blast_wave = require "weir.exact.blast_wave"
 

@@ -1,11 +1,9 @@
 #include "analysis/initial.h"
 
-wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape) {
+wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape, int per_direction) {
   const wr_element *element = solution->element[shape];
   const wr_cells *cells = &solution->mesh->cells[shape];
-  /* An even number of points, so that none lies on a jump through the middle of a cell. */
-  const int least = element->order + (element->shape->dimension < 3 ? 2 : 1);
-  wr_projector self = {.rule = wr_gauss(pool, element->shape, least + least % 2),
+  wr_projector self = {.rule = wr_gauss(pool, element->shape, per_direction),
                        .weigher = wr_weigher_new(pool, cells, &element->basis),
                        .nodal = WR_NEW(pool, double, element->nodes)};
   self.mapping = wr_mapping_new(pool, cells, &self.rule);
@@ -91,10 +89,12 @@ static weir_status fill(wr_solution *solution, wr_census *census,
     if (!solution->element[s]) continue;
     wr_pool pool = {0};
     const wr_cells *cells = &solution->mesh->cells[s];
-    filler self = {.solution = solution,
+    /* An even number of points, so that none lies on a jump through the middle of a cell. */
+ const int least = solution->order + (cells->shape->dimension < 3 ? 2 : 1);
+ filler self = {.solution = solution,
                    .census = census,
                    .shape = s,
-                   .projector = wr_projector_new(&pool, solution, s),
+                   .projector = wr_projector_new(&pool, solution, s, least + least % 2),
                    .at_nodes = wr_mapping_new(&pool, cells, &solution->element[s]->basis.nodes)};
     wr_model_program(solution->model, &pool, "conserve", &self.conserve);
     self.given = WR_NEW(&pool, double, census->script->given *self.projector.rule.count);

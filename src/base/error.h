@@ -14,8 +14,8 @@
   } while (0)
 
 /* Record a message and yield the status. The arguments may include wr_message(). */
-#define WR_BAD_INPUT(...) (wr_set_message(__VA_ARGS__), WEIR_BAD_INPUT)
-#define WR_FAILED(...) (wr_set_message(__VA_ARGS__), WEIR_FAILED)
+#define WR_BAD_INPUT(...) (wr_set_message(__VA_ARGS__), (weir_status)WEIR_BAD_INPUT)
+#define WR_FAILED(...) (wr_set_message(__VA_ARGS__), (weir_status)WEIR_FAILED)
 
 void wr_set_message(const char *format, ...) WR_PRINTF(1, 2);
 const char *wr_message(void);

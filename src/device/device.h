@@ -15,6 +15,7 @@ typedef struct wr_device_info {
   int double_lanes, single_lanes; /* the native vector widths; no doubles if the first is 0 */
   double memory, largest_buffer;  /* bytes */
   struct _cl_device_id *id;       /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
+void *queue; /* a host program's own, to work on; else NULL */
 } wr_device_info;
 
 typedef struct wr_device wr_device;
@@ -28,6 +29,8 @@ weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count);
  * the precision wins, and else the first device that can. */
 weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single,
                              wr_device_info *chosen);
+
+weir_status wr_device_of_queue(wr_pool *pool, void *queue, wr_device_info *info);
 
 wr_device *wr_device_open(const wr_device_info *info);
 void wr_device_close(wr_device *device); /* takes NULL */
@@ -48,6 +51,9 @@ void wr_device_keep_program(wr_device *device);
 
 /* Its arguments are the buffers, then the numbers that each launch gives. */
 wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers, int count);
+/* Sets a buffer argument to a host program's cl_mem, or to `own` if that is NULL. */
+void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign, wr_buffer *own);
+size_t wr_foreign_size(void *foreign); /* in bytes; 0 if it is no buffer */
 void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
                       const int *numbers, int count);
 

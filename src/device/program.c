@@ -33,7 +33,7 @@ static bool build_from_cache(wr_device *device) {
   }
   wr_text_free(&entry);
   if (device->program &&
-      clBuildProgram(device->program, 0, NULL, options, NULL, NULL) != CL_SUCCESS) {
+      clBuildProgram(device->program, 1, &device->info.id, options, NULL, NULL) != CL_SUCCESS) {
     clReleaseProgram(device->program);
     device->program = NULL;
   }
@@ -58,7 +58,7 @@ weir_status wr_device_build(wr_device *device, const char *source) {
   cl_int error = CL_SUCCESS;
   device->program = clCreateProgramWithSource(device->context, 1, &source, NULL, &error);
   if (!wr_device_note(device, error, "loading the kernels")) return wr_device_wait(device);
-  error = clBuildProgram(device->program, 0, NULL, options, NULL, NULL);
+  error = clBuildProgram(device->program, 1, &device->info.id, options, NULL, NULL);
   if (error == CL_SUCCESS) return WEIR_OK;
   size_t size = 0;
   clGetProgramBuildInfo(device->program, info->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);

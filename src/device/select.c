@@ -67,6 +67,20 @@ weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count) {
                       "apt install pocl-opencl-icd) or your GPU vendor's OpenCL driver");
 }
 
+weir_status wr_device_of_queue(wr_pool *pool, void *queue, wr_device_info *info) {
+  cl_device_id id = NULL;
+  cl_platform_id platform = NULL;
+  cl_command_queue_properties properties = 0;
+  if (clGetCommandQueueInfo(queue, CL_QUEUE_DEVICE, sizeof(cl_device_id), &id, NULL) ||
+      clGetCommandQueueInfo(queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, NULL) ||
+      clGetDeviceInfo(id, CL_DEVICE_PLATFORM, sizeof(cl_platform_id), &platform, NULL) ||
+      properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE)
+    return WR_BAD_INPUT("the queue must be a valid, in-order OpenCL command queue");
+  *info = describe(pool, platform, id);
+  info->queue = queue;
+  return info->double_lanes ? WEIR_OK : WR_BAD_INPUT("%s has no double precision", info->name);
+}
+
 static bool matches(const wr_device_info *info, const char *choice) {
   char *end = NULL;
   const long number = strtol(choice, &end, 10);

@@ -2,6 +2,9 @@
 #include <string.h>
 
 #include "analysis/audit.h"
+#include "analysis/probe.h"
+#include "base/file.h"
+#include "io/csv.h"
 #include "io/plot.h"
 #include "io/state.h"
 
@@ -11,6 +14,11 @@ typedef struct examination {
   char **report;
   wr_state state;
   wr_audit audit;
+ const char *points_path, *table_path;
+ FILE *stream;
+ wr_text points;
+ wr_probe probe;
+ size_t outside;
 } examination;
 
 static weir_status audit_state(void *context) {
@@ -57,6 +65,39 @@ weir_status weir_plot(const char *state_path, const char *field, const char *pic
   examination self = {.path = state_path, .field = field, .picture = picture_path, .report = written};
   if (written) *written = NULL;
   const weir_status status = wr_guarded(plot_state, &self);
+  wr_state_free(&self.state);
+  return status;
+}
+
+static void write_samples(examination *self, FILE *stream) {
+  const wr_model *model = &self->state.model;
+  const double *x = (const void *)self->points.data;
+  double *fields = WR_NEW(&self->probe.pool, double, model->fields);
+  wr_csv_point_header(stream, model);
+  for (size_t left = self->points.length / sizeof(double[3]); left > 0; left--, x += 3) {
+    const bool inside = wr_probe_fields(&self->probe, x, fields);
+    self->outside += !inside;
+    wr_csv_point(stream, model, x, fields, inside);
+  }
+}
+
+static weir_status sample_state(void *context) {
+  examination *self = context;
+  WR_TRY(wr_read_state(self->path, &self->state));
+  WR_TRY(wr_read_points(self->points_path, self->state.mesh.dimension, &self->points));
+  wr_probe_init(&self->probe, &self->state.solution);
+  wr_draft draft = {.stream = self->stream};
+  if (self->table_path) WR_TRY(wr_draft_open(&draft, self->table_path));
+  write_samples(self, draft.stream);
+  return self->table_path ? wr_draft_close(&draft, WEIR_OK) : WEIR_OK;
+}
+
+weir_status weir_sample(const char *state_path, const char *points_path, const char *table_path, FILE *stream, size_t *outside) {
+  examination self = {.path = state_path, .points_path = points_path, .table_path = table_path, .stream = stream};
+  const weir_status status = wr_guarded(sample_state, &self);
+  if (outside) *outside = self.outside;
+  wr_probe_free(&self.probe);
+  wr_text_free(&self.points);
   wr_state_free(&self.state);
   return status;
 }

@@ -9,6 +9,7 @@
 #include "io/state.h"
 #include "io/vtk.h"
 #include "run/folder.h"
+#include "run/series.h"
 #include "run/simulation.h"
 
 typedef struct runner {
@@ -16,6 +17,7 @@ typedef struct runner {
   const weir_options *options;
   wr_simulation simulation;
   wr_folder folder;
+ wr_series series;
   bool continuing; /* a restart from a state in this very folder */
   json_t *frames;  /* the PVD's */
   json_t *summary;
@@ -31,17 +33,27 @@ static bool is_due(double every, double time) {
   return every > 0 && fabs(time / every - round(time / every)) <= 1e-9;
 }
 
+static weir_status write_index(runner *self) {
+  wr_folder *folder = &self->folder;
+  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem), self->frames);
+}
+
+static weir_status write_samples(runner *self) {
+  WR_TRY(wr_series_write(&self->series, WR_PROBES));
+  return wr_series_write(&self->series, WR_INTEGRALS);
+}
+
 static weir_status write_frame(runner *self) {
   const wr_solution *solution = &self->simulation.solution;
   const size_t count = json_array_size(self->frames);
   const double last = wr_json_get_number(json_array_get(self->frames, count - 1), "time", NAN);
-  if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
+  WR_TRY(wr_series_write(&self->series, WR_LINES));
+if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
   wr_folder *folder = &self->folder;
   const char *name = wr_format(&folder->pool, "%s_%04zu.vtu", folder->stem, count);
   WR_TRY(wr_write_vtu(wr_folder_file(folder, name), solution));
   json_array_append_new(self->frames, json_pack("{sfss}", "time", solution->time, "file", name));
-  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem),
-                      self->frames);
+  return write_index(self);
 }
 
 static weir_status write_state(runner *self, const char *name, bool with_picture) {
@@ -50,6 +62,7 @@ static weir_status write_state(runner *self, const char *name, bool with_picture
   const wr_case *script = &self->simulation.script;
   json_t *run = wr_simulation_describe(&self->simulation);
   json_object_set(run, "frames", self->frames);
+ json_object_set_new(run, "series", wr_series_mark(&self->series));
   weir_status status = wr_write_state(wr_folder_file(folder, name), solution, run);
   if (status == WEIR_OK && with_picture && script->picture)
     status = wr_plot(wr_format(&folder->pool, "%s/%s.%s", folder->path, folder->stem, script->picture), solution, run, script->picture_field);
@@ -64,10 +77,12 @@ static weir_status write_due(runner *self) {
   const double time = simulation->pace.time;
   const bool frame = is_due(script->output_every, time);
   const bool checkpoint = is_due(script->checkpoint_every, time);
-  if (!frame && !checkpoint) return WEIR_OK;
+  const bool samples = is_due(script->sample_every, time);
+ if (!frame && !checkpoint && !samples) return WEIR_OK;
   WR_TRY(wr_simulation_fetch(simulation));
   const double began = wr_seconds();
-  if (frame) WR_TRY(write_frame(self));
+  if (samples) WR_TRY(write_samples(self));
+if (frame) WR_TRY(write_frame(self));
   if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5", false));
   simulation->seconds.output += wr_seconds() - began;
   return WEIR_OK;
@@ -100,6 +115,7 @@ static weir_status complete(runner *self) {
   const double began = wr_seconds();
   WR_TRY(wr_folder_clear(&self->folder, false, simulation->options.overwrite));
   WR_TRY(write_frame(self));
+ WR_TRY(write_samples(self));
   WR_TRY(write_state(self, "final.h5", true));
   simulation->seconds.output += wr_seconds() - began;
   const weir_status status = wr_simulation_summarise(simulation, &self->summary);
@@ -113,7 +129,7 @@ static weir_status march(runner *self) {
   WR_TRY(write_due(self));
   while (simulation->pace.time < script->stop) {
     const double time = simulation->pace.time;
-    const double target = fmin(next_due(script->output_every, time, script->stop),
+    const double target = fmin(fmin(next_due(script->output_every, time, script->stop), next_due(script->sample_every, time, script->stop)),
                                next_due(script->checkpoint_every, time, script->stop));
     bool stopped = false;
     if (wr_simulation_advance(simulation, target, &stopped) != WEIR_OK) return keep_last_good(self);
@@ -138,12 +154,15 @@ static weir_status run_case(void *context) {
   wr_simulation *simulation = &self->simulation;
   const weir_options *options = &simulation->options;
   WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
-  WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
+  WR_TRY(wr_series_init(&self->series, &simulation->script, &simulation->solution));
+WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
   WR_TRY(wr_simulation_start(simulation));
   self->continuing = options->restart && wr_folder_holds(&self->folder, options->restart);
   const json_t *frames = json_object_get(simulation->resumed, "frames");
   self->frames = self->continuing && json_is_array(frames) ? json_deep_copy(frames) : json_array();
   if (!self->continuing) WR_TRY(wr_folder_clear(&self->folder, true, options->overwrite));
+  if (json_array_size(self->frames)) WR_TRY(write_index(self));
+  WR_TRY(wr_series_open(&self->series, &self->folder, self->continuing ? json_object_get(simulation->resumed, "series") : NULL));
   const weir_status status = march(self);
   if (!self->summary) return status;
   if (status == WEIR_OK) return write_summary(self);
@@ -160,7 +179,8 @@ weir_status weir_run(const char *case_path, const weir_options *options, char **
   if (summary) *summary = self.summary ? json_dumps(self.summary, JSON_INDENT(2)) : NULL;
   json_decref(self.summary);
   json_decref(self.frames);
-  wr_folder_close(&self.folder);
+  wr_series_free(&self.series);
+wr_folder_close(&self.folder);
   wr_simulation_free(&self.simulation);
   return status;
 }

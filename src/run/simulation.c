@@ -6,6 +6,7 @@
 
 #include "analysis/initial.h"
 #include "base/system.h"
+#include "io/state.h"
 
 weir_options wr_complete_options(const weir_options *given) {
   weir_options options = WEIR_OPTIONS;
@@ -57,11 +58,20 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
   return wr_case_assign_conditions(script, &self->mesh);
 }
 
+static weir_status remap(wr_simulation *self, wr_census *census) {
+  wr_state state;
+  weir_status status = wr_read_state(self->script.from, &state);
+  if (status == WEIR_OK) status = wr_remap(&state.solution, &self->solution, census, &self->coverage);
+  else wr_set_message("%s: %s", self->script.initial_place, wr_message());
+  wr_state_free(&state);
+  return status;
+}
+
 static weir_status set_state(wr_simulation *self) {
   if (self->options.restart) return wr_simulation_resume(self, self->options.restart);
   wr_census census;
   wr_census_init(&census, &self->script);
-  weir_status status = wr_set_initial(&self->solution, &census);
+  weir_status status = self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
   wr_census_free(&census);
   self->start = wr_integrate(&self->solution);
@@ -144,25 +154,29 @@ static bool asked_to_stop(const wr_simulation *self) {
                                                 self->script.stop, self->pace.steps);
 }
 
-weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped) {
+weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
   const double pause = 0.05; /* seconds between looks at the queue */
+  const int64_t before = self->pace.steps + self->pace.rejected;
+  const double began = wr_seconds();
+  const weir_status status = wr_solver_advance(self->solver, target, steps);
+  const double took = wr_seconds() - began;
+  self->pace = *wr_solver_pace(self->solver);
+  self->fetched = false;
+  const int64_t tried = self->pace.steps + self->pace.rejected - before;
+  self->tried += tried;
+  self->seconds.stepping += took;
+  if (status != WEIR_OK) return WR_FAILED("%s: %s", self->script.path, wr_message());
+  if (!self->script.audit_every_step)
+    self->burst = (int)fmax(1, fmin(fmin(pause * (double)tried / took, 4 * self->burst), 256));
+  return audit_step(self);
+}
+
+weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped) {
   *stopped = false;
   while (self->pace.time < target || (self->pace.time == target && self->pace.time_rest < 0)) {
     *stopped = asked_to_stop(self);
     if (*stopped) return WEIR_OK;
-    const int64_t before = self->pace.steps + self->pace.rejected;
-    const double began = wr_seconds();
-    const weir_status status = wr_solver_advance(self->solver, target, self->burst);
-    const double took = wr_seconds() - began;
-    self->pace = *wr_solver_pace(self->solver);
-    self->fetched = false;
-    const int64_t tried = self->pace.steps + self->pace.rejected - before;
-    self->tried += tried;
-    self->seconds.stepping += took;
-    if (status != WEIR_OK) return WR_FAILED("%s: %s", self->script.path, wr_message());
-    if (!self->script.audit_every_step)
-      self->burst = (int)fmax(1, fmin(fmin(pause * (double)tried / took, 4 * self->burst), 256));
-    WR_TRY(audit_step(self));
+    WR_TRY(wr_simulation_try(self, target, self->burst));
   }
   return WEIR_OK;
 }

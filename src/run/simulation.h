@@ -4,10 +4,11 @@
 
 #include "analysis/audit.h"
 #include "analysis/norms.h"
+#include "analysis/remap.h"
 #include "solver/solver.h"
 
 /* Its parts point to one another, so it must not be moved. */
-typedef struct weir_simulation {
+typedef struct wr_simulation {
   wr_pool pool;
   weir_options options;
   wr_case script;
@@ -20,6 +21,7 @@ typedef struct weir_simulation {
   bool fetched;
   wr_audit audit;
   wr_totals start;
+ wr_coverage coverage; /* of a weir.from */
   json_t *resumed; /* the `run` of the state that it went on from, or NULL */
   int burst;       /* steps to queue at once */
   int64_t tried;   /* steps that this process has tried */
@@ -39,6 +41,9 @@ void wr_simulation_free(wr_simulation *self);
 
 /* Compiles the kernels and puts the state on the device. */
 weir_status wr_simulation_start(wr_simulation *self);
+
+/* Tries at most so many steps toward `target`. */
+weir_status wr_simulation_try(wr_simulation *self, double target, int steps);
 
 /* Steps to `target`, unless the progress function asks it to stop, which sets `*stopped`. */
 weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped);

@@ -33,6 +33,8 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const double began = wr_seconds();
   add_size(self, *summary);
   add_steps(self, *summary);
+  if (self->script.from && !self->resumed)
+    json_object_set_new(*summary, "remap", json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered, "conserved", self->coverage.conserved));
   json_t *errors = NULL;
   const weir_status status = wr_errors(&self->solution, &self->script, &errors);
   json_object_set_new(*summary, "errors", errors);

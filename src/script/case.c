@@ -63,6 +63,10 @@ static void read_settings(wr_case *self) {
                   .tolerance = wr_json_get_number(limiter, "tolerance", 0),
                   .single = strcmp(wr_json_get_text(all, "precision", ""), "single") == 0};
   self->interpolate = strcmp(wr_json_get_text(all, "initial_method", ""), "interpolate") == 0;
+  self->from = wr_json_get_text(all, "from", NULL);
+  if (self->from) self->from = wr_case_resolve(self, self->from);
+  self->has_outside = wr_json_get_flag(all, "has_outside");
+  self->sample_every = wr_json_get_number(output, "sample_every", 0);
   self->has_exact = wr_json_get_flag(all, "has_exact");
   self->stop = wr_json_get_number(time, "stop", 0);
   self->cfl = wr_json_get_number(time, "cfl", 0);
@@ -84,7 +88,7 @@ static const char *stem(wr_pool *pool, const char *path) {
   return name;
 }
 
-weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count) {
+static weir_status load(wr_case *self, const char *path, const char *text, const char *const *settings, int count) {
   *self = (wr_case){.lua = wr_lua_new()};
   lua_State *lua = self->lua;
   self->path = wr_format(&self->pool, "%s", path);
@@ -99,11 +103,20 @@ weir_status wr_case_load(wr_case *self, const char *path, const char *const *set
     lua_pushstring(lua, settings[i]);
     lua_seti(lua, -2, i + 1);
   }
-  WR_TRY(protected_call(lua, 2, 3));
+  lua_pushstring(lua, text);
+ WR_TRY(protected_call(lua, 3, 3));
   self->settings = wr_lua_to_json(lua, -1);
   lua_pop(lua, 1);
   read_settings(self);
   return WEIR_OK;
+}
+
+weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count) {
+  return load(self, path, NULL, settings, count);
+}
+
+weir_status wr_case_load_text(wr_case *self, const char *name, const char *text) {
+  return load(self, name, text, NULL, 0);
 }
 
 void wr_case_free(wr_case *self) {

@@ -31,8 +31,10 @@ typedef struct wr_case {
  wr_gmsh gmsh;
   wr_method method;
   bool interpolate, has_exact;
+ const char *from; /* the state file of a weir.from, or NULL */
+ bool has_outside; /* it has a function for the rest, which stands in for `initial` */
   double stop, cfl, dt;                  /* one of cfl and dt is zero */
-  double output_every, checkpoint_every; /* or zero */
+  double output_every, checkpoint_every, sample_every; /* or zero */
   bool vtu;
   const char *picture;       /* "png", "svg" or NULL */
   const char *picture_field; /* or NULL */
@@ -49,6 +51,7 @@ typedef struct wr_case {
 
 /* `settings` are NAME=VALUE. Free the case whatever the outcome. */
 weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count);
+weir_status wr_case_load_text(wr_case *self, const char *name, const char *text);
 void wr_case_free(wr_case *self);
 
 /* A path that the script gave, which is relative to it. */

@@ -21,7 +21,9 @@ struct wr_solver {
   wr_buffer *state[3], *clock_buffer, *tally_buffer;
   wr_launch launch[WR_MAX_KINDS];
   wr_kernel *control;
-  int reports;
+  wr_kernel *take, *give; /* see solver/exchange.c */
+ wr_buffer *staged_alphas;
+int reports;
   /* The host's copies, current whenever the queue is empty. */
   double clock[WR_CLOCK_SIZE];
   int64_t tally[WR_TALLY_SIZE];
@@ -34,6 +36,9 @@ void wr_send_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t
                    const double *values);
 void wr_receive_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
                       double *values);
+
+/* Starts the clock and the tally from a pace. If `really`, limits the first state buffer into the second. */
+weir_status wr_limit_state(wr_solver *solver, const wr_pace *from, bool really);
 
 /* Sends the layout's solution to one of the state buffers. */
 void wr_send_state(wr_solver *solver, wr_buffer *state);

@@ -30,6 +30,12 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps);
 
 const wr_pace *wr_solver_pace(const wr_solver *solver);
 
+/* For a solver that only limits: takes `change`, the matrices from another solver's nodes and back. */
+void wr_solver_prepare_exchange(wr_solver *solver, const double *change);
+
+/* As weir_limit, or as weir_limit_buffer if `on_device`. */
+weir_status wr_solver_limit_cells(wr_solver *solver, size_t cells, bool on_device, void *u, void *alphas);
+
 typedef struct wr_costs {
   double stage[3], control; /* seconds, each launched and awaited alone */
   double streamed;          /* bytes that a step must at least read and write */

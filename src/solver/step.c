@@ -84,9 +84,7 @@ static weir_status receive_control(wr_solver *solver) {
   return wr_device_wait(solver->device);
 }
 
-weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
-  const wr_pace fresh = {.time = solver->layout->solution->time, .caution = 1};
-  const wr_pace *from = pace ? pace : &fresh;
+weir_status wr_limit_state(wr_solver *solver, const wr_pace *from, bool really) {
   set_time(solver, WR_TIME, from->time, from->time_rest);
   solver->clock[WR_RATE] = from->rate;
   solver->clock[WR_CAUTION] = from->caution;
@@ -98,8 +96,7 @@ weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
   memcpy(solver->tally, tally, sizeof tally);
   /* A run that goes on launches the same kernels idle, since a driver may compile them only then.
    */
-  solver->tally[WR_PROGRESS] = pace ? WR_STUCK : WR_STEPPING;
-  wr_send_state(solver, solver->state[0]);
+  solver->tally[WR_PROGRESS] = really ? WR_STEPPING : WR_STUCK;
   send_control(solver);
   queue_stage(solver, 0);
   queue_control(solver, WR_BEGIN);
@@ -107,6 +104,13 @@ weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
   wr_device_keep_program(solver->device);
   solver->pace.time = from->time;
   solver->pace.time_rest = from->time_rest;
+  return WEIR_OK;
+}
+
+weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
+  const wr_pace fresh = {.time = solver->layout->solution->time, .caution = 1};
+  wr_send_state(solver, solver->state[0]);
+  WR_TRY(wr_limit_state(solver, pace ? pace : &fresh, !pace));
   return solver->tally[WR_FAULT] ? explain_fault(solver, true) : WEIR_OK;
 }
 

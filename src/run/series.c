@@ -1,0 +1,111 @@
+#include "run/series.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "analysis/norms.h"
+#include "io/csv.h"
+
+static const char *const names[WR_TABLES] = {"probes", "integrals", "lines"};
+
+/* A probe is a line of one point. */
+static void locate(const json_t *line, int index, double *x) {
+  const int last = wr_json_get_int(line, "points", 1) - 1;
+  for (size_t d = 0; d < 3; d++) {
+    const double from = json_number_value(json_array_get(json_object_get(line, "from"), d));
+    const double to = json_number_value(json_array_get(json_object_get(line, "to"), d));
+    x[d] = index == 0 ? from : index == last ? to : from + (to - from) * index / last;
+  }
+}
+
+weir_status wr_series_init(wr_series *series, const wr_case *script, const wr_solution *solution) {
+  *series = (wr_series){.solution = solution};
+  for (int t = 0; t < WR_TABLES; t++) {
+    const json_t *request = json_object_get(json_object_get(script->settings, "output"), names[t]);
+    series->table[t].request = json_is_true(request) || json_array_size(request) ? request : NULL;
+    series->table[t].time = NAN;
+  }
+  const json_t *probes = series->table[WR_PROBES].request;
+  if (probes || series->table[WR_LINES].request) wr_probe_init(&series->probe, solution);
+  for (size_t i = 0; i < json_array_size(probes); i++) {
+    const json_t *entry = json_array_get(probes, i);
+    double x[3];
+    wr_spot spot;
+    locate(entry, 0, x);
+    if (wr_probe_find(&series->probe, x, 0, &spot) > 0)
+      return WR_BAD_INPUT("%s: probe '%s' at %s is outside the mesh", wr_json_get_text(entry, "where", ""),
+                          wr_json_get_text(entry, "name", ""), wr_show_point(x, solution->mesh->dimension).text);
+  }
+  return WEIR_OK;
+}
+
+void wr_series_free(wr_series *series) {
+  for (int t = 0; t < WR_TABLES; t++)
+    if (series->table[t].stream) fclose(series->table[t].stream);
+  wr_probe_free(&series->probe);
+}
+
+static void write_header(FILE *stream, const wr_model *model, wr_table table) {
+  fputs(table == WR_PROBES ? "time,probe," : table == WR_LINES ? "time,line," : "time,", stream);
+  if (table != WR_INTEGRALS) wr_csv_point_header(stream, model);
+  for (int v = 0; v < model->variables && table == WR_INTEGRALS; v++) wr_csv_text(stream, model->field[v]);
+  if (table == WR_INTEGRALS) fputs("step\n", stream);
+}
+
+weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark) {
+  for (wr_table t = 0; t < WR_TABLES; t++) {
+    if (!series->table[t].request) continue;
+    const char *path = series->table[t].path = wr_format(&folder->pool, "%s/%s.%s.csv", folder->path, folder->stem, names[t]);
+    const json_t *reached = json_object_get(mark, names[t]);
+    const off_t length = (off_t)json_integer_value(json_object_get(reached, "bytes"));
+    struct stat found;
+    const bool going_on = length > 0 && stat(path, &found) == 0 && found.st_size >= length && truncate(path, length) == 0;
+    FILE *stream = series->table[t].stream = fopen(path, going_on ? "ab" : "wb");
+    if (!stream) return WR_FAILED("%s: cannot write: %s", path, strerror(errno));
+    if (going_on) series->table[t].time = wr_json_get_number(reached, "time", NAN);
+    else write_header(stream, series->solution->model, t);
+  }
+  return WEIR_OK;
+}
+
+weir_status wr_series_write(wr_series *series, wr_table table) {
+  const wr_solution *solution = series->solution;
+  const json_t *request = series->table[table].request;
+  FILE *stream = series->table[table].stream;
+  if (!request || series->table[table].time == solution->time) return WEIR_OK;
+  series->table[table].time = solution->time;
+  const wr_phrase time = wr_show_exactly(solution->time, false);
+  if (table == WR_INTEGRALS) {
+    const wr_totals totals = wr_integrate(solution);
+    fprintf(stream, "%s,", time.text);
+    for (int v = 0; v < solution->model->variables; v++) wr_csv_number(stream, totals.total[v]);
+    fprintf(stream, "%lld\n", (long long)solution->step);
+  }
+  wr_probe_refresh(&series->probe);
+  for (size_t k = 0; k < json_array_size(request); k++) {
+    const json_t *line = json_array_get(request, k);
+    for (int i = 0; i < wr_json_get_int(line, "points", 1); i++) {
+      double x[3], fields[2 * WR_MAX_VARIABLES];
+      locate(line, i, x);
+      const bool inside = wr_probe_fields(&series->probe, x, fields);
+      fprintf(stream, "%s,", time.text);
+      wr_csv_text(stream, wr_json_get_text(line, "name", ""));
+      wr_csv_point(stream, solution->model, x, fields, inside);
+    }
+  }
+  if (fflush(stream) == 0 && !ferror(stream)) return WEIR_OK;
+  return WR_FAILED("%s: cannot write: %s", series->table[table].path, strerror(errno));
+}
+
+json_t *wr_series_mark(const wr_series *series) {
+  json_t *mark = json_object();
+  for (int t = 0; t < WR_TABLES; t++) {
+    FILE *stream = series->table[t].stream;
+    if (stream && fseek(stream, 0, SEEK_END) == 0)
+      json_object_set_new(mark, names[t], json_pack("{sIso}", "bytes", (json_int_t)ftell(stream), "time", wr_json_number(series->table[t].time)));
+  }
+  return mark;
+}

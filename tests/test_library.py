@@ -1,0 +1,58 @@
+"""The C library, and Weir once it is installed."""
+
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from support import BUILD, ROOT, case_path
+
+
+def output(*words, **more):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **more)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def check_examples(folder, sod, **more):
+    assert float(output(folder / "step_a_case", sod, 0.6, **more).split()[-1]) == pytest.approx(0.42632, rel=5e-3)
+    rows = [line.split() for line in output(folder / "limit_my_cells", **more).splitlines()]
+    alpha, idle, limited, *from_buffer = (np.array(row[1:], dtype=float) for row in rows)
+    nodes, least = np.sqrt(0.6) * np.array([-1, 0, 1]), 0.1 / (1 / 3 + 0.16)
+    assert alpha[0] == 0 and least <= alpha[1] <= 1.01 * least + 1e-6
+    assert idle == pytest.approx(nodes**2 + 0.5, abs=3e-16) and (np.array(from_buffer) == [idle, limited]).all()
+    assert np.polyval(np.polyfit(nodes, limited, 2), 0.4) >= 0
+    assert limited @ [5, 8, 5] / 18 == pytest.approx(1 / 3 + 0.06, abs=1e-15)
+
+
+def test_examples(weir):
+    check_examples(BUILD / "tests", case_path("sod"))
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("way", ["dist", pytest.param("clone", marks=pytest.mark.full)])
+def test_installed_with_the_source_removed(tmp_path, way):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    source, prefix = tmp_path / "source", tmp_path / "prefix"
+    output("git", "clone", "--quiet", f"file://{ROOT}", source)
+    if way == "dist":
+        output("meson", "setup", source / "build", source)
+        output("meson", "dist", "-C", source / "build", "--no-tests", "--formats", "gztar")
+        shutil.unpack_archive(next((source / "build" / "meson-dist").glob("*.tar.gz")), tmp_path)
+        shutil.rmtree(source)
+        source = next(tmp_path.glob("weir-*"))
+    output("meson", "setup", source / "build", source, f"--prefix={prefix}", "--libdir=lib", "-Dtests=disabled", "-Doptimization=0")
+    output("meson", "install", "-C", source / "build")
+    shutil.rmtree(source)
+
+    shared = prefix / "share" / "weir"
+    output(prefix / "bin" / "weir", "run", shared / "cases" / "supersonic_vortex.lua", "--set=time.stop=0.01", cwd=tmp_path)
+    assert (tmp_path / "out" / "supersonic_vortex" / "final.h5").exists()
+    assert (prefix / "share" / "man" / "man1" / "weir.1").exists() and (prefix / "lib" / "libweir.so.0").exists()
+    env = {**os.environ, "PKG_CONFIG_PATH": str(prefix / "lib" / "pkgconfig"), "LD_LIBRARY_PATH": str(prefix / "lib")}
+    flags = output("pkg-config", "--cflags", "--libs", "weir", "OpenCL", env=env).split()
+    for example in (shared / "examples").glob("*.c"):
+        output("cc", example, "-o", tmp_path / example.stem, *flags)
+    check_examples(tmp_path, shared / "cases" / "sod.lua", env=env)
