@@ -20,13 +20,15 @@ static void fill(double u[CELLS][NODES]) {
 }
 
 static void show(const char *where, double u[CELLS][NODES]) {
-  for (int cell = 0; cell < CELLS; cell++) printf("%s %.17g %.17g %.17g\n", where, u[cell][0], u[cell][1], u[cell][2]);
+  for (int cell = 0; cell < CELLS; cell++)
+    printf("%s %.17g %.17g %.17g\n", where, u[cell][0], u[cell][1], u[cell][2]);
 }
 
 int main(void) {
   cl_platform_id platform = NULL;
   cl_device_id device = NULL;
-  if (clGetPlatformIDs(1, &platform, NULL) || clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, NULL))
+  if (clGetPlatformIDs(1, &platform, NULL) ||
+      clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, NULL))
     return fputs("no OpenCL device\n", stderr), WEIR_FAILED;
   cl_context context = clCreateContext(NULL, 1, &device, NULL, NULL, NULL);
   cl_command_queue queue = clCreateCommandQueue(context, device, 0, NULL);

@@ -10,12 +10,15 @@ int main(int count, char **words) {
   const double x = strtod(words[2], NULL);
   weir_simulation *simulation = NULL;
   weir_status status = weir_open(words[1], NULL, &simulation);
-  double *fields = status == WEIR_OK ? calloc((size_t)weir_field_count(simulation), sizeof *fields) : NULL;
+  double *fields =
+      status == WEIR_OK ? calloc((size_t)weir_field_count(simulation), sizeof *fields) : NULL;
   if (fields) status = weir_step(simulation, weir_stop_time(simulation));
   for (int quarter = 1; fields && quarter <= 4 && status == WEIR_OK; quarter++) {
     status = weir_advance(simulation, weir_stop_time(simulation) * quarter / 4);
     if (status == WEIR_OK) status = weir_evaluate(simulation, 1, &x, fields, NULL);
-    if (status == WEIR_OK) printf("t = %g: %s = %.6f\n", weir_time(simulation), weir_field_name(simulation, 0), fields[0]);
+    if (status == WEIR_OK)
+      printf("t = %g: %s = %.6f\n", weir_time(simulation), weir_field_name(simulation, 0),
+             fields[0]);
   }
   if (status != WEIR_OK) fprintf(stderr, "%s\n", weir_message());
   free(fields);

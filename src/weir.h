@@ -58,44 +58,54 @@ WEIR_API weir_status weir_devices(char **report);
 /* `samples` is for each direction, or 0 for the default. A broken bound fails, with a report. */
 WEIR_API weir_status weir_audit(const char *state_path, int samples, char **report);
 
-/* Writes CSV to the file `table_path`, or to `stream` if that is NULL. Counts the points outside the mesh. */
-WEIR_API weir_status weir_sample(const char *state_path, const char *points_path, const char *table_path, FILE *stream, size_t *outside);
+/* Writes CSV to the file `table_path`, or to `stream` if that is NULL. Counts the points outside
+ * the mesh. */
+WEIR_API weir_status weir_sample(const char *state_path, const char *points_path,
+                                 const char *table_path, FILE *stream, size_t *outside);
 
 /* `field` may be NULL. So may `picture_path`, for a PNG beside the state. Returns the path used. */
-WEIR_API weir_status weir_plot(const char *state_path, const char *field, const char *picture_path, char **written);
+WEIR_API weir_status weir_plot(const char *state_path, const char *field, const char *picture_path,
+                               char **written);
 
 /* Takes each line of a long task's table as soon as it is known. */
 typedef void (*weir_line_printer)(void *context, const char *line);
 
 /* `name` is one experiment, or NULL for all. `print` and `report` may be NULL. A miss fails. */
-WEIR_API weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print, void *context, char **report);
+WEIR_API weir_status weir_verify(const char *name, int quick, const weir_options *options,
+                                 weir_line_printer print, void *context, char **report);
 
 /* Likewise for the benchmarks. The options' settings apply to every run. */
-WEIR_API weir_status weir_bench(const char *name, int quick, const weir_options *options, weir_line_printer print, void *context, char **report);
+WEIR_API weir_status weir_bench(const char *name, int quick, const weir_options *options,
+                                weir_line_printer print, void *context, char **report);
 
 /* ---- A case that the host program steps. It writes no files unless asked. ---- */
 
 typedef struct weir_simulation weir_simulation;
 
-WEIR_API weir_status weir_open(const char *case_path, const weir_options *options, weir_simulation **simulation);
+WEIR_API weir_status weir_open(const char *case_path, const weir_options *options,
+                               weir_simulation **simulation);
 WEIR_API void weir_close(weir_simulation *simulation); /* takes NULL */
 
 WEIR_API double weir_time(const weir_simulation *simulation);
-WEIR_API double weir_stop_time(const weir_simulation *simulation); /* the case's; it may be passed */
+WEIR_API double
+weir_stop_time(const weir_simulation *simulation); /* the case's; it may be passed */
 WEIR_API int weir_dimension(const weir_simulation *simulation);
 
-/* Fields are the conserved variables, then the primitive ones. A name lasts as long as the handle. */
+/* Fields are the conserved variables, then the primitive ones. A name lasts as long as the handle.
+ */
 WEIR_API int weir_field_count(const weir_simulation *simulation);
 WEIR_API const char *weir_field_name(const weir_simulation *simulation, int field);
 
-/* Steps to exactly `time`, unless the progress function stops it. After a failure the state is the last good one. */
+/* Steps to exactly `time`, unless the progress function stops it. After a failure the state is the
+ * last good one. */
 WEIR_API weir_status weir_advance(weir_simulation *simulation, double time);
 /* Takes one step, which does not pass the time `limit`. */
 WEIR_API weir_status weir_step(weir_simulation *simulation, double limit);
 
-/* Reads points[point][dimension] and writes values[point][field]. Points outside the mesh get NaN and
- * are counted in `outside`; if that is NULL, they are an error. */
-WEIR_API weir_status weir_evaluate(weir_simulation *simulation, size_t count, const double *points, double *values, size_t *outside);
+/* Reads points[point][dimension] and writes values[point][field]. Points outside the mesh get NaN
+ * and are counted in `outside`; if that is NULL, they are an error. */
+WEIR_API weir_status weir_evaluate(weir_simulation *simulation, size_t count, const double *points,
+                                   double *values, size_t *outside);
 
 WEIR_API weir_status weir_summary(weir_simulation *simulation, char **summary);
 WEIR_API weir_status weir_save(weir_simulation *simulation, const char *state_path);
@@ -109,20 +119,24 @@ typedef struct weir_limiter_options {
   const char *shape; /* line, quad, tri, hex, tet or prism */
   int order;
   int node_count;
-  const double *nodes; /* [node][dimension] in the reference cell: any set, in any order, that fixes a polynomial */
-  const char *constraints; /* Lua that returns a system, or a table of `variables` and `constraints` */
+  const double *nodes; /* [node][dimension] in the reference cell: any set, in any order, that fixes
+                          a polynomial */
+  const char
+      *constraints; /* Lua that returns a system, or a table of `variables` and `constraints` */
   double tolerance;
   const char *device; /* as in weir_options */
   void *queue;        /* an in-order cl_command_queue to work on, in place of `device` */
 } weir_limiter_options;
 
-#define WEIR_LIMITER_OPTIONS {sizeof(weir_limiter_options), NULL, 0, 0, NULL, NULL, 1e-2, NULL, NULL}
+#define WEIR_LIMITER_OPTIONS                                                                       \
+  { sizeof(weir_limiter_options), NULL, 0, 0, NULL, NULL, 1e-2, NULL, NULL }
 
 WEIR_API weir_status weir_limiter_new(const weir_limiter_options *options, weir_limiter **limiter);
 WEIR_API void weir_limiter_free(weir_limiter *limiter); /* takes NULL */
 
-/* Limits u[cell][node][variable] in place, and writes alphas[cell] unless that is NULL. A cell that needs
- * no limiting is not written. A mean out of bounds is bad input; some earlier cells may be done by then. */
+/* Limits u[cell][node][variable] in place, and writes alphas[cell] unless that is NULL. A cell that
+ * needs no limiting is not written. A mean out of bounds is bad input; some earlier cells may be
+ * done by then. */
 WEIR_API weir_status weir_limit(weir_limiter *limiter, size_t cells, double *u, double *alphas);
 
 /* The same for cl_mem buffers of doubles, in the queue's context. It waits for the queue. */

@@ -60,12 +60,16 @@ def test_points_as_people_save_them(weir):
 def test_probes_lines_and_integrals(weir):
     asked = "output={sample_every=0.05,integrals=true,probes={['=a,b']=0.6},lines={cut={from=0.5,to=1.5,points=3}}}"
     weir.run("sod", asked)
-    probes, lines, totals = (table((weir.out / f"sod.{name}.csv").read_text()) for name in ("probes", "lines", "integrals"))
+    probes, lines, totals = (
+        table((weir.out / f"sod.{name}.csv").read_text()) for name in ("probes", "lines", "integrals")
+    )
     assert [float(row["time"]) for row in probes] == pytest.approx([0, 0.05, 0.1, 0.15, 0.2])
     assert probes[0]["probe"] == "'=a,b" and float(probes[-1]["p"]) == pytest.approx(0.30313, rel=0.01)
     assert [row["inside"] for row in lines] == ["1", "1", "0"]
     # Until a wave reaches an end, momentum grows by the difference in pressure.
-    assert [float(row["rho_u"]) for row in totals] == pytest.approx([0.9 * float(row["time"]) for row in totals], abs=1e-7)
+    assert [float(row["rho_u"]) for row in totals] == pytest.approx(
+        [0.9 * float(row["time"]) for row in totals], abs=1e-7
+    )
     assert "probe '1' at x=2 is outside" in weir.refusal("sod", "output.probes={2}")
 
 
@@ -88,7 +92,9 @@ def totals(state, shape):
     weights = np.outer(w, w).ravel() * ((1 - b) if shape == "tri" else 1)
     points = np.stack([(1 + a) * (1 - b) / 2 - 1 if shape == "tri" else a, b], axis=1)
     cells = state["cells"][shape]
-    return (weights @ interpolation(shape, state["order"], cells["reference_nodes"], points) @ cells["u"]).mean(axis=0) / weights.sum()
+    return (weights @ interpolation(shape, state["order"], cells["reference_nodes"], points) @ cells["u"]).mean(
+        axis=0
+    ) / weights.sum()
 
 
 def test_a_blast_remaps_within_bounds_and_runs_on(weir):

@@ -56,8 +56,16 @@ def test_case(weir, case, sets, error):
 
 
 SHOCKS = {
-    "sod": "", "leblanc": "n=300", "double_rarefaction": "", "shu_osher": "", "woodward_colella": "n=200",
-    "dam_break": "", "two_species": "", "sedov": "n=21", "double_mach": "n=12", "jet": "n=10",
+    "sod": "",
+    "leblanc": "n=300",
+    "double_rarefaction": "",
+    "shu_osher": "",
+    "woodward_colella": "n=200",
+    "dam_break": "",
+    "two_species": "",
+    "sedov": "n=21",
+    "double_mach": "n=12",
+    "jet": "n=10",
 }
 
 

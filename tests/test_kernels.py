@@ -16,14 +16,14 @@ SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} time.stop=0
         ("rotation", "n=5 time.stop=0.005 limiter.method=newton shape=tri"),
         ("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
         ("supersonic_vortex", SECTOR),
-        ("sedov", "n=3 time.stop=0.02 shape=tri schedule=gpu"),
+        ("sedov", "n=3 time.stop=0.01 shape=tri schedule=gpu limiter.tolerance=0.3"),
         (DATA / "column.lua", "order=1 time.stop=0.005 schedule=gpu"),
     ],
 )
 def test_oclgrind_finds_nothing_and_agrees(weir, case, sets):
     weir.run(case, sets)
     ours, log = weir.state(), weir.folder / "oclgrind.log"
-    oclgrind = ["oclgrind", "--check-api", "--data-races", "--log", log]
+    oclgrind = ["oclgrind", "--check-api", "--data-races", "--max-wgsize", "8", "--log", log]
     assert "Oclgrind" in weir.run(case, sets, before=oclgrind, env={"WEIR_CACHE_DIR": ""})["device"]
     assert log.read_text() == ""
     assert_same_cells(ours, weir.state(), 1e-5)

@@ -43,12 +43,23 @@ def test_installed_with_the_source_removed(tmp_path, way):
         shutil.unpack_archive(next((source / "build" / "meson-dist").glob("*.tar.gz")), tmp_path)
         shutil.rmtree(source)
         source = next(tmp_path.glob("weir-*"))
-    output("meson", "setup", source / "build", source, f"--prefix={prefix}", "--libdir=lib", "-Dtests=disabled", "-Doptimization=0")
+    output(
+        "meson",
+        "setup",
+        source / "build",
+        source,
+        f"--prefix={prefix}",
+        "--libdir=lib",
+        "-Dtests=disabled",
+        "-Doptimization=0",
+    )
     output("meson", "install", "-C", source / "build")
     shutil.rmtree(source)
 
     shared = prefix / "share" / "weir"
-    output(prefix / "bin" / "weir", "run", shared / "cases" / "supersonic_vortex.lua", "--set=time.stop=0.01", cwd=tmp_path)
+    output(
+        prefix / "bin" / "weir", "run", shared / "cases" / "supersonic_vortex.lua", "--set=time.stop=0.01", cwd=tmp_path
+    )
     assert (tmp_path / "out" / "supersonic_vortex" / "final.h5").exists()
     assert (prefix / "share" / "man" / "man1" / "weir.1").exists() and (prefix / "lib" / "libweir.so.0").exists()
     env = {**os.environ, "PKG_CONFIG_PATH": str(prefix / "lib" / "pkgconfig"), "LD_LIBRARY_PATH": str(prefix / "lib")}

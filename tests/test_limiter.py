@@ -8,7 +8,16 @@ from support import BUILD, DATA, DIMENSION, assert_bounded, full, lattice, press
 
 
 def random_cells(system, shape, order, cells, limiter="certified", geometry="affine", schedule="cpu"):
-    words = [BUILD / "tests" / "random_cells", DATA / "random_cells.lua", system, shape, order, cells, limiter, geometry]
+    words = [
+        BUILD / "tests" / "random_cells",
+        DATA / "random_cells.lua",
+        system,
+        shape,
+        order,
+        cells,
+        limiter,
+        geometry,
+    ]
     words.append(schedule)
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

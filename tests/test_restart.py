@@ -28,7 +28,9 @@ def start(weir, *words):
 def assert_same_results(weir, unbroken):
     assert_same_cells(weir.state(), weir.state(out=unbroken))
     for name in ("pvd", "probes.csv", "integrals.csv", "lines.csv"):
-        assert (weir.out / f"woodward_colella.{name}").read_text() == (unbroken / f"woodward_colella.{name}").read_text()
+        assert (weir.out / f"woodward_colella.{name}").read_text() == (
+            unbroken / f"woodward_colella.{name}"
+        ).read_text()
     for frame in xml.parse(weir.out / "woodward_colella.pvd").findall(".//DataSet"):
         assert (weir.out / frame.get("file")).read_bytes() == (unbroken / frame.get("file")).read_bytes()
 

@@ -9,7 +9,8 @@
 enum { ROUNDS = 12, HALVINGS = 8 };
 
 /* Moves a mean by as much of `shift` as keeps it admissible. */
-static void move_mean(const wr_model *model, wr_portion *portion, const double *shift, long double *missing) {
+static void move_mean(const wr_model *model, wr_portion *portion, const double *shift,
+                      long double *missing) {
   const int variables = model->variables;
   double share = 1, beyond[WR_MAX_VARIABLES] = {0}, value = 0;
   for (int turn = 0;; turn++, share /= 2) {
@@ -26,19 +27,23 @@ static void move_mean(const wr_model *model, wr_portion *portion, const double *
 }
 
 /* The inverse of the summed covariances. Variation near round-off is left out of it. */
-static wr_matrix invert_sum(wr_pool *pool, int variables, const wr_portion *portions, int64_t count, const double *size) {
+static wr_matrix invert_sum(wr_pool *pool, int variables, const wr_portion *portions, int64_t count,
+                            const double *size) {
   const wr_matrix sum = wr_matrix_new(pool, variables, variables);
   long double volume = 0;
   for (const wr_portion *portion = portions; portion < portions + count; portion++) {
     volume += portion->volume;
-    for (int k = 0; k < variables * variables; k++) sum.at[k] += portion->volume * portion->covariance[k];
+    for (int k = 0; k < variables * variables; k++)
+      sum.at[k] += portion->volume * portion->covariance[k];
   }
   for (int v = 0; v < variables; v++)
-    WR_AT(sum, v, v) = size[v] > 0 ? WR_AT(sum, v, v) * (1 + 1e-8L) + 1e-14L * size[v] * size[v] / volume : 1;
+    WR_AT(sum, v, v) =
+        size[v] > 0 ? WR_AT(sum, v, v) * (1 + 1e-8L) + 1e-14L * size[v] * size[v] / volume : 1;
   return wr_matrix_inverse(pool, sum);
 }
 
-void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, const double *size, double *missing) {
+void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, const double *size,
+                double *missing) {
   wr_pool pool = {0};
   const int variables = model->variables;
   const wr_matrix inverse = invert_sum(&pool, variables, portions, count, size);
@@ -57,7 +62,8 @@ void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, cons
     for (wr_portion *portion = portions; portion < portions + count; portion++) {
       double shift[WR_MAX_VARIABLES] = {0};
       for (int v = 0; v < variables; v++) {
-        for (int w = 0; w < variables && tilting; w++) shift[v] += portion->covariance[v * variables + w] * lambda[w];
+        for (int w = 0; w < variables && tilting; w++)
+          shift[v] += portion->covariance[v * variables + w] * lambda[w];
         if (!tilting) shift[v] = ratio[v] * fabs(portion->mean[v]);
       }
       move_mean(model, portion, shift, left);

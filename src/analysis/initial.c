@@ -1,6 +1,7 @@
 #include "analysis/initial.h"
 
-wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape, int per_direction) {
+wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape,
+                              int per_direction) {
   const wr_element *element = solution->element[shape];
   const wr_cells *cells = &solution->mesh->cells[shape];
   wr_projector self = {.rule = wr_gauss(pool, element->shape, per_direction),
@@ -90,8 +91,8 @@ static weir_status fill(wr_solution *solution, wr_census *census,
     wr_pool pool = {0};
     const wr_cells *cells = &solution->mesh->cells[s];
     /* An even number of points, so that none lies on a jump through the middle of a cell. */
- const int least = solution->order + (cells->shape->dimension < 3 ? 2 : 1);
- filler self = {.solution = solution,
+    const int least = solution->order + (cells->shape->dimension < 3 ? 2 : 1);
+    filler self = {.solution = solution,
                    .census = census,
                    .shape = s,
                    .projector = wr_projector_new(&pool, solution, s, least + least % 2),

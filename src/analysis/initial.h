@@ -16,7 +16,8 @@ typedef struct wr_projector {
   double *nodal;
 } wr_projector;
 
-wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape, int per_direction);
+wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape,
+                              int per_direction);
 
 /* From q[variable][point]. The cell's mean is the rule's mean of q, so admissible if q is. */
 void wr_project(wr_projector *projector, wr_solution *solution, int cell, const double *q);

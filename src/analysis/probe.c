@@ -11,8 +11,8 @@ static const double *map_of(wr_probe *probe, int shape, int cell) {
   const wr_cells *cells = &probe->solution->mesh->cells[shape];
   const int dimension = cells->shape->dimension;
   for (int d = 0; d < dimension && probe->by_shape[shape].mapped != cell; d++)
-    wr_map_apply(&probe->by_shape[shape].map.from_nodes, wr_cell_vertex(cells, cell, 0) + d, dimension,
-                 probe->by_shape[shape].x + d * cells->nodes);
+    wr_map_apply(&probe->by_shape[shape].map.from_nodes, wr_cell_vertex(cells, cell, 0) + d,
+                 dimension, probe->by_shape[shape].x + d * cells->nodes);
   probe->by_shape[shape].mapped = cell;
   return probe->by_shape[shape].x;
 }
@@ -28,9 +28,12 @@ static void build_tree(wr_probe *probe) {
     const int count = placed ? mesh->cells[placed->shape].nodes : 0;
     for (int d = 0; d < mesh->dimension; d++) {
       double low = HUGE_VAL, high = -HUGE_VAL;
-      for (int i = 0; i < count; i++) low = fmin(low, x[d * count + i]), high = fmax(high, x[d * count + i]);
-      probe->box[node][0][d] = leaf >= 0 ? low : fmin(probe->box[2 * node][0][d], probe->box[2 * node + 1][0][d]);
-      probe->box[node][1][d] = leaf >= 0 ? high : fmax(probe->box[2 * node][1][d], probe->box[2 * node + 1][1][d]);
+      for (int i = 0; i < count; i++)
+        low = fmin(low, x[d * count + i]), high = fmax(high, x[d * count + i]);
+      probe->box[node][0][d] =
+          leaf >= 0 ? low : fmin(probe->box[2 * node][0][d], probe->box[2 * node + 1][0][d]);
+      probe->box[node][1][d] =
+          leaf >= 0 ? high : fmax(probe->box[2 * node][1][d], probe->box[2 * node + 1][1][d]);
     }
   }
 }
@@ -43,11 +46,13 @@ void wr_probe_init(wr_probe *probe, const wr_solution *solution) {
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_cells *cells = &mesh->cells[s];
     if (!cells->count) continue;
-    const wr_basis basis = wr_basis_new(pool, wr_equispaced(pool, cells->shape, cells->order), cells->order);
+    const wr_basis basis =
+        wr_basis_new(pool, wr_equispaced(pool, cells->shape, cells->order), cells->order);
     probe->by_shape[s].map = wr_bernstein_new(pool, &basis);
     probe->by_shape[s].basis = wr_bernstein_new(pool, &solution->element[s]->basis);
     probe->by_shape[s].x = WR_NEW(pool, double, 3 * cells->nodes);
-    probe->by_shape[s].u = WR_NEW(pool, double, solution->element[s]->nodes * solution->model->variables);
+    probe->by_shape[s].u =
+        WR_NEW(pool, double, solution->element[s]->nodes * solution->model->variables);
     probe->by_shape[s].mapped = probe->by_shape[s].expanded = WR_NONE;
     for (int cell = 0; cell < cells->count; cell++) *next++ = (wr_placed){.cell = cell, .shape = s};
   }
@@ -94,7 +99,8 @@ static double invert(wr_probe *probe, int64_t leaf, const double *x, wr_spot *sp
     for (int d = 0; d < dimension; d++) {
       const double *c = corner + d * map->count;
       miss[d] = x[d] - c[0] - wr_bernstein_sum(map, map->value, c, 0);
-      for (int r = 0; r < dimension; r++) jacobian[d][r] = wr_bernstein_sum(map, map->slope + r * map->count, c, 0);
+      for (int r = 0; r < dimension; r++)
+        jacobian[d][r] = wr_bernstein_sum(map, map->slope + r * map->count, c, 0);
     }
     const double inverse = 1 / wr_adjugate(dimension, jacobian, adjugate);
     memcpy(before, spot->xi, sizeof before);
@@ -136,7 +142,8 @@ static double search(wr_probe *probe, const double *x, double reach, wr_spot *sp
 
 double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *spot) {
   if (!isfinite(x[0])) return HUGE_VAL;
-  if (is_near(probe, probe->leaves + probe->last, x, 0) && invert(probe, probe->last, x, spot) == 0) return 0;
+  if (is_near(probe, probe->leaves + probe->last, x, 0) && invert(probe, probe->last, x, spot) == 0)
+    return 0;
   const double out = search(probe, x, 0, spot);
   return out == 0 || reach == 0 ? out : search(probe, x, reach, spot);
 }
@@ -150,7 +157,8 @@ void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q) {
     wr_map_apply(&basis->from_nodes, nodal + v, variables, u + v * basis->count);
   probe->by_shape[spot->shape].expanded = spot->cell;
   wr_bernstein_at(basis, spot->xi, false);
-  for (int v = 0; v < variables; v++) q[v] = wr_bernstein_sum(basis, basis->value, u + v * basis->count, 1);
+  for (int v = 0; v < variables; v++)
+    q[v] = wr_bernstein_sum(basis, basis->value, u + v * basis->count, 1);
 }
 
 bool wr_probe_fields(wr_probe *probe, const double *x, double *fields) {

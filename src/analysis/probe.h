@@ -33,8 +33,8 @@ void wr_probe_free(wr_probe *probe);
 void wr_probe_refresh(wr_probe *probe);
 
 /* Finds the cell that holds x, to round-off. Failing that, it takes the nearest point of a cell
- * that is within `reach` of its own size. Returns 0 if x is in the mesh, that distance as a share of
- * the cell's size if it is near, and infinity if it is not. */
+ * that is within `reach` of its own size. Returns 0 if x is in the mesh, that distance as a share
+ * of the cell's size if it is near, and infinity if it is not. */
 double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *spot);
 
 /* The conserved variables there. */

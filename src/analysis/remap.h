@@ -12,7 +12,8 @@ typedef struct wr_coverage {
 /* Fills `target`, and concludes a census of the values met. Each cell's mean is admissible, so the
  * limiter can do the rest. Points well outside the old mesh take the case's `outside` function, and
  * are bad input if it has none. */
-weir_status wr_remap(const wr_solution *source, wr_solution *target, wr_census *census, wr_coverage *coverage);
+weir_status wr_remap(const wr_solution *source, wr_solution *target, wr_census *census,
+                     wr_coverage *coverage);
 
 /* analysis/balance.c. A cell of the new mesh as its quadrature saw the old solution. */
 typedef struct wr_portion {
@@ -23,6 +24,7 @@ typedef struct wr_portion {
 
 /* Adds `missing` to the totals by moving the cells' means, which stay admissible. `size` is the
  * integral of each variable's magnitude. Leaves in `missing` what could not be placed. */
-void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, const double *size, double *missing);
+void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, const double *size,
+                double *missing);
 
 #endif

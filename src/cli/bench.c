@@ -2,10 +2,11 @@
 
 static weir_status perform(const cli_arguments *arguments) {
   char *report = NULL;
-  const weir_status status = weir_bench(arguments->operand[0], arguments->quick, &arguments->options, cli_print_line,
-                                         arguments->json ? stderr : stdout, arguments->json ? &report : NULL);
+  const weir_status status =
+      weir_bench(arguments->operand[0], arguments->quick, &arguments->options, cli_print_line,
+                 arguments->json ? stderr : stdout, arguments->json ? &report : NULL);
   return cli_conclude(arguments, status, report, NULL);
 }
 
 const cli_command cli_bench = {"bench", "[NAME]", "quick set device json ",
-                                "measure speed and memory on this device", perform};
+                               "measure speed and memory on this device", perform};

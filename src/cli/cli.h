@@ -26,7 +26,8 @@ typedef struct cli_command {
   weir_status (*perform)(const cli_arguments *arguments);
 } cli_command;
 
-extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample, cli_plot, cli_verify, cli_bench;
+extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample,
+    cli_plot, cli_verify, cli_bench;
 
 /* Prints a report, as it is for --json and else through `show`, then any error. Frees `report`. */
 weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,

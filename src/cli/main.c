@@ -7,8 +7,9 @@
 
 #include "cli/cli.h"
 
-static const cli_command *const commands[] = {&cli_run,     &cli_check, &cli_kernels,
-                                              &cli_devices, &cli_audit, &cli_sample, &cli_plot, &cli_verify, &cli_bench, NULL};
+static const cli_command *const commands[] = {&cli_run,   &cli_check,  &cli_kernels, &cli_devices,
+                                              &cli_audit, &cli_sample, &cli_plot,    &cli_verify,
+                                              &cli_bench, NULL};
 
 typedef enum { SET, OUT, DEVICE, RESTART, OVERWRITE, SAMPLES, FIELD, QUICK, JSON, OPTIONS } option;
 

@@ -30,8 +30,8 @@ const char *cli_text(const json_t *object, const char *key) {
 }
 
 void cli_print_line(void *stream, const char *line) {
- fprintf(stream, "%s\n", line);
- fflush(stream);
+  fprintf(stream, "%s\n", line);
+  fflush(stream);
 }
 
 static void show_extreme(const json_t *range, const char *key, const char *place) {

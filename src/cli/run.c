@@ -72,7 +72,9 @@ static void show_summary(const json_t *summary) {
   const json_t *remap = json_object_get(summary, "remap");
   if (remap)
     printf("remap    a volume of %g was not covered; %s\n", cli_number(remap, "uncovered_volume"),
-           json_is_true(json_object_get(remap, "conserved")) ? "totals are conserved" : "the domains differ, and so may the totals");
+           json_is_true(json_object_get(remap, "conserved"))
+               ? "totals are conserved"
+               : "the domains differ, and so may the totals");
   cli_show_bounds(json_object_get(summary, "bounds"));
   json_t *errors = json_object_get(summary, "errors"), *drift = json_object_get(summary, "drift");
   for (void *at = json_object_iter(errors); at; at = json_object_iter_next(errors, at)) {

@@ -88,7 +88,8 @@ static json_t *describe_factor(wr_pool *pool, const wr_element *element, int f, 
   json_object_set_new(result, "to_monomial", wr_json_matrix(factor->to_monomial, n, n));
   json_object_set_new(result, "to_modal", wr_json_matrix(factor->to_modal, n, n));
   json_object_set_new(result, "points", json_integer(factor->points));
-  if (factor->to_points) json_object_set_new(result, "to_points", wr_json_matrix(factor->to_points, factor->points, n));
+  if (factor->to_points)
+    json_object_set_new(result, "to_points", wr_json_matrix(factor->to_points, factor->points, n));
   if (subcells) json_object_set_new(result, "subcells", describe_subcells(pool, element, f));
   return result;
 }
@@ -117,7 +118,8 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
       json_pack("{sssssbsisfsfsf}", "prefix", wr_kind_prefix(kind).text, "noun", shape->noun,
                 "curved", kind.curved, "N", element->nodes, "volume", wr_shape_volume(shape),
                 "lebesgue", element->lebesgue, "condition", element->bernstein_condition);
-  json_object_update_new(result, json_pack("{sbsisisi}", "clblast", kind.clblast, "team", kind.team, "crew", kind.crew, "depth", wr_search_depth(shape)));
+  json_object_update_new(result, json_pack("{sbsisisi}", "clblast", kind.clblast, "team", kind.team,
+                                           "crew", kind.crew, "depth", wr_search_depth(shape)));
   json_t *factors = json_array();
   for (int f = 0; f < shape->factors; f++)
     json_array_append_new(factors, describe_factor(&pool, element, f, subcells));
@@ -159,13 +161,13 @@ weir_status wr_generate(const wr_recipe *recipe, wr_text *source, wr_text *matri
   json_t *kinds = json_array();
   for (int k = 0; k < recipe->kinds; k++)
     json_array_append_new(kinds, describe_kind(recipe, recipe->kind[k]));
-  json_t *variables = json_pack("{sOsosisisssssisfsbsbsb}", "model", recipe->model->source, "kinds",
-                                kinds, "lanes", recipe->lanes, "order", method->order, "limiter",
-                                method->limiter, "shock_capturing", method->shock_capturing,
-                                "iterations", method->iterations, "tolerance", method->tolerance,
-                                "single", method->single, "rotations", recipe->rotations, "limit_only", method->limit_only);
+  json_t *variables = json_pack(
+      "{sOsosisisssssisfsbsbsb}", "model", recipe->model->source, "kinds", kinds, "lanes",
+      recipe->lanes, "order", method->order, "limiter", method->limiter, "shock_capturing",
+      method->shock_capturing, "iterations", method->iterations, "tolerance", method->tolerance,
+      "single", method->single, "rotations", recipe->rotations, "limit_only", method->limit_only);
   json_object_set_new(variables, "schedule", json_string(recipe->gpu ? "gpu" : "cpu"));
-lua_State *lua = wr_lua_new();
+  lua_State *lua = wr_lua_new();
   for (void *at = json_object_iter(variables); at; at = json_object_iter_next(variables, at)) {
     wr_lua_push_json(lua, json_object_iter_value(at));
     lua_setglobal(lua, json_object_iter_key(at));

@@ -10,16 +10,16 @@ enum { WR_MAX_KINDS = 2 * WR_SHAPES };
 /* Cells that share kernels. */
 typedef struct wr_kind {
   const wr_element *element;
-  bool curved; /* their map is not affine */
-bool clblast; /* CLBlast applies the first factor's operator */
+  bool curved;    /* their map is not affine */
+  bool clblast;   /* CLBlast applies the first factor's operator */
   int team, crew; /* on the gpu schedule: work-items a cell, and cells a work-group */
 } wr_kind;
 
 typedef struct wr_recipe {
   const wr_model *model;
   wr_method method;
-  bool gpu; /* which schedule */
-int lanes; /* cells in a block */
+  bool gpu;  /* which schedule */
+  int lanes; /* cells in a block */
   int kinds;
   wr_kind kind[WR_MAX_KINDS];
   bool rotations; /* some periodic faces turn vectors */

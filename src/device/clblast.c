@@ -25,8 +25,10 @@ void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inne
   GEMM(wide, double);
   memcpy(single ? (void *)&narrow : &wide, &device->gemm, sizeof device->gemm);
   const int status =
-      narrow ? narrow(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner, b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
-      : wide ? wide(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner, b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
+      narrow ? narrow(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner,
+                      b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
+      : wide ? wide(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner,
+                    b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
              : CL_INVALID_OPERATION;
   wr_device_note(device, status, "multiplying by CLBlast");
 }
@@ -39,8 +41,10 @@ static double entry(size_t index) {
 static wr_buffer *new_matrix(wr_device *device, wr_pool *pool, bool single, size_t count) {
   void *values = wr_alloc(pool, count, sizeof(double));
   for (size_t k = 0; k < count; k++) {
-    if (single) ((float *)values)[k] = (float)entry(k);
-    else ((double *)values)[k] = entry(k);
+    if (single)
+      ((float *)values)[k] = (float)entry(k);
+    else
+      ((double *)values)[k] = entry(k);
   }
   return wr_buffer_new(device, count * (single ? sizeof(float) : sizeof(double)), values);
 }
@@ -49,9 +53,11 @@ weir_status wr_device_check_products(wr_device *device, bool single, size_t rows
   enum { COLUMNS = 37 };
   device->gemm = find(single);
   if (!device->gemm)
-    return WR_BAD_INPUT("CLBlast was not found; install it (on Debian: apt install libclblast1), or set operators = \"generated\"");
+    return WR_BAD_INPUT("CLBlast was not found; install it (on Debian: apt install libclblast1), "
+                        "or set operators = \"generated\"");
   wr_pool pool = {0};
-  wr_buffer *a = new_matrix(device, &pool, single, rows * inner), *b = new_matrix(device, &pool, single, inner * COLUMNS);
+  wr_buffer *a = new_matrix(device, &pool, single, rows * inner),
+            *b = new_matrix(device, &pool, single, inner * COLUMNS);
   wr_buffer *c = new_matrix(device, &pool, single, rows * COLUMNS);
   void *found = wr_alloc(&pool, rows * COLUMNS, sizeof(double));
   wr_device_multiply(device, single, rows, inner, COLUMNS, a, b, c);
@@ -59,10 +65,13 @@ weir_status wr_device_check_products(wr_device *device, bool single, size_t rows
   bool right = true;
   for (size_t k = 0; k < rows * COLUMNS; k++) {
     double sum = 0;
-    for (size_t j = 0; j < inner; j++) sum += entry(k / COLUMNS * inner + j) * entry(j * COLUMNS + k % COLUMNS);
+    for (size_t j = 0; j < inner; j++)
+      sum += entry(k / COLUMNS * inner + j) * entry(j * COLUMNS + k % COLUMNS);
     right = right && sum == (single ? ((float *)found)[k] : ((double *)found)[k]);
   }
   wr_pool_free(&pool);
   WR_TRY(wr_device_wait(device));
-  return right ? WEIR_OK : WR_FAILED("%s: CLBlast gives wrong products here; set operators = \"generated\"", device->info.name);
+  return right ? WEIR_OK
+               : WR_FAILED("%s: CLBlast gives wrong products here; set operators = \"generated\"",
+                           device->info.name);
 }

@@ -15,7 +15,8 @@ wr_device *wr_device_open(const wr_device_info *info) {
   cl_int error = CL_SUCCESS;
   if (info->queue) {
     clRetainCommandQueue(device->queue = info->queue);
-    clGetCommandQueueInfo(device->queue, CL_QUEUE_CONTEXT, sizeof(cl_context), &device->context, NULL);
+    clGetCommandQueueInfo(device->queue, CL_QUEUE_CONTEXT, sizeof(cl_context), &device->context,
+                          NULL);
     wr_device_note(device, clRetainContext(device->context), "taking the queue");
     return device;
   }
@@ -93,14 +94,18 @@ wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *
   return kernel;
 }
 
-void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign, wr_buffer *own) {
+void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign,
+                     wr_buffer *own) {
   cl_mem memory = foreign ? foreign : own->memory;
-  if (!device->error) wr_device_note(device, clSetKernelArg(kernel->kernel, (cl_uint)index, sizeof(cl_mem), &memory), "taking a buffer");
+  if (!device->error)
+    wr_device_note(device, clSetKernelArg(kernel->kernel, (cl_uint)index, sizeof(cl_mem), &memory),
+                   "taking a buffer");
 }
 
 size_t wr_foreign_size(void *foreign) {
   size_t size = 0;
-  return clGetMemObjectInfo(foreign, CL_MEM_SIZE, sizeof size, &size, NULL) == CL_SUCCESS ? size : 0;
+  return clGetMemObjectInfo(foreign, CL_MEM_SIZE, sizeof size, &size, NULL) == CL_SUCCESS ? size
+                                                                                          : 0;
 }
 
 void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,

@@ -15,7 +15,7 @@ typedef struct wr_device_info {
   int double_lanes, single_lanes; /* the native vector widths; no doubles if the first is 0 */
   double memory, largest_buffer;  /* bytes */
   struct _cl_device_id *id;       /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
-void *queue; /* a host program's own, to work on; else NULL */
+  void *queue;                    /* a host program's own, to work on; else NULL */
 } wr_device_info;
 
 typedef struct wr_device wr_device;
@@ -52,13 +52,15 @@ void wr_device_keep_program(wr_device *device);
 /* Its arguments are the buffers, then the numbers that each launch gives. */
 wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers, int count);
 /* Sets a buffer argument to a host program's cl_mem, or to `own` if that is NULL. */
-void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign, wr_buffer *own);
+void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign,
+                     wr_buffer *own);
 size_t wr_foreign_size(void *foreign); /* in bytes; 0 if it is no buffer */
 void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
                       const int *numbers, int count);
 
 /* Queues c[rows][columns] = a[rows][inner] b[inner][columns], by CLBlast. */
-void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns, wr_buffer *a, wr_buffer *b, wr_buffer *c);
+void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns,
+                        wr_buffer *a, wr_buffer *b, wr_buffer *c);
 
 /* Fails unless CLBlast gets such a product right on this device, which some versions do not. */
 weir_status wr_device_check_products(wr_device *device, bool single, size_t rows, size_t inner);

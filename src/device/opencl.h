@@ -25,7 +25,7 @@ struct wr_device {
   cl_command_queue queue;
   cl_program program;
   const char *cache_path, *cache_key; /* of a program that the cache lacks; else NULL */
-  void *gemm; /* CLBlast's function, once it is loaded */
+  void *gemm;                         /* CLBlast's function, once it is loaded */
   wr_buffer *buffers;
   wr_kernel *kernels;
   cl_int error;

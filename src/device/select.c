@@ -28,8 +28,8 @@ static wr_device_info describe(wr_pool *pool, cl_platform_id platform, cl_device
   char *platform_name = WR_NEW(pool, char, NAME_SIZE + 1);
   clGetPlatformInfo(platform, CL_PLATFORM_NAME, NAME_SIZE, platform_name, NULL);
   size_t group = 1;
- clGetDeviceInfo(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, sizeof group, &group, NULL);
-const cl_ulong type = long_of(id, CL_DEVICE_TYPE);
+  clGetDeviceInfo(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, sizeof group, &group, NULL);
+  const cl_ulong type = long_of(id, CL_DEVICE_TYPE);
   return (wr_device_info){.name = text_of(pool, id, CL_DEVICE_NAME),
                           .platform = platform_name,
                           .driver = text_of(pool, id, CL_DRIVER_VERSION),
@@ -37,7 +37,8 @@ const cl_ulong type = long_of(id, CL_DEVICE_TYPE);
                                   : type & CL_DEVICE_TYPE_GPU ? "gpu"
                                                               : "other",
                           .units = count_of(id, CL_DEVICE_MAX_COMPUTE_UNITS),
-                          .largest_group = (int)group, .double_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE),
+                          .largest_group = (int)group,
+                          .double_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE),
                           .single_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT),
                           .memory = (double)long_of(id, CL_DEVICE_GLOBAL_MEM_SIZE),
                           .largest_buffer = (double)long_of(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE),

@@ -19,8 +19,10 @@ wr_bernstein wr_bernstein_new(wr_pool *pool, const wr_basis *basis) {
     self.multinomial[i] = 1;
     for (int f = 0, axis = 0, k = 0; f < shape->factors; f++)
       for (int d = 0, used = 0; d <= shape->factor_dimension[f]; d++, k++) {
-        self.exponent[i][k] = d < shape->factor_dimension[f] ? index[i][axis++] : basis->order - used;
-        for (int e = 1; e <= self.exponent[i][k]; e++) self.multinomial[i] = self.multinomial[i] * ++used / e;
+        self.exponent[i][k] =
+            d < shape->factor_dimension[f] ? index[i][axis++] : basis->order - used;
+        for (int e = 1; e <= self.exponent[i][k]; e++)
+          self.multinomial[i] = self.multinomial[i] * ++used / e;
       }
   }
   return self;
@@ -53,7 +55,8 @@ void wr_bernstein_at(wr_bernstein *self, const double *xi, bool slopes) {
     if (!slopes) continue;
     for (int k = 0; k < coordinates; k++) {
       partial[k] = self->multinomial[i] * exponent[k];
-      for (int j = 0; j < coordinates && exponent[k]; j++) partial[k] *= power[j][exponent[j] - (j == k)];
+      for (int j = 0; j < coordinates && exponent[k]; j++)
+        partial[k] *= power[j][exponent[j] - (j == k)];
     }
     for (int axis = 0; axis < shape->dimension; axis++)
       self->slope[axis * self->count + i] = (partial[rising[axis]] - partial[falling[axis]]) / 2;
@@ -77,7 +80,8 @@ double wr_confine(const wr_shape *shape, double *xi) {
       sum += xi[d] + 1;
     }
     out = fmax(out, sum - 2);
-    for (int d = 0; d < shape->factor_dimension[f] && sum > 2; d++) xi[d] = (xi[d] + 1) * 2 / sum - 1;
+    for (int d = 0; d < shape->factor_dimension[f] && sum > 2; d++)
+      xi[d] = (xi[d] + 1) * 2 / sum - 1;
   }
   return out;
 }

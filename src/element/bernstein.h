@@ -20,8 +20,8 @@ wr_bernstein wr_bernstein_new(wr_pool *pool, const wr_basis *basis);
 /* Fills `value` at a point of the reference cell, and `slope` too if asked. */
 void wr_bernstein_at(wr_bernstein *self, const double *xi, bool slopes);
 
-/* The sum of the coefficients times `value` or one axis of `slope`. It is exact for a constant, which
- * the weights take to itself times `of_one`. */
+/* The sum of the coefficients times `value` or one axis of `slope`. It is exact for a constant,
+ * which the weights take to itself times `of_one`. */
 double wr_bernstein_sum(const wr_bernstein *self, const double *weights, const double *coefficients,
                         double of_one);
 

@@ -5,7 +5,8 @@
 #include <string.h>
 
 /* [i][q]: polynomial i (or its derivative) at point q of a rule, times that point's weight. */
-static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor, const wr_simplex_points *rule, int axis) {
+static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor,
+                                const wr_simplex_points *rule, int axis) {
   wr_matrix tested = wr_matrix_transpose(pool, wr_basis_matrix(pool, basis, factor, rule, axis));
   for (int i = 0; i < tested.rows; i++)
     for (int q = 0; q < tested.columns; q++) WR_AT(tested, i, q) *= rule->weight[q];
@@ -13,8 +14,10 @@ static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor
 }
 
 /* [i][j]: the integral by `rule` of polynomial i (or its derivative) times polynomial j. */
-static wr_matrix integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor, const wr_simplex_points *rule, int axis) {
-  return wr_matrix_product(pool, weighted_tests(pool, basis, factor, rule, axis), wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
+static wr_matrix integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor,
+                                 const wr_simplex_points *rule, int axis) {
+  return wr_matrix_product(pool, weighted_tests(pool, basis, factor, rule, axis),
+                           wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
 }
 
 static const int *list_facet_nodes(wr_pool *pool, const wr_factor *factor, int order,
@@ -41,9 +44,12 @@ static void build_divergence(wr_pool *pool, const wr_basis *basis, int f, wr_fac
   const wr_matrix weak =
       wr_matrix_new(&scratch, n, volume_columns + simplex->faces * factor->facet_nodes);
   for (int d = 0; d < factor->dimension; d++) {
-    const wr_matrix stiffness = factor->to_points ? weighted_tests(&scratch, basis, f, rule.factor, d) : integrate_pairs(&scratch, basis, f, rule.factor, d);
+    const wr_matrix stiffness = factor->to_points
+                                    ? weighted_tests(&scratch, basis, f, rule.factor, d)
+                                    : integrate_pairs(&scratch, basis, f, rule.factor, d);
     for (int i = 0; i < n; i++)
-      for (int j = 0; j < factor->points; j++) WR_AT(weak, i, d * factor->points + j) = -WR_AT(stiffness, i, j);
+      for (int j = 0; j < factor->points; j++)
+        WR_AT(weak, i, d * factor->points + j) = -WR_AT(stiffness, i, j);
   }
   for (int k = 0; k < simplex->faces; k++) {
     const wr_points on_facet = wr_face_gauss(&scratch, simplex, k, basis->order + 1);
@@ -205,7 +211,8 @@ const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *ele
   const wr_points rule = wr_gauss(pool, element->shape, element->order + 1);
   for (int f = 0; f < element->shape->factors; f++) {
     copy->factor[f].points = rule.factor[f].count;
-    copy->factor[f].to_points = wr_matrix_round(pool, wr_basis_matrix(pool, &element->basis, f, &rule.factor[f], WR_VALUE));
+    copy->factor[f].to_points =
+        wr_matrix_round(pool, wr_basis_matrix(pool, &element->basis, f, &rule.factor[f], WR_VALUE));
     build_divergence(pool, &element->basis, f, &copy->factor[f]);
   }
   return copy;

@@ -7,7 +7,7 @@
 /* Operators act on one slice of a cell at a time: the nodes that differ in this factor alone. */
 typedef struct wr_factor {
   int dimension, nodes;
-  int stride; /* between the cell's numbers of a slice's consecutive nodes */
+  int stride;              /* between the cell's numbers of a slice's consecutive nodes */
   int points;              /* at which the flux is taken: the nodes, unless there is `to_points` */
   const double *to_points; /* [point][node] */
   int facet_nodes;
@@ -44,7 +44,8 @@ typedef struct wr_element {
 
 const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order);
 
-/* The same element with its flux taken at Gauss points, which keeps a nonlinear one from aliasing. */
+/* The same element with its flux taken at Gauss points, which keeps a nonlinear one from aliasing.
+ */
 const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *element);
 
 /* For each node of `face` of `inner`, the node of `outer` at the same point, given the vertex of

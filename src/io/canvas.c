@@ -13,29 +13,35 @@ static cairo_status_t collect(void *bytes, const unsigned char *data, unsigned l
 
 void wr_canvas_init(wr_canvas *canvas, int width, int height, bool svg) {
   *canvas = (wr_canvas){.svg = svg};
-  canvas->surface = svg ? cairo_svg_surface_create_for_stream(collect, &canvas->bytes, width, height)
-                        : cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+  canvas->surface =
+      svg ? cairo_svg_surface_create_for_stream(collect, &canvas->bytes, width, height)
+          : cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
   canvas->pen = cairo_create(canvas->surface);
   cairo_set_source_rgb(canvas->pen, 1, 1, 1);
   cairo_paint(canvas->pen);
-  cairo_select_font_face(canvas->pen, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_select_font_face(canvas->pen, "sans-serif", CAIRO_FONT_SLANT_NORMAL,
+                         CAIRO_FONT_WEIGHT_NORMAL);
   cairo_set_font_size(canvas->pen, 14);
 }
 
 weir_status wr_canvas_save(wr_canvas *canvas, const char *path) {
   cairo_status_t drawn = cairo_status(canvas->pen);
   cairo_destroy(canvas->pen);
-  if (!drawn && !canvas->svg) drawn = cairo_surface_write_to_png_stream(canvas->surface, collect, &canvas->bytes);
+  if (!drawn && !canvas->svg)
+    drawn = cairo_surface_write_to_png_stream(canvas->surface, collect, &canvas->bytes);
   cairo_surface_finish(canvas->surface);
   cairo_surface_destroy(canvas->surface);
   weir_status status = WEIR_OK;
-  if (drawn) status = WR_FAILED("%s: cannot draw: %s", path, cairo_status_to_string(drawn));
-  else status = wr_write_file(path, canvas->bytes.data, canvas->bytes.length);
+  if (drawn)
+    status = WR_FAILED("%s: cannot draw: %s", path, cairo_status_to_string(drawn));
+  else
+    status = wr_write_file(path, canvas->bytes.data, canvas->bytes.length);
   wr_text_free(&canvas->bytes);
   return status;
 }
 
-void wr_canvas_text(wr_canvas *canvas, double x, double y, double along, bool upright, const char *text) {
+void wr_canvas_text(wr_canvas *canvas, double x, double y, double along, bool upright,
+                    const char *text) {
   cairo_t *pen = canvas->pen;
   json_t *valid = wr_json_text(text);
   cairo_text_extents_t extents;
@@ -69,7 +75,10 @@ static double draw_ticks(wr_canvas *canvas, const wr_axes *axes, int axis, bool 
   const double low = axes->low[axis], high = axes->high[axis];
   const double rough = (high - low) / fmax(2, axis ? axes->height / 45 : axes->width / 80);
   const double decade = pow(10, floor(log10(rough)));
-  const double step = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
+  const double step = decade * (rough > 5 * decade   ? 10
+                                : rough > 2 * decade ? 5
+                                : rough > decade     ? 2
+                                                     : 1);
   const double first = ceil(low / step - 1e-6), side = on_right ? 1 : -1;
   const int digits = (int)fmin(fmax(ceil(log10(fmax(fabs(low), fabs(high)) / step)) + 1, 4), 15);
   double widest = 0;
@@ -85,19 +94,23 @@ static double draw_ticks(wr_canvas *canvas, const wr_axes *axes, int axis, bool 
     snprintf(label.text, sizeof label.text, "%.*g", digits, value);
     cairo_text_extents(canvas->pen, label.text, &extents);
     widest = fmax(widest, extents.x_advance);
-    wr_canvas_text(canvas, axis ? x + 8 * side : x, axis ? y : y + 16, axis ? !on_right : 0.5, true, label.text);
+    wr_canvas_text(canvas, axis ? x + 8 * side : x, axis ? y : y + 16, axis ? !on_right : 0.5, true,
+                   label.text);
   }
   return widest;
 }
 
-void wr_axes_draw(wr_canvas *canvas, const wr_axes *axes, const char *across, const char *up, bool on_right) {
+void wr_axes_draw(wr_canvas *canvas, const wr_axes *axes, const char *across, const char *up,
+                  bool on_right) {
   cairo_set_source_rgb(canvas->pen, 0.1, 0.1, 0.1);
   cairo_set_line_width(canvas->pen, 1);
-  cairo_rectangle(canvas->pen, axes->left - 0.5, axes->top - 0.5, axes->width + 1, axes->height + 1);
+  cairo_rectangle(canvas->pen, axes->left - 0.5, axes->top - 0.5, axes->width + 1,
+                  axes->height + 1);
   cairo_stroke(canvas->pen);
   if (across) {
     draw_ticks(canvas, axes, 0, false);
-    wr_canvas_text(canvas, axes->left + axes->width / 2, axes->top + axes->height + 36, 0.5, true, across);
+    wr_canvas_text(canvas, axes->left + axes->width / 2, axes->top + axes->height + 36, 0.5, true,
+                   across);
   }
   const double gap = draw_ticks(canvas, axes, 1, on_right) + 22;
   wr_canvas_text(canvas, on_right ? axes->left + axes->width + gap : axes->left - gap,

@@ -18,7 +18,8 @@ void wr_canvas_init(wr_canvas *canvas, int width, int height, bool svg);
 weir_status wr_canvas_save(wr_canvas *canvas, const char *path); /* frees it */
 
 /* `along` is 0 to start the text at the point, 0.5 to centre it and 1 to end it there. */
-void wr_canvas_text(wr_canvas *canvas, double x, double y, double along, bool upright, const char *text);
+void wr_canvas_text(wr_canvas *canvas, double x, double y, double along, bool upright,
+                    const char *text);
 
 /* A rectangle that shows ranges of values: [0] is across and [1] is up. */
 typedef struct wr_axes {
@@ -30,6 +31,7 @@ double wr_axes_x(const wr_axes *axes, double value);
 double wr_axes_y(const wr_axes *axes, double value);
 
 /* Draws the frame, and ticks for each axis that has a label. */
-void wr_axes_draw(wr_canvas *canvas, const wr_axes *axes, const char *across, const char *up, bool on_right);
+void wr_axes_draw(wr_canvas *canvas, const wr_axes *axes, const char *across, const char *up,
+                  bool on_right);
 
 #endif

@@ -22,7 +22,8 @@ typedef struct reader {
 static void simplify(char *text) {
   char *to = text;
   for (const char *from = text; *from;) {
-    const bool space = strncmp(from, "\xC2\xA0", 2) == 0, minus = strncmp(from, "\xE2\x88\x92", 3) == 0;
+    const bool space = strncmp(from, "\xC2\xA0", 2) == 0,
+               minus = strncmp(from, "\xE2\x88\x92", 3) == 0;
     *to++ = (char)(space ? ' ' : minus ? '-' : *from);
     from += space ? 2 : minus ? 3 : 1;
   }
@@ -34,22 +35,30 @@ static char guess_separator(const char *line) {
   for (const char *c = line + strspn(line, " "); *c && *c != '\n'; c++) {
     quoted ^= *c == '"';
     seen[(unsigned char)*c] |= !quoted;
-    spaced |= !quoted && c[0] >= '0' && c[0] <= '9' && c[1] == ' ' && strchr("+-0123456789", c[strspn(c + 1, " ") + 1]) &&
-              c[strspn(c + 1, " ") + 1];
+    spaced |= !quoted && c[0] >= '0' && c[0] <= '9' && c[1] == ' ' &&
+              strchr("+-0123456789", c[strspn(c + 1, " ") + 1]) && c[strspn(c + 1, " ") + 1];
   }
-  return (char)(seen['\t'] ? '\t' : seen[';'] ? ';' : seen['|'] ? '|' : seen[','] && !spaced ? ',' : ' ');
+  return (char)(seen['\t']             ? '\t'
+                : seen[';']            ? ';'
+                : seen['|']            ? '|'
+                : seen[','] && !spaced ? ','
+                                       : ' ');
 }
 
 /* Cuts one row into cells, in place. Returns where the next row starts. */
 static char *split(reader *self, char *at) {
   const char *blanks = self->separator == '\t' ? " " : " \t";
   self->cells = 0;
+  for (char *c = at; self->separator == ' ' && *c && *c != '\n'; c++)
+    if (*c == '\t') *c = ' ';
   for (int k = 0;; k++) {
     char *start = at += strspn(at, blanks), *to = start;
     for (bool quoted = false; *at && (quoted || (*at != '\n' && *at != self->separator)); at++) {
       self->line += *at == '\n';
-      if (*at != '"' || (!quoted && to > start) || (quoted && at[1] == '"' && at++)) *to++ = *at;
-      else quoted = !quoted;
+      if (*at != '"' || (!quoted && to > start) || (quoted && at[1] == '"' && at++))
+        *to++ = *at;
+      else
+        quoted = !quoted;
     }
     const char end = *at;
     while (to > start && strchr(" \t", to[-1])) to--;
@@ -77,10 +86,13 @@ static weir_status read_header(reader *self) {
   for (int d = 0; d < self->dimension; d++) {
     int found = 0;
     for (int k = 0; k < self->cells; k++)
-      if ((self->cell[k][0] | 0x20) == 'x' + d && strchr(" ([", self->cell[k][1])) self->column[d] = k, found++;
+      if ((self->cell[k][0] | 0x20) == 'x' + d && strchr(" ([", self->cell[k][1]))
+        self->column[d] = k, found++;
     if (found != 1)
-      return WR_BAD_INPUT("%s:%d: the header has %s column '%c'; name the coordinates %.*s, or leave the header out",
-                          self->path, self->line, found ? "more than one" : "no", 'x' + d, 3 * self->dimension - 2, "x, y, z");
+      return WR_BAD_INPUT("%s:%d: the header has %s column '%c'; name the coordinates %.*s, or "
+                          "leave the header out",
+                          self->path, self->line, found ? "more than one" : "no", 'x' + d,
+                          3 * self->dimension - 2, "x, y, z");
   }
   return WEIR_OK;
 }
@@ -88,16 +100,19 @@ static weir_status read_header(reader *self) {
 static weir_status read_row(const reader *self, wr_text *points) {
   double x[3] = {0}, extra = 0;
   if (self->columns && self->cells > self->columns)
-    return WR_BAD_INPUT("%s:%d: this row has %d cells and the header %d; with decimal commas, separate cells by semicolons",
+    return WR_BAD_INPUT("%s:%d: this row has %d cells and the header %d; with decimal commas, "
+                        "separate cells by semicolons",
                         self->path, self->line, self->cells, self->columns);
   for (int k = self->dimension; k < self->cells && !self->columns; k++)
     if (!parse_number(self->cell[k], &extra) || extra != 0)
-      return WR_BAD_INPUT("%s:%d: this row has %d cells, and a point has %d; add a header that names the columns",
-                          self->path, self->line, self->cells, self->dimension);
+      return WR_BAD_INPUT(
+          "%s:%d: this row has %d cells, and a point has %d; add a header that names the columns",
+          self->path, self->line, self->cells, self->dimension);
   for (int d = 0; d < self->dimension; d++) {
     const char *cell = self->column[d] < self->cells ? self->cell[self->column[d]] : "";
     if (!parse_number(cell, &x[d]))
-      return WR_BAD_INPUT("%s:%d: expected a number for %c, got '%.40s'", self->path, self->line, 'x' + d, cell);
+      return WR_BAD_INPUT("%s:%d: expected a number for %c, got '%.40s'", self->path, self->line,
+                          'x' + d, cell);
   }
   wr_text_append(points, x, sizeof x);
   return WEIR_OK;
@@ -119,7 +134,8 @@ static weir_status read_rows(reader *self, char *at, wr_text *points) {
     if (!self->cells) continue;
     double number = 0;
     bool numeric = false;
-    for (int k = 0; first && k < self->cells; k++) numeric = numeric || parse_number(self->cell[k], &number);
+    for (int k = 0; first && k < self->cells; k++)
+      numeric = numeric || parse_number(self->cell[k], &number);
     WR_TRY(first && !numeric ? read_header(self) : read_row(self, points));
     first = false;
   }
@@ -140,7 +156,8 @@ weir_status wr_read_points(const char *path, int dimension, wr_text *points) {
 
 void wr_csv_text(FILE *stream, const char *text) {
   /* A spreadsheet would run a cell that starts like a formula. */
-  const bool formula = *text && strchr("=+-@\t\r", *text), quoted = formula || strpbrk(text, ",\"\r\n");
+  const bool formula = *text && strchr("=+-@\t\r", *text),
+             quoted = formula || strpbrk(text, ",\"\r\n");
   fputs(formula ? "\"'" : quoted ? "\"" : "", stream);
   for (; *text; text++) fprintf(stream, *text == '"' ? "\"%c" : "%c", *text);
   fputs(quoted ? "\"," : ",", stream);
@@ -157,13 +174,16 @@ void wr_csv_point_header(FILE *stream, const wr_model *model) {
   fputs("inside\n", stream);
 }
 
-void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields, bool inside) {
+void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields,
+                  bool inside) {
   for (int d = 0; d < model->dimension; d++) {
     /* As it was typed, if that was in 15 digits or fewer. */
     char text[32];
     snprintf(text, sizeof text, "%.15g", x[d]);
-    if (strtod(text, NULL) == x[d]) fprintf(stream, "%s,", text);
-    else wr_csv_number(stream, x[d]);
+    if (strtod(text, NULL) == x[d])
+      fprintf(stream, "%s,", text);
+    else
+      wr_csv_number(stream, x[d]);
   }
   for (int f = 0; f < model->fields; f++) wr_csv_number(stream, fields[f]);
   fputs(inside ? "1\n" : "0\n", stream);

@@ -15,8 +15,10 @@ weir_status wr_read_points(const char *path, int dimension, wr_text *points);
 void wr_csv_text(FILE *stream, const char *text);
 void wr_csv_number(FILE *stream, double value);
 
-/* The coordinates, every field, and then whether the point is inside the mesh, which ends the row. */
+/* The coordinates, every field, and then whether the point is inside the mesh, which ends the row.
+ */
 void wr_csv_point_header(FILE *stream, const wr_model *model);
-void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields, bool inside);
+void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields,
+                  bool inside);
 
 #endif

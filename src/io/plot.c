@@ -24,18 +24,23 @@ static weir_status choose_fields(wr_figure *figure, const char *name) {
   figure->field[0] = name ? wr_model_find_field(model, name) : 0;
   if (figure->field[0] >= 0) return WEIR_OK;
   const char *names = model->field[0];
-  for (int f = 1; f < model->fields; f++) names = wr_format(&figure->pool, "%s, %s", names, model->field[f]);
+  for (int f = 1; f < model->fields; f++)
+    names = wr_format(&figure->pool, "%s, %s", names, model->field[f]);
   return WR_BAD_INPUT("there is no field '%s' to draw; the fields are %s", name, names);
 }
 
-weir_status wr_plot(const char *path, const wr_solution *solution, const json_t *run, const char *field) {
+weir_status wr_plot(const char *path, const wr_solution *solution, const json_t *run,
+                    const char *field) {
   const char *suffix = strrchr(path, '.');
   if (!suffix || (strcasecmp(suffix, ".png") != 0 && strcasecmp(suffix, ".svg") != 0))
     return WR_BAD_INPUT("%s: a picture's name must end in .png or .svg", path);
-  wr_figure figure = {.solution = solution, .exact = json_object_get(run, "exact"), .svg = strcasecmp(suffix, ".svg") == 0};
+  wr_figure figure = {.solution = solution,
+                      .exact = json_object_get(run, "exact"),
+                      .svg = strcasecmp(suffix, ".svg") == 0};
   figure.title = wr_format(&figure.pool, "%s, t = %g, order %d, %lld cells, limiter %s",
                            wr_json_get_text(run, "case", "state"), solution->time, solution->order,
-                           (long long)wr_mesh_cell_count(solution->mesh), wr_json_get_text(run, "limiter", "unknown"));
+                           (long long)wr_mesh_cell_count(solution->mesh),
+                           wr_json_get_text(run, "limiter", "unknown"));
   weir_status status = choose_fields(&figure, field);
   if (status == WEIR_OK) {
     (solution->mesh->dimension == 1 ? wr_draw_curves : wr_draw_map)(&figure);

@@ -8,7 +8,8 @@
 /* In 1D, the polynomials with their bounds and any exact solution; in 2D, a colour map; in 3D, one
  * of a slice. The path ends in .png or .svg. `field` may be NULL. `run` is a state file's: it gives
  * the title, and the exact solution as { "x": [..], "<field>": [..] }. */
-weir_status wr_plot(const char *path, const wr_solution *solution, const json_t *run, const char *field);
+weir_status wr_plot(const char *path, const wr_solution *solution, const json_t *run,
+                    const char *field);
 
 /* What the two kinds of picture are given. They start the canvas. */
 typedef struct wr_figure {

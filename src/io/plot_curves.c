@@ -18,19 +18,22 @@ typedef struct samples {
 static samples sample(wr_pool *pool, const wr_solution *solution) {
   const wr_model *model = solution->model;
   const wr_cells *cells = &solution->mesh->cells[WR_LINE];
-  const int each = (int)fmax(solution->order + 1, fmin(60, 6000.0 / cells->count)), count = each * cells->count;
+  const int each = (int)fmax(solution->order + 1, fmin(60, 6000.0 / cells->count)),
+            count = each * cells->count;
   const wr_points points = wr_equispaced(pool, cells->shape, each - 1);
   wr_sampler sampler = wr_sampler_new(pool, solution, &points);
   wr_mapping mapping = wr_mapping_new(pool, cells, &points);
-  const samples all = {each, count, WR_NEW(pool, double, count), WR_NEW(pool, double, (int64_t)count *model->fields),
-                       WR_NEW(pool, double, (int64_t)count *model->constraints)};
-  double *state = WR_NEW(pool, double, (int64_t)count *model->variables);
+  const samples all = {each, count, WR_NEW(pool, double, count),
+                       WR_NEW(pool, double, (int64_t)count * model->fields),
+                       WR_NEW(pool, double, (int64_t)count * model->constraints)};
+  double *state = WR_NEW(pool, double, (int64_t)count * model->variables);
   const size_t bytes = (size_t)each * sizeof *state;
   for (int cell = 0; cell < cells->count; cell++) {
     wr_sampler_evaluate(&sampler, cell);
     wr_mapping_place(&mapping, cell);
     memcpy(all.x + cell * each, mapping.x, bytes);
-    for (int v = 0; v < model->variables; v++) memcpy(state + v * count + cell * each, sampler.state + v * each, bytes);
+    for (int v = 0; v < model->variables; v++)
+      memcpy(state + v * count + cell * each, sampler.state + v * each, bytes);
   }
   wr_program_run(&model->to_fields, count, state, all.fields);
   wr_program_run(&model->to_constraints, count, state, all.constraints);
@@ -49,7 +52,8 @@ static void stroke(cairo_t *pen, style which) {
 }
 
 /* The line breaks after every `each` points, and where a value is not finite. */
-static void trace(cairo_t *pen, const wr_axes *axes, const double *x, const double *y, int count, int each) {
+static void trace(cairo_t *pen, const wr_axes *axes, const double *x, const double *y, int count,
+                  int each) {
   for (int i = 0; i < count; i++) {
     if (i % each == 0 || !isfinite(y[i])) cairo_new_sub_path(pen);
     if (isfinite(y[i])) cairo_line_to(pen, wr_axes_x(axes, x[i]), wr_axes_y(axes, y[i]));
@@ -73,11 +77,13 @@ static double *numbers_of(wr_pool *pool, const json_t *list, int count) {
   return numbers;
 }
 
-static void draw_panel(wr_figure *figure, const samples *all, int field, wr_axes axes, bool last, bool *used) {
+static void draw_panel(wr_figure *figure, const samples *all, int field, wr_axes axes, bool last,
+                       bool *used) {
   const wr_model *model = figure->solution->model;
   cairo_t *pen = figure->canvas.pen;
   const double *y = all->fields + field * all->count;
-  const json_t *listed = json_object_get(json_object_get(figure->exact, "fields"), model->field[field]);
+  const json_t *listed =
+      json_object_get(json_object_get(figure->exact, "fields"), model->field[field]);
   const int known = (int)json_array_size(listed);
   const double *exact = numbers_of(&figure->pool, listed, known);
   /* A constraint belongs in the panel if it takes the very same values as the field. */
@@ -94,11 +100,13 @@ static void draw_panel(wr_figure *figure, const samples *all, int field, wr_axes
   axes.low[1] -= margin;
   axes.high[1] += margin;
   for (int k = 0; k < 2; k++) {
-    trace(pen, &axes, (double[]){axes.low[0], axes.high[0]}, (double[]){bounds[k], bounds[k]}, 2, 2);
+    trace(pen, &axes, (double[]){axes.low[0], axes.high[0]}, (double[]){bounds[k], bounds[k]}, 2,
+          2);
     used[BOUND] = used[BOUND] || isfinite(bounds[k]);
   }
   stroke(pen, BOUND);
-  trace(pen, &axes, numbers_of(&figure->pool, json_object_get(figure->exact, "x"), known), exact, known, known);
+  trace(pen, &axes, numbers_of(&figure->pool, json_object_get(figure->exact, "x"), known), exact,
+        known, known);
   stroke(pen, EXACT);
   used[EXACT] = used[EXACT] || known;
   trace(pen, &axes, all->x, y, all->count, all->each);
@@ -115,7 +123,8 @@ void wr_draw_curves(wr_figure *figure) {
   wr_canvas_init(canvas, WIDTH, TOP + figure->fields * (height + GAP) + 42, figure->svg);
   wr_canvas_text(canvas, LEFT, 18, 0, true, figure->title);
   for (int k = 0; k < figure->fields; k++) {
-    const wr_axes axes = {LEFT, TOP + k * (height + GAP), WIDTH - LEFT - 30, height, {HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
+    const wr_axes axes = {LEFT,   TOP + k * (height + GAP), WIDTH - LEFT - 30,
+                          height, {HUGE_VAL, HUGE_VAL},     {-HUGE_VAL, -HUGE_VAL}};
     draw_panel(figure, &all, figure->field[k], axes, k + 1 == figure->fields, used);
   }
   for (int which = 0, x = LEFT; which < STYLES; x += 120 * used[which++]) {

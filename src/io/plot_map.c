@@ -10,23 +10,26 @@ enum { LEFT = 90, TOP = 44, BAR = 18, SHADES = 256, LEAST_WIDTH = 640 };
 
 /* From dark blue through green to yellow, and ever lighter, so that it also reads in grey. */
 static uint32_t shade(double share) {
-  static const double stops[][3] = {{40, 16, 84}, {56, 88, 142}, {34, 146, 140}, {104, 202, 96}, {250, 232, 48}};
+  static const double stops[][3] = {
+      {40, 16, 84}, {56, 88, 142}, {34, 146, 140}, {104, 202, 96}, {250, 232, 48}};
   const double place = 4 * fmin(fmax(share, 0), 1);
   const int k = place < 3 ? (int)place : 3;
   uint32_t pixel = 0xFF;
   for (int c = 0; c < 3; c++)
-    pixel = pixel << 8 | (uint32_t)lround(stops[k][c] + (place - k) * (stops[k + 1][c] - stops[k][c]));
+    pixel =
+        pixel << 8 | (uint32_t)lround(stops[k][c] + (place - k) * (stops[k + 1][c] - stops[k][c]));
   return pixel;
 }
 
 /* values[row][column] fills the axes, with NaN left blank. */
-static void paint(wr_canvas *canvas, const wr_axes *axes, const double *values, int columns, int rows,
-                  double low, double high) {
+static void paint(wr_canvas *canvas, const wr_axes *axes, const double *values, int columns,
+                  int rows, double low, double high) {
   cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_ARGB32, columns, rows);
   uint32_t *pixels = (void *)cairo_image_surface_get_data(image);
   const int stride = cairo_image_surface_get_stride(image) / 4;
   for (int k = 0; pixels && k < rows * columns; k++)
-    pixels[k / columns * stride + k % columns] = isfinite(values[k]) ? shade((values[k] - low) / (high - low)) : 0;
+    pixels[k / columns * stride + k % columns] =
+        isfinite(values[k]) ? shade((values[k] - low) / (high - low)) : 0;
   cairo_surface_mark_dirty(image);
   cairo_save(canvas->pen);
   cairo_translate(canvas->pen, axes->left, axes->top);
@@ -49,7 +52,8 @@ void wr_draw_map(wr_figure *figure) {
   double *values = WR_NEW(&figure->pool, double, rows *columns);
   double *fields = WR_NEW(&figure->pool, double, solution->model->fields);
   /* The slice is a hair off the middle, where it would often run along faces. */
-  double x[3] = {0, 0, lower[2] + (upper[2] - lower[2]) * (0.5 + 1e-7)}, low = HUGE_VAL, high = -HUGE_VAL;
+  double x[3] = {0, 0, lower[2] + (upper[2] - lower[2]) * (0.5 + 1e-7)}, low = HUGE_VAL,
+         high = -HUGE_VAL;
   wr_probe probe;
   wr_probe_init(&probe, solution);
   for (int k = 0; k < rows * columns; k++) {
@@ -64,11 +68,13 @@ void wr_draw_map(wr_figure *figure) {
   wr_open_range(&low, &high);
 
   wr_canvas *canvas = &figure->canvas;
-  wr_canvas_init(canvas, (int)fmax(LEFT + columns + 150, LEAST_WIDTH), TOP + rows + 56, figure->svg);
-  wr_canvas_text(canvas, LEFT, 20, 0, true,
-                 solution->mesh->dimension < 3
-                     ? figure->title
-                     : wr_format(&figure->pool, "%s, z = %.4g", figure->title, (lower[2] + upper[2]) / 2));
+  wr_canvas_init(canvas, (int)fmax(LEFT + columns + 150, LEAST_WIDTH), TOP + rows + 56,
+                 figure->svg);
+  wr_canvas_text(
+      canvas, LEFT, 20, 0, true,
+      solution->mesh->dimension < 3
+          ? figure->title
+          : wr_format(&figure->pool, "%s, z = %.4g", figure->title, (lower[2] + upper[2]) / 2));
   paint(canvas, &axes, values, columns, rows, low, high);
   wr_axes_draw(canvas, &axes, "x", "y", false);
   const wr_axes bar = {LEFT + columns + 24, TOP, BAR, rows, {0, low}, {1, high}};

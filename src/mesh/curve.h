@@ -1,4 +1,5 @@
-/* Morton's space-filling curve, along which things that are near in space are mostly near in order. */
+/* Morton's space-filling curve, along which things that are near in space are mostly near in order.
+ */
 #ifndef WR_CURVE_H
 #define WR_CURVE_H
 

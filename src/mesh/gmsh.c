@@ -39,10 +39,12 @@ static int extend_label(wr_mesh *mesh, int label, int group) {
     if (old.group[k] == group) return label;
   for (int l = 0; l < mesh->labels; l++) {
     const wr_label *known = &mesh->label[l];
-    if (known->groups == old.groups + 1 && known->group[old.groups] == group && memcmp(known->group, old.group, bytes) == 0)
+    if (known->groups == old.groups + 1 && known->group[old.groups] == group &&
+        memcmp(known->group, old.group, bytes) == 0)
       return l;
   }
-  const wr_label added = {old.groups + 1, memcpy(WR_NEW(&mesh->pool, int, old.groups + 1), old.group, bytes)};
+  const wr_label added = {old.groups + 1,
+                          memcpy(WR_NEW(&mesh->pool, int, old.groups + 1), old.group, bytes)};
   added.group[old.groups] = group;
   mesh->label = with_room(mesh, mesh->label, mesh->labels, sizeof *mesh->label);
   mesh->label[mesh->labels] = added;
@@ -69,7 +71,8 @@ static weir_status label_faces(wr_import *import) {
         return WR_BAD_INPUT("%s: its faces are in too many groups; merge some", msh->path);
       link->label = (int16_t)extend_label(mesh, link->label, find_group(mesh, entity->group[k]));
     }
-    if (link->cell != WR_NONE) wr_side_link(mesh, (wr_side){link->cell, link->shape, link->face})->label = link->label;
+    if (link->cell != WR_NONE)
+      wr_side_link(mesh, (wr_side){link->cell, link->shape, link->face})->label = link->label;
   }
   return WEIR_OK;
 }
@@ -82,7 +85,8 @@ static weir_status assemble(wr_import *import) {
   return wr_import_periods(import);
 }
 
-weir_status wr_gmsh_decode(const wr_gmsh *request, const char *bytes, size_t length, wr_mesh *mesh) {
+weir_status wr_gmsh_decode(const wr_gmsh *request, const char *bytes, size_t length,
+                           wr_mesh *mesh) {
   *mesh = (wr_mesh){0};
   mesh->origin = wr_format(&mesh->pool, "%s", request->path);
   wr_import import = {.request = request, .mesh = mesh};
@@ -99,12 +103,15 @@ weir_status wr_gmsh_read(const wr_gmsh *request, wr_mesh *mesh) {
   weir_status status = wr_read_file(request->path, &content);
   /* A text mesh may have passed through an editor that saves UTF-16, or ends lines with returns. */
   if (status == WEIR_OK && content.length > 12 &&
-      (memchr(content.data, 0, 4) || strncmp(content.data, "$MeshFormat\r", 12) == 0) && content.data[12] != '\n') {
+      (memchr(content.data, 0, 4) || strncmp(content.data, "$MeshFormat\r", 12) == 0) &&
+      content.data[12] != '\n') {
     wr_text_free(&content);
     status = wr_read_text(request->path, &content);
   }
-  if (status == WEIR_OK) status = wr_gmsh_decode(request, content.data ? content.data : "", content.length, mesh);
-  else wr_set_message("%s: %s", request->place, wr_message());
+  if (status == WEIR_OK)
+    status = wr_gmsh_decode(request, content.data ? content.data : "", content.length, mesh);
+  else
+    wr_set_message("%s: %s", request->place, wr_message());
   wr_text_free(&content);
   return status;
 }

@@ -9,7 +9,8 @@
 
 #define PUSH(array, item) wr_text_append(&(array), &(item), sizeof(item))
 
-/* Gmsh's numbers for orders 1 to 5, then for the incomplete orders 2 to 5. The last row is pyramids. */
+/* Gmsh's numbers for orders 1 to 5, then for the incomplete orders 2 to 5. The last row is
+ * pyramids. */
 static const unsigned char type_numbers[WR_SHAPES + 1][9] = {
     [WR_LINE] = {1, 8, 26, 27, 28},
     [WR_TRI] = {2, 9, 21, 23, 25, 0, 20, 22, 24},
@@ -20,13 +21,15 @@ static const unsigned char type_numbers[WR_SHAPES + 1][9] = {
     [WR_SHAPES] = {7, 14, 118, 119, 120, 19, 125, 126, 127}};
 
 wr_msh_type wr_msh_type_of(int number) {
-  static const int edges[] = {[WR_LINE] = 1, [WR_TRI] = 3, [WR_QUAD] = 4, [WR_TET] = 6, [WR_HEX] = 12, [WR_PRISM] = 9};
+  static const int edges[] = {
+      [WR_LINE] = 1, [WR_TRI] = 3, [WR_QUAD] = 4, [WR_TET] = 6, [WR_HEX] = 12, [WR_PRISM] = 9};
   for (int k = 0; k < 9 * (WR_SHAPES + 1) && number > 0; k++) {
     if (type_numbers[k / 9][k % 9] != number) continue;
     const int order = k % 9 < 5 ? k % 9 + 1 : k % 9 - 3;
     if (k / 9 == WR_SHAPES) return (wr_msh_type){number, 3, order, 5, NULL};
     const wr_shape *shape = wr_shape_of((wr_shape_id)(k / 9));
-    const int nodes = k % 9 < 5 ? wr_lattice_size(shape, order) : shape->vertices + edges[k / 9] * (order - 1);
+    const int nodes =
+        k % 9 < 5 ? wr_lattice_size(shape, order) : shape->vertices + edges[k / 9] * (order - 1);
     return (wr_msh_type){number, shape->dimension, order, nodes, shape};
   }
   return (wr_msh_type){.number = number, .nodes = number == 15};
@@ -37,7 +40,8 @@ static void read_format(wr_scanner *in, wr_msh *msh) {
   const bool binary = wr_scan_int(in) != 0;
   const int width = wr_scan_int(in);
   msh->version = version >= 2 && version < 3 ? 22 : version == 4 ? 40 : version == 4.1 ? 41 : 0;
-  if (!msh->version) wr_scan_fail(in, "MSH %g is not supported; save the mesh with -format msh41", version);
+  if (!msh->version)
+    wr_scan_fail(in, "MSH %g is not supported; save the mesh with -format msh41", version);
   if (binary && width != 8 && (width != 4 || msh->version != 41))
     wr_scan_fail(in, "a data size of %d is not supported; save the mesh as text", width);
   if (!binary || in->failed) return;
@@ -46,7 +50,8 @@ static void read_format(wr_scanner *in, wr_msh *msh) {
   wr_scan_past_line(in);
   const int one = wr_scan_int(in);
   in->swapped = one == 1 << 24;
-  if (one != 1 && !in->swapped) wr_scan_fail(in, "the byte order is unreadable; was the file copied as text?");
+  if (one != 1 && !in->swapped)
+    wr_scan_fail(in, "the byte order is unreadable; was the file copied as text?");
 }
 
 static void read_names(wr_scanner *in, wr_msh *msh) {
@@ -57,8 +62,10 @@ static void read_names(wr_scanner *in, wr_msh *msh) {
     const bool quoted = wr_scan_word(in, "\"");
     const size_t length = strcspn(in->at, "\r\n");
     const char *close = memrchr(in->at, '"', length);
-    if (!quoted || !close) wr_scan_fail(in, "expected a name in double quotes; the file is truncated or damaged");
-    else entry.name = wr_format(&msh->pool, "%.*s", (int)(close - in->at), in->at);
+    if (!quoted || !close)
+      wr_scan_fail(in, "expected a name in double quotes; the file is truncated or damaged");
+    else
+      entry.name = wr_format(&msh->pool, "%.*s", (int)(close - in->at), in->at);
     wr_scan_past_line(in);
     PUSH(msh->names, entry);
   }
@@ -156,15 +163,18 @@ static void read_nodes(wr_scanner *in, wr_msh *msh) {
 static wr_msh_type check_type(wr_scanner *in, int number) {
   const wr_msh_type type = wr_msh_type_of(number);
   if (!type.nodes)
-    wr_scan_fail(in, "element type %d is not supported; mesh with lines, triangles, quadrangles, "
-                     "tetrahedra, hexahedra or prisms of order 5 at most", number);
+    wr_scan_fail(in,
+                 "element type %d is not supported; mesh with lines, triangles, quadrangles, "
+                 "tetrahedra, hexahedra or prisms of order 5 at most",
+                 number);
   else if (type.dimension && !type.shape)
     wr_scan_fail(in, "the mesh has pyramids, which are not supported yet; let tetrahedra meet only "
                      "triangular faces, for example those of prisms");
   return type;
 }
 
-static void read_element(wr_scanner *in, wr_msh *msh, int64_t tag, const wr_msh_type *type, int entity) {
+static void read_element(wr_scanner *in, wr_msh *msh, int64_t tag, const wr_msh_type *type,
+                         int entity) {
   const wr_msh_element element = {tag, WR_COUNT(msh->connectivity, int64_t), entity, type->number};
   for (int k = 0; k < type->nodes; k++) {
     const int64_t node = read_tag(in, msh);
@@ -183,14 +193,16 @@ static int find_entity(const wr_msh *msh, int dimension, int tag, int group, int
   return WR_NONE;
 }
 
-static void read_old_element(wr_scanner *in, wr_msh *msh, int64_t tag, const wr_msh_type *type, int tags) {
+static void read_old_element(wr_scanner *in, wr_msh *msh, int64_t tag, const wr_msh_type *type,
+                             int tags) {
   int group = tags > 0 ? abs(wr_scan_int(in)) : 0;
   const int owner = tags > 1 ? wr_scan_int(in) : 0;
   skip_ints(in, tags - 2L);
   /* An entity may be listed twice, so only the last few need be looked through. */
   int entity = find_entity(msh, type->dimension, owner, group, 16);
   if (entity == WR_NONE) {
-    const wr_msh_entity added = {type->dimension, owner, false, group != 0, WR_NEW(&msh->pool, int, 1)};
+    const wr_msh_entity added = {type->dimension, owner, false, group != 0,
+                                 WR_NEW(&msh->pool, int, 1)};
     added.group[0] = group;
     entity = (int)WR_COUNT(msh->entities, wr_msh_entity);
     PUSH(msh->entities, added);
@@ -223,13 +235,17 @@ static void read_elements(wr_scanner *in, wr_msh *msh) {
 
 /* Each version has its own way to say whether a transformation comes before the nodes. */
 static void read_period(wr_scanner *in, wr_msh *msh) {
-  wr_msh_period period = {.dimension = wr_scan_int(in), .first_pair = WR_COUNT(msh->node_pairs, int64_t[2])};
+  wr_msh_period period = {.dimension = wr_scan_int(in),
+                          .first_pair = WR_COUNT(msh->node_pairs, int64_t[2])};
   period.image = wr_scan_int(in);
   period.source = wr_scan_int(in);
   const char *before = in->at;
-  if (msh->version == 41) period.has_affine = wr_scan_size(in) != 0;
-  else if (!in->binary && wr_scan_word(in, "Affine")) period.has_affine = true;
-  else if (msh->version == 40) period.has_affine = wr_scan_size(in) < 0;
+  if (msh->version == 41)
+    period.has_affine = wr_scan_size(in) != 0;
+  else if (!in->binary && wr_scan_word(in, "Affine"))
+    period.has_affine = true;
+  else if (msh->version == 40)
+    period.has_affine = wr_scan_size(in) < 0;
   if (msh->version == 40 && !period.has_affine && !in->failed) in->at = before;
   for (int k = 0; k < 16 && period.has_affine; k++) period.affine[k / 4][k % 4] = wr_scan_real(in);
   period.pairs = wr_scan_count(in, 2);
@@ -242,7 +258,8 @@ static void read_period(wr_scanner *in, wr_msh *msh) {
 
 static void read_periods(wr_scanner *in, wr_msh *msh) {
   if (msh->version == 22) in->binary = false;
-  for (int64_t left = wr_scan_check_count(in, read_tag(in, msh), 4); left > 0 && !in->failed; left--)
+  for (int64_t left = wr_scan_check_count(in, read_tag(in, msh), 4); left > 0 && !in->failed;
+       left--)
     read_period(in, msh);
 }
 
@@ -251,16 +268,26 @@ static void read_section(wr_scanner *in, wr_msh *msh) {
   const bool old = msh->version == 22;
   bool known = true;
   in->binary = in->binary_file;
-  if (strcmp(name, "NOD") == 0) wr_scan_fail(in, "this is MSH 1, which is not supported; save the mesh with -format msh41");
-  else if (strcmp(name, "MeshFormat") == 0 && !msh->version) read_format(in, msh);
-  else if (msh->version && strcmp(name, "PhysicalNames") == 0) read_names(in, msh);
-  else if (msh->version > 22 && strcmp(name, "Entities") == 0) read_entities(in, msh, false);
-  else if (msh->version > 22 && strcmp(name, "PartitionedEntities") == 0) read_entities(in, msh, true);
-  else if (old && (strcmp(name, "Nodes") == 0 || strcmp(name, "ParametricNodes") == 0)) read_old_nodes(in, msh, *name == 'P');
-  else if (msh->version && strcmp(name, "Nodes") == 0) read_nodes(in, msh);
-  else if (msh->version && strcmp(name, "Elements") == 0) (old ? read_old_elements : read_elements)(in, msh);
-  else if (msh->version && strcmp(name, "Periodic") == 0) read_periods(in, msh);
-  else known = false;
+  if (strcmp(name, "NOD") == 0)
+    wr_scan_fail(in, "this is MSH 1, which is not supported; save the mesh with -format msh41");
+  else if (strcmp(name, "MeshFormat") == 0 && !msh->version)
+    read_format(in, msh);
+  else if (msh->version && strcmp(name, "PhysicalNames") == 0)
+    read_names(in, msh);
+  else if (msh->version > 22 && strcmp(name, "Entities") == 0)
+    read_entities(in, msh, false);
+  else if (msh->version > 22 && strcmp(name, "PartitionedEntities") == 0)
+    read_entities(in, msh, true);
+  else if (old && (strcmp(name, "Nodes") == 0 || strcmp(name, "ParametricNodes") == 0))
+    read_old_nodes(in, msh, *name == 'P');
+  else if (msh->version && strcmp(name, "Nodes") == 0)
+    read_nodes(in, msh);
+  else if (msh->version && strcmp(name, "Elements") == 0)
+    (old ? read_old_elements : read_elements)(in, msh);
+  else if (msh->version && strcmp(name, "Periodic") == 0)
+    read_periods(in, msh);
+  else
+    known = false;
   char closing[sizeof in->section + 4];
   snprintf(closing, sizeof closing, "$End%s", name);
   if (!known) {
@@ -268,7 +295,9 @@ static void read_section(wr_scanner *in, wr_msh *msh) {
     in->at = found ? found : in->end;
   }
   if (!wr_scan_word(in, closing))
-    wr_scan_fail(in, "expected %s; the file is truncated or a count is wrong, so copy or save it again", closing);
+    wr_scan_fail(in,
+                 "expected %s; the file is truncated or a count is wrong, so copy or save it again",
+                 closing);
   wr_scan_past_line(in);
 }
 
@@ -279,7 +308,8 @@ static int compare_tags(const void *a, const void *b) {
 
 weir_status wr_msh_parse(wr_msh *msh, const char *path, const char *bytes, size_t length) {
   *msh = (wr_msh){.path = path};
-  wr_scanner in = {.path = path, .start = bytes, .at = bytes, .end = bytes + length, .size_width = 8};
+  wr_scanner in = {
+      .path = path, .start = bytes, .at = bytes, .end = bytes + length, .size_width = 8};
   wr_scan_word(&in, "\xEF\xBB\xBF");
   for (wr_scan_blanks(&in); in.at < in.end && !in.failed; wr_scan_blanks(&in)) {
     const size_t size = *in.at == '$' ? strcspn(in.at + 1, " \t\r\n") : 0;
@@ -290,18 +320,21 @@ weir_status wr_msh_parse(wr_msh *msh, const char *path, const char *bytes, size_
   if (in.failed) return WEIR_BAD_INPUT;
   if (!msh->version)
     return WR_BAD_INPUT("%s: this is not a Gmsh mesh (it has no $MeshFormat); make one with, for "
-                        "example, gmsh -2 shape.geo", path);
+                        "example, gmsh -2 shape.geo",
+                        path);
   const size_t nodes = (size_t)WR_COUNT(msh->nodes, wr_msh_node);
   if (nodes) qsort(msh->nodes.data, nodes, sizeof(wr_msh_node), compare_tags);
   const wr_msh_node *node = WR_ITEMS(msh->nodes, wr_msh_node);
   for (size_t i = 1; i < nodes; i++)
     if (node[i].tag == node[i - 1].tag)
-      return WR_BAD_INPUT("%s: node %lld is defined twice; the file is damaged, so save it again", path, (long long)node[i].tag);
+      return WR_BAD_INPUT("%s: node %lld is defined twice; the file is damaged, so save it again",
+                          path, (long long)node[i].tag);
   return WEIR_OK;
 }
 
 void wr_msh_free(wr_msh *msh) {
-  wr_text *arrays[] = {&msh->names, &msh->entities, &msh->nodes, &msh->elements, &msh->connectivity, &msh->periods, &msh->node_pairs};
+  wr_text *arrays[] = {&msh->names,        &msh->entities, &msh->nodes,     &msh->elements,
+                       &msh->connectivity, &msh->periods,  &msh->node_pairs};
   for (size_t i = 0; i < sizeof arrays / sizeof(wr_text *); i++) wr_text_free(arrays[i]);
   wr_pool_free(&msh->pool);
 }

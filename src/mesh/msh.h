@@ -61,7 +61,7 @@ typedef struct wr_msh {
 weir_status wr_msh_parse(wr_msh *msh, const char *path, const char *bytes, size_t length);
 void wr_msh_free(wr_msh *msh);
 
-wr_msh_type wr_msh_type_of(int number); /* with no nodes if it is unknown */
+wr_msh_type wr_msh_type_of(int number);                   /* with no nodes if it is unknown */
 int64_t wr_msh_find_node(const wr_msh *msh, int64_t tag); /* WR_NONE if there is none */
 
 #endif

@@ -22,7 +22,8 @@ static double dot(const double *a, const double *b) {
 }
 
 static void cross(const double *a, const double *b, double *product) {
-  for (int d = 0; d < 3; d++) product[d] = a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3];
+  for (int d = 0; d < 3; d++)
+    product[d] = a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3];
 }
 
 static double distance(const double *a, const double *b) {
@@ -47,7 +48,8 @@ static facet describe(const wr_face_index *index, wr_side side) {
   wr_cell_centre(cells, side.cell, inside);
   for (int k = 0; k < face->vertices; k++)
     for (int d = 0; d < cells->shape->dimension; d++)
-      self.centre[d] += (self.x[k][d] = wr_cell_vertex(cells, side.cell, face->vertex[k])[d]) / face->vertices;
+      self.centre[d] +=
+          (self.x[k][d] = wr_cell_vertex(cells, side.cell, face->vertex[k])[d]) / face->vertices;
   /* A quadrilateral's area comes from its diagonals, and a triangle's from two edges. */
   for (int d = 0; d < 3; d++) {
     if (face->vertices > 1) edge[0][d] = self.x[face->vertices == 4 ? 3 : 1][d] - self.x[0][d];
@@ -67,7 +69,8 @@ static void move(const wr_motion *motion, const double *x, double *moved) {
 }
 
 /* The facet of the sorted `images` that this one lands on, or NULL. `met` gets its vertices. */
-static const facet *find_image(const facet *source, const wr_motion *motion, const facet *images, int64_t count, int *met) {
+static const facet *find_image(const facet *source, const wr_motion *motion, const facet *images,
+                               int64_t count, int *met) {
   const double near = NEAR * source->size;
   double x[3];
   move(motion, source->centre, x);
@@ -75,10 +78,13 @@ static const facet *find_image(const facet *source, const wr_motion *motion, con
   int64_t low = 0;
   for (int64_t high = count; low < high;) {
     const int64_t middle = (low + high) / 2;
-    if (images[middle].key < key - near) low = middle + 1;
-    else high = middle;
+    if (images[middle].key < key - near)
+      low = middle + 1;
+    else
+      high = middle;
   }
-  for (const facet *image = images + low; image < images + count && image->key <= key + near; image++) {
+  for (const facet *image = images + low; image < images + count && image->key <= key + near;
+       image++) {
     unsigned found = 0;
     for (int k = 0; k < source->vertices && image->vertices == source->vertices; k++) {
       move(motion, source->x[k], x);
@@ -92,7 +98,8 @@ static const facet *find_image(const facet *source, const wr_motion *motion, con
 }
 
 /* The first facet that lands on none, or NULL. */
-static const facet *find_stray(const facet *sources, const facet *images, int64_t count, const wr_motion *motion) {
+static const facet *find_stray(const facet *sources, const facet *images, int64_t count,
+                               const wr_motion *motion) {
   int met[WR_MAX_FACE_VERTICES];
   for (const facet *source = sources; source < sources + count; source++)
     if (!find_image(source, motion, images, count, met)) return source;
@@ -121,8 +128,9 @@ static void centre_of(const facet *facets, int64_t count, double *centre, double
   }
 }
 
-/* Tries a translation, then the rotation that turns one side's area vector against the other's about
- * their common perpendicular, then about each coordinate axis, for a sector whose sides are not plane. */
+/* Tries a translation, then the rotation that turns one side's area vector against the other's
+ * about their common perpendicular, then about each coordinate axis, for a sector whose sides are
+ * not plane. */
 static bool infer(const facet *sources, const facet *images, int64_t count, wr_motion *motion) {
   double centre[2][3], area[2][3], axes[5][3] = {{0}, {0}, {0, 0, 1}, {0, 1, 0}, {1, 0, 0}};
   centre_of(sources, count, centre[0], area[0]);
@@ -130,10 +138,12 @@ static bool infer(const facet *sources, const facet *images, int64_t count, wr_m
   for (int d = 0; d < 3; d++) area[1][d] = -area[1][d];
   cross(area[0], area[1], axes[1]);
   for (int k = 0; k < 5; k++) {
-    double from[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, to[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    double from[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+           to[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     if (k && !(make_frame(axes[k], area[0], from) && make_frame(axes[k], area[1], to))) continue;
     for (int a = 0; a < 3; a++) {
-      for (int b = 0; b < 3; b++) motion->turn[a][b] = to[0][a] * from[0][b] + to[1][a] * from[1][b] + to[2][a] * from[2][b];
+      for (int b = 0; b < 3; b++)
+        motion->turn[a][b] = to[0][a] * from[0][b] + to[1][a] * from[1][b] + to[2][a] * from[2][b];
       motion->shift[a] = centre[1][a] - dot(motion->turn[a], centre[0]);
     }
     if (!find_stray(sources, images, count, motion)) return true;
@@ -149,36 +159,46 @@ static int add_rotation(wr_mesh *mesh, const wr_motion *motion) {
   double(*grown)[3][3] = wr_alloc(&mesh->pool, (size_t)mesh->rotations + 2, sizeof *grown);
   if (mesh->rotations) memcpy(grown, mesh->rotation, (size_t)mesh->rotations * sizeof *grown);
   for (int k = 0; k < 9; k++)
-    grown[mesh->rotations][k / 3][k % 3] = grown[mesh->rotations + 1][k % 3][k / 3] = motion->turn[k / 3][k % 3];
+    grown[mesh->rotations][k / 3][k % 3] = grown[mesh->rotations + 1][k % 3][k / 3] =
+        motion->turn[k / 3][k % 3];
   mesh->rotation = grown;
   return (mesh->rotations += 2) - 2;
 }
 
 static bool is_rigid(const wr_motion *motion) {
   double gap = 0;
-  for (int k = 0; k < 9; k++) gap += fabs(dot(motion->turn[k / 3], motion->turn[k % 3]) - (k / 3 == k % 3));
+  for (int k = 0; k < 9; k++)
+    gap += fabs(dot(motion->turn[k / 3], motion->turn[k % 3]) - (k / 3 == k % 3));
   return gap < 1e-7;
 }
 
-static weir_status join_all(const wr_face_index *index, const facet *sources, const facet *images, int64_t count,
-                            const wr_motion *given, const char *place) {
+static weir_status join_all(const wr_face_index *index, const facet *sources, const facet *images,
+                            int64_t count, const wr_motion *given, const char *place) {
   wr_mesh *mesh = index->mesh;
   wr_motion motion = given ? *given : (wr_motion){0};
-  const facet *stray = given ? find_stray(sources, images, count, given) : infer(sources, images, count, &motion) ? NULL : sources;
+  const facet *stray = given ? find_stray(sources, images, count, given)
+                       : infer(sources, images, count, &motion) ? NULL
+                                                                : sources;
   if (stray || !is_rigid(&motion) || mesh->rotations > INT16_MAX - 2)
-    return WR_BAD_INPUT("%s do not match: no translation or rotation takes the face at %s, and all the others, to a face of "
-                        "the other side; mesh them alike with Gmsh's Periodic Curve or Periodic Surface",
-                        place, wr_show_point((stray ? stray : sources)->centre, mesh->dimension).text);
+    return WR_BAD_INPUT(
+        "%s do not match: no translation or rotation takes the face at %s, and all the others, to "
+        "a face of "
+        "the other side; mesh them alike with Gmsh's Periodic Curve or Periodic Surface",
+        place, wr_show_point((stray ? stray : sources)->centre, mesh->dimension).text);
   const int rotation = add_rotation(mesh, &motion);
   for (const facet *source = sources; source < sources + count; source++) {
     int met[WR_MAX_FACE_VERTICES] = {0};
     int32_t theirs[WR_MAX_FACE_VERTICES] = {0}, vertex[WR_MAX_FACE_VERTICES] = {0};
     const facet *image = find_image(source, &motion, images, count, met);
     wr_link *here = wr_side_link(mesh, source->side), *there = wr_side_link(mesh, image->side);
-    if (here->cell == image->side.cell && here->shape == image->side.shape && here->face == image->side.face) continue;
+    if (here->cell == image->side.cell && here->shape == image->side.shape &&
+        here->face == image->side.face)
+      continue;
     if (here->cell != WR_NONE || there->cell != WR_NONE || here == there)
-      return WR_BAD_INPUT("%s do not match: the face at %s already has a neighbour; a periodic side must be on the "
-                          "boundary, and in one pair only", place, wr_show_point(source->centre, mesh->dimension).text);
+      return WR_BAD_INPUT(
+          "%s do not match: the face at %s already has a neighbour; a periodic side must be on the "
+          "boundary, and in one pair only",
+          place, wr_show_point(source->centre, mesh->dimension).text);
     wr_side_vertices(index, image->side, theirs);
     for (int k = 0; k < source->vertices; k++) vertex[k] = theirs[met[k]];
     wr_join(index, source->side, image->side, vertex, true);
@@ -195,22 +215,28 @@ static facet *describe_all(wr_pool *pool, const wr_face_index *index, wr_sides *
   /* A face may be listed once for each group that it is in. */
   int64_t kept = 0;
   for (int64_t i = 0; i < sides->count; i++)
-    if (!kept || wr_side_link(index->mesh, facets[i].side) != wr_side_link(index->mesh, facets[kept - 1].side))
+    if (!kept || wr_side_link(index->mesh, facets[i].side) !=
+                     wr_side_link(index->mesh, facets[kept - 1].side))
       facets[kept++] = facets[i];
   sides->count = kept;
   return facets;
 }
 
-weir_status wr_join_periodic(const wr_face_index *index, wr_sides source, wr_sides image, const wr_motion *motion,
-                             const char *place) {
+weir_status wr_join_periodic(const wr_face_index *index, wr_sides source, wr_sides image,
+                             const wr_motion *motion, const char *place) {
   wr_pool pool = {0};
-  const facet *sources = describe_all(&pool, index, &source), *images = describe_all(&pool, index, &image);
-  const char *subject = wr_format(&pool, "%s: the periodic sides %s and %s", place, source.name, image.name);
+  const facet *sources = describe_all(&pool, index, &source),
+              *images = describe_all(&pool, index, &image);
+  const char *subject =
+      wr_format(&pool, "%s: the periodic sides %s and %s", place, source.name, image.name);
   weir_status status = WEIR_OK;
-  if (source.count == image.count && source.count) status = join_all(index, sources, images, source.count, motion, subject);
+  if (source.count == image.count && source.count)
+    status = join_all(index, sources, images, source.count, motion, subject);
   else
-    status = WR_BAD_INPUT("%s do not match: they have %lld and %lld faces; mesh them alike with Gmsh's Periodic Curve or "
-                          "Periodic Surface", subject, (long long)source.count, (long long)image.count);
+    status = WR_BAD_INPUT("%s do not match: they have %lld and %lld faces; mesh them alike with "
+                          "Gmsh's Periodic Curve or "
+                          "Periodic Surface",
+                          subject, (long long)source.count, (long long)image.count);
   wr_pool_free(&pool);
   return status;
 }

@@ -19,8 +19,10 @@ void wr_scan_fail(wr_scanner *in, const char *format, ...) {
   for (const char *c = in->start; c < in->at; c++) line += *c == '\n';
   const char *within = *in->section ? "in $" : "", *colon = *in->section ? ": " : "";
   if (in->binary_file)
-    wr_set_message("%s: at byte %td %s%s%s%s", in->path, in->at - in->start, within, in->section, colon, cause);
-  else wr_set_message("%s:%ld: %s%s%s%s", in->path, line, within, in->section, colon, cause);
+    wr_set_message("%s: at byte %td %s%s%s%s", in->path, in->at - in->start, within, in->section,
+                   colon, cause);
+  else
+    wr_set_message("%s:%ld: %s%s%s%s", in->path, line, within, in->section, colon, cause);
   in->at = in->end;
 }
 
@@ -31,7 +33,8 @@ static void fail_to_find(wr_scanner *in, const char *wanted) {
   }
   int length = 0;
   while (length < 24 && in->at[length] > ' ' && in->at[length] <= '~') length++;
-  wr_scan_fail(in, "expected %s, got '%.*s'; the file is damaged, so save it again", wanted, length, in->at);
+  wr_scan_fail(in, "expected %s, got '%.*s'; the file is damaged, so save it again", wanted, length,
+               in->at);
 }
 
 static bool is_blank(char c) {
@@ -100,8 +103,10 @@ double wr_scan_real(wr_scanner *in) {
     wr_scan_blanks(in);
     char *end = NULL;
     value = strtod(in->at, &end);
-    if (end == in->at || (end < in->end && !is_blank(*end))) fail_to_find(in, "a number");
-    else in->at = end;
+    if (end == in->at || (end < in->end && !is_blank(*end)))
+      fail_to_find(in, "a number");
+    else
+      in->at = end;
   }
   if (!isfinite(value)) wr_scan_fail(in, "a coordinate is %g; it must be finite", value);
   return in->failed ? 0 : value;
@@ -109,8 +114,10 @@ double wr_scan_real(wr_scanner *in) {
 
 int64_t wr_scan_check_count(wr_scanner *in, int64_t count, int numbers) {
   if (count >= 0 && count <= (in->end - in->at) / (2 * numbers)) return count;
-  wr_scan_fail(in, "a count of %lld is more than the rest of the file could hold; the file is "
-                   "truncated or damaged, so copy or save it again", (long long)count);
+  wr_scan_fail(in,
+               "a count of %lld is more than the rest of the file could hold; the file is "
+               "truncated or damaged, so copy or save it again",
+               (long long)count);
   return 0;
 }
 

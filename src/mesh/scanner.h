@@ -21,7 +21,8 @@ int wr_scan_int(wr_scanner *in);
 int64_t wr_scan_size(wr_scanner *in);
 double wr_scan_real(wr_scanner *in); /* always finite */
 
-/* A size that counts items of at least `numbers` numbers each, which must fit in the file's rest. */
+/* A size that counts items of at least `numbers` numbers each, which must fit in the file's rest.
+ */
 int64_t wr_scan_count(wr_scanner *in, int numbers);
 int64_t wr_scan_check_count(wr_scanner *in, int64_t count, int numbers);
 

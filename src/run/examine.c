@@ -14,11 +14,11 @@ typedef struct examination {
   char **report;
   wr_state state;
   wr_audit audit;
- const char *points_path, *table_path;
- FILE *stream;
- wr_text points;
- wr_probe probe;
- size_t outside;
+  const char *points_path, *table_path;
+  FILE *stream;
+  wr_text points;
+  wr_probe probe;
+  size_t outside;
 } examination;
 
 static weir_status audit_state(void *context) {
@@ -54,15 +54,20 @@ static weir_status plot_state(void *context) {
   examination *self = context;
   WR_TRY(wr_read_state(self->path, &self->state));
   const size_t length = strlen(self->path);
-  const int stem = (int)length - (length > 3 && strcmp(self->path + length - 3, ".h5") == 0 ? 3 : 0);
-  const char *picture = self->picture ? self->picture : wr_format(&self->state.mesh.pool, "%.*s.png", stem, self->path);
+  const int stem =
+      (int)length - (length > 3 && strcmp(self->path + length - 3, ".h5") == 0 ? 3 : 0);
+  const char *picture = self->picture
+                            ? self->picture
+                            : wr_format(&self->state.mesh.pool, "%.*s.png", stem, self->path);
   WR_TRY(wr_plot(picture, &self->state.solution, self->state.run, self->field));
   if (self->report) *self->report = strdup(picture);
   return WEIR_OK;
 }
 
-weir_status weir_plot(const char *state_path, const char *field, const char *picture_path, char **written) {
-  examination self = {.path = state_path, .field = field, .picture = picture_path, .report = written};
+weir_status weir_plot(const char *state_path, const char *field, const char *picture_path,
+                      char **written) {
+  examination self = {
+      .path = state_path, .field = field, .picture = picture_path, .report = written};
   if (written) *written = NULL;
   const weir_status status = wr_guarded(plot_state, &self);
   wr_state_free(&self.state);
@@ -92,8 +97,10 @@ static weir_status sample_state(void *context) {
   return self->table_path ? wr_draft_close(&draft, WEIR_OK) : WEIR_OK;
 }
 
-weir_status weir_sample(const char *state_path, const char *points_path, const char *table_path, FILE *stream, size_t *outside) {
-  examination self = {.path = state_path, .points_path = points_path, .table_path = table_path, .stream = stream};
+weir_status weir_sample(const char *state_path, const char *points_path, const char *table_path,
+                        FILE *stream, size_t *outside) {
+  examination self = {
+      .path = state_path, .points_path = points_path, .table_path = table_path, .stream = stream};
   const weir_status status = wr_guarded(sample_state, &self);
   if (outside) *outside = self.outside;
   wr_probe_free(&self.probe);

@@ -32,8 +32,10 @@ static double largest_row_sum(wr_matrix matrix) {
   return largest;
 }
 
-/* Finds the matrices to Weir's nodes and back, and widens the margin for the round-off that they add. */
-static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const double *nodes, double **change) {
+/* Finds the matrices to Weir's nodes and back, and widens the margin for the round-off that they
+ * add. */
+static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const double *nodes,
+                                double **change) {
   wr_pool *pool = &self->mesh.pool;
   wr_element *element = WR_NEW(pool, wr_element, 1);
   *element = *self->solution.element[shape->id];
@@ -42,43 +44,54 @@ static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const
   for (int k = 0; k < n * n; k++) back.at[k] = 1;
   for (int f = 0; f < shape->factors; f++) {
     const wr_factor *factor = &element->factor[f];
-    const wr_simplex_points points = {factor->dimension, n, wr_alloc(pool, (size_t)n, sizeof(double[3])), NULL};
+    const wr_simplex_points points = {factor->dimension, n,
+                                      wr_alloc(pool, (size_t)n, sizeof(double[3])), NULL};
     for (int k = 0; k < n * factor->dimension; k++)
       points.x[k % n][k / n] = nodes[k % n * shape->dimension + wr_first_axis(shape, f) + k / n];
     const wr_matrix values = wr_basis_matrix(pool, &element->basis, f, &points, WR_VALUE);
-    for (int k = 0; k < n * n; k++) back.at[k] *= WR_AT(values, k / n, k % n / factor->stride % factor->nodes);
+    for (int k = 0; k < n * n; k++)
+      back.at[k] *= WR_AT(values, k / n, k % n / factor->stride % factor->nodes);
   }
   const wr_matrix forth = wr_matrix_inverse(pool, back);
   const double growth = largest_row_sum(forth);
   if (!(growth * largest_row_sum(back) < 1e6))
-    return WR_BAD_INPUT("these nodes do not determine a polynomial of order %d on a %s", element->order, shape->noun);
+    return WR_BAD_INPUT("these nodes do not determine a polynomial of order %d on a %s",
+                        element->order, shape->noun);
   element->lebesgue *= growth;
   element->bernstein_condition += 16 * growth * largest_row_sum(back);
   self->solution.element[shape->id] = element;
   *change = WR_NEW(pool, double, 2 * n * n);
-  for (int k = 0; k < n * n; k++) (*change)[k] = (double)forth.at[k], (*change)[n * n + k] = (double)back.at[k];
+  for (int k = 0; k < n * n; k++)
+    (*change)[k] = (double)forth.at[k], (*change)[n * n + k] = (double)back.at[k];
   return WEIR_OK;
 }
 
 static weir_status build(void *context) {
   weir_limiter *self = ((call *)context)->limiter;
   const weir_limiter_options *options = ((call *)context)->options;
-  if (!options || options->size < sizeof *options || !options->shape || !options->nodes || !options->constraints)
-    return WR_BAD_INPUT("a limiter's options start from WEIR_LIMITER_OPTIONS, and need a shape, nodes and constraints");
+  if (!options || options->size < sizeof *options || !options->shape || !options->nodes ||
+      !options->constraints)
+    return WR_BAD_INPUT("a limiter's options start from WEIR_LIMITER_OPTIONS, and need a shape, "
+                        "nodes and constraints");
   const wr_shape *shape = wr_shape_named(options->shape);
-  if (!shape) return WR_BAD_INPUT("the shape must be line, quad, tri, hex, tet or prism, not '%s'", options->shape);
+  if (!shape)
+    return WR_BAD_INPUT("the shape must be line, quad, tri, hex, tet or prism, not '%s'",
+                        options->shape);
   wr_case *script = &self->script;
   wr_pool *pool = &self->mesh.pool;
   WR_TRY(wr_case_load_text(script, "constraints",
-      wr_format(pool, "local given = (function() %s\nend)() return (require 'weir.standalone')(given, %d, tonumber '%.17g')",
-                options->constraints, options->order, options->tolerance)));
+                           wr_format(pool,
+                                     "local given = (function() %s\nend)() return (require "
+                                     "'weir.standalone')(given, %d, tonumber '%.17g')",
+                                     options->constraints, options->order, options->tolerance)));
   self->mesh.dimension = shape->dimension;
   WR_TRY(wr_case_bind(script, &self->mesh));
   script->method.limit_only = true;
   for (int c = 0; c < script->model.constraints; c++) WR_TRY(wr_case_set_levels(script, c, 0, 0));
   const int nodes = wr_lattice_size(shape, options->order);
   if (options->node_count != nodes)
-    return WR_BAD_INPUT("a %s of order %d has %d nodes, not %d", shape->noun, options->order, nodes, options->node_count);
+    return WR_BAD_INPUT("a %s of order %d has %d nodes, not %d", shape->noun, options->order, nodes,
+                        options->node_count);
   const wr_cells *cells = wr_mesh_add_cells(&self->mesh, shape, NODES_AT_ONCE / nodes, 1, true);
   const wr_points corners = wr_equispaced(pool, shape, 1);
   for (int k = 0; k < cells->count * cells->nodes * shape->dimension; k++)
@@ -87,7 +100,8 @@ static weir_status build(void *context) {
   double *change = NULL;
   WR_TRY(relate_nodes(self, shape, options->nodes, &change));
   wr_device_info device;
-  WR_TRY(options->queue ? wr_device_of_queue(pool, options->queue, &device) : wr_choose_device(pool, options->device, false, &device));
+  WR_TRY(options->queue ? wr_device_of_queue(pool, options->queue, &device)
+                        : wr_choose_device(pool, options->device, false, &device));
   WR_TRY(wr_layout_init(&self->layout, &self->solution, &script->method, &device));
   WR_TRY(wr_solver_new(&self->layout, 1, 0, &self->solver));
   wr_solver_prepare_exchange(self->solver, change);
@@ -96,7 +110,8 @@ static weir_status build(void *context) {
 
 weir_status weir_limiter_new(const weir_limiter_options *options, weir_limiter **limiter) {
   *limiter = calloc(1, sizeof **limiter);
-  const weir_status status = *limiter ? wr_guarded(build, &(call){*limiter, .options = options}) : WR_FAILED("out of memory");
+  const weir_status status = *limiter ? wr_guarded(build, &(call){*limiter, .options = options})
+                                      : WR_FAILED("out of memory");
   if (status == WEIR_OK) return status;
   weir_limiter_free(*limiter);
   *limiter = NULL;
@@ -117,7 +132,8 @@ static weir_status apply(void *context) {
   const call *self = context;
   if (self->on_device && !self->limiter->layout.device.queue)
     return WR_BAD_INPUT("to limit OpenCL buffers, give the limiter your queue when you make it");
-  return wr_solver_limit_cells(self->limiter->solver, self->cells, self->on_device, self->u, self->alphas);
+  return wr_solver_limit_cells(self->limiter->solver, self->cells, self->on_device, self->u,
+                               self->alphas);
 }
 
 weir_status weir_limit(weir_limiter *limiter, size_t cells, double *u, double *alphas) {

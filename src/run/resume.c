@@ -13,7 +13,9 @@ static json_t *tabulate_exact(wr_simulation *self) {
   double lower[3], upper[3], x[POINTS], *given = WR_NEW(&pool, double, POINTS * script->given);
   wr_mesh_extent(&self->mesh, lower, upper);
   for (int i = 0; i < POINTS; i++) x[i] = lower[0] + (upper[0] - lower[0]) * (i + 0.5) / POINTS;
-  json_t *fields = wr_case_sample(script, &self->solution.time, POINTS, x, given) == WEIR_OK ? json_object() : NULL;
+  json_t *fields = wr_case_sample(script, &self->solution.time, POINTS, x, given) == WEIR_OK
+                       ? json_object()
+                       : NULL;
   for (int g = 0; fields && g < script->given; g++)
     json_object_set_new(fields, script->given_name[g], wr_json_numbers(given + g * POINTS, POINTS));
   wr_pool_free(&pool);
@@ -35,7 +37,7 @@ json_t *wr_simulation_describe(wr_simulation *self) {
                                 "exhausted", (json_int_t)pace->exhausted, "blended",
                                 (json_int_t)pace->blended));
   json_object_set_new(run, "exact", tabulate_exact(self));
-json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
+  json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
   json_object_set_new(run, "start_sizes", wr_json_numbers(self->start.size, model->variables));
   json_object_set(run, "indicator_scale", json_object_get(model->source, "indicator_scale"));
   if (self->script.audit_every_step)

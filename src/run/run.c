@@ -17,7 +17,7 @@ typedef struct runner {
   const weir_options *options;
   wr_simulation simulation;
   wr_folder folder;
- wr_series series;
+  wr_series series;
   bool continuing; /* a restart from a state in this very folder */
   json_t *frames;  /* the PVD's */
   json_t *summary;
@@ -35,7 +35,8 @@ static bool is_due(double every, double time) {
 
 static weir_status write_index(runner *self) {
   wr_folder *folder = &self->folder;
-  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem), self->frames);
+  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem),
+                      self->frames);
 }
 
 static weir_status write_samples(runner *self) {
@@ -48,7 +49,7 @@ static weir_status write_frame(runner *self) {
   const size_t count = json_array_size(self->frames);
   const double last = wr_json_get_number(json_array_get(self->frames, count - 1), "time", NAN);
   WR_TRY(wr_series_write(&self->series, WR_LINES));
-if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
+  if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
   wr_folder *folder = &self->folder;
   const char *name = wr_format(&folder->pool, "%s_%04zu.vtu", folder->stem, count);
   WR_TRY(wr_write_vtu(wr_folder_file(folder, name), solution));
@@ -62,10 +63,12 @@ static weir_status write_state(runner *self, const char *name, bool with_picture
   const wr_case *script = &self->simulation.script;
   json_t *run = wr_simulation_describe(&self->simulation);
   json_object_set(run, "frames", self->frames);
- json_object_set_new(run, "series", wr_series_mark(&self->series));
+  json_object_set_new(run, "series", wr_series_mark(&self->series));
   weir_status status = wr_write_state(wr_folder_file(folder, name), solution, run);
   if (status == WEIR_OK && with_picture && script->picture)
-    status = wr_plot(wr_format(&folder->pool, "%s/%s.%s", folder->path, folder->stem, script->picture), solution, run, script->picture_field);
+    status =
+        wr_plot(wr_format(&folder->pool, "%s/%s.%s", folder->path, folder->stem, script->picture),
+                solution, run, script->picture_field);
   json_decref(run);
   return status;
 }
@@ -78,11 +81,11 @@ static weir_status write_due(runner *self) {
   const bool frame = is_due(script->output_every, time);
   const bool checkpoint = is_due(script->checkpoint_every, time);
   const bool samples = is_due(script->sample_every, time);
- if (!frame && !checkpoint && !samples) return WEIR_OK;
+  if (!frame && !checkpoint && !samples) return WEIR_OK;
   WR_TRY(wr_simulation_fetch(simulation));
   const double began = wr_seconds();
   if (samples) WR_TRY(write_samples(self));
-if (frame) WR_TRY(write_frame(self));
+  if (frame) WR_TRY(write_frame(self));
   if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5", false));
   simulation->seconds.output += wr_seconds() - began;
   return WEIR_OK;
@@ -115,7 +118,7 @@ static weir_status complete(runner *self) {
   const double began = wr_seconds();
   WR_TRY(wr_folder_clear(&self->folder, false, simulation->options.overwrite));
   WR_TRY(write_frame(self));
- WR_TRY(write_samples(self));
+  WR_TRY(write_samples(self));
   WR_TRY(write_state(self, "final.h5", true));
   simulation->seconds.output += wr_seconds() - began;
   const weir_status status = wr_simulation_summarise(simulation, &self->summary);
@@ -129,7 +132,8 @@ static weir_status march(runner *self) {
   WR_TRY(write_due(self));
   while (simulation->pace.time < script->stop) {
     const double time = simulation->pace.time;
-    const double target = fmin(fmin(next_due(script->output_every, time, script->stop), next_due(script->sample_every, time, script->stop)),
+    const double target = fmin(fmin(next_due(script->output_every, time, script->stop),
+                                    next_due(script->sample_every, time, script->stop)),
                                next_due(script->checkpoint_every, time, script->stop));
     bool stopped = false;
     if (wr_simulation_advance(simulation, target, &stopped) != WEIR_OK) return keep_last_good(self);
@@ -155,14 +159,15 @@ static weir_status run_case(void *context) {
   const weir_options *options = &simulation->options;
   WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
   WR_TRY(wr_series_init(&self->series, &simulation->script, &simulation->solution));
-WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
+  WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
   WR_TRY(wr_simulation_start(simulation));
   self->continuing = options->restart && wr_folder_holds(&self->folder, options->restart);
   const json_t *frames = json_object_get(simulation->resumed, "frames");
   self->frames = self->continuing && json_is_array(frames) ? json_deep_copy(frames) : json_array();
   if (!self->continuing) WR_TRY(wr_folder_clear(&self->folder, true, options->overwrite));
   if (json_array_size(self->frames)) WR_TRY(write_index(self));
-  WR_TRY(wr_series_open(&self->series, &self->folder, self->continuing ? json_object_get(simulation->resumed, "series") : NULL));
+  WR_TRY(wr_series_open(&self->series, &self->folder,
+                        self->continuing ? json_object_get(simulation->resumed, "series") : NULL));
   const weir_status status = march(self);
   if (!self->summary) return status;
   if (status == WEIR_OK) return write_summary(self);
@@ -180,7 +185,7 @@ weir_status weir_run(const char *case_path, const weir_options *options, char **
   json_decref(self.summary);
   json_decref(self.frames);
   wr_series_free(&self.series);
-wr_folder_close(&self.folder);
+  wr_folder_close(&self.folder);
   wr_simulation_free(&self.simulation);
   return status;
 }

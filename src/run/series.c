@@ -36,8 +36,9 @@ weir_status wr_series_init(wr_series *series, const wr_case *script, const wr_so
     wr_spot spot;
     locate(entry, 0, x);
     if (wr_probe_find(&series->probe, x, 0, &spot) > 0)
-      return WR_BAD_INPUT("%s: probe '%s' at %s is outside the mesh", wr_json_get_text(entry, "where", ""),
-                          wr_json_get_text(entry, "name", ""), wr_show_point(x, solution->mesh->dimension).text);
+      return WR_BAD_INPUT("%s: probe '%s' at %s is outside the mesh",
+                          wr_json_get_text(entry, "where", ""), wr_json_get_text(entry, "name", ""),
+                          wr_show_point(x, solution->mesh->dimension).text);
   }
   return WEIR_OK;
 }
@@ -51,22 +52,27 @@ void wr_series_free(wr_series *series) {
 static void write_header(FILE *stream, const wr_model *model, wr_table table) {
   fputs(table == WR_PROBES ? "time,probe," : table == WR_LINES ? "time,line," : "time,", stream);
   if (table != WR_INTEGRALS) wr_csv_point_header(stream, model);
-  for (int v = 0; v < model->variables && table == WR_INTEGRALS; v++) wr_csv_text(stream, model->field[v]);
+  for (int v = 0; v < model->variables && table == WR_INTEGRALS; v++)
+    wr_csv_text(stream, model->field[v]);
   if (table == WR_INTEGRALS) fputs("step\n", stream);
 }
 
 weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark) {
   for (wr_table t = 0; t < WR_TABLES; t++) {
     if (!series->table[t].request) continue;
-    const char *path = series->table[t].path = wr_format(&folder->pool, "%s/%s.%s.csv", folder->path, folder->stem, names[t]);
+    const char *path = series->table[t].path =
+        wr_format(&folder->pool, "%s/%s.%s.csv", folder->path, folder->stem, names[t]);
     const json_t *reached = json_object_get(mark, names[t]);
     const off_t length = (off_t)json_integer_value(json_object_get(reached, "bytes"));
     struct stat found;
-    const bool going_on = length > 0 && stat(path, &found) == 0 && found.st_size >= length && truncate(path, length) == 0;
+    const bool going_on = length > 0 && stat(path, &found) == 0 && found.st_size >= length &&
+                          truncate(path, length) == 0;
     FILE *stream = series->table[t].stream = fopen(path, going_on ? "ab" : "wb");
     if (!stream) return WR_FAILED("%s: cannot write: %s", path, strerror(errno));
-    if (going_on) series->table[t].time = wr_json_get_number(reached, "time", NAN);
-    else write_header(stream, series->solution->model, t);
+    if (going_on)
+      series->table[t].time = wr_json_get_number(reached, "time", NAN);
+    else
+      write_header(stream, series->solution->model, t);
   }
   return WEIR_OK;
 }
@@ -105,7 +111,9 @@ json_t *wr_series_mark(const wr_series *series) {
   for (int t = 0; t < WR_TABLES; t++) {
     FILE *stream = series->table[t].stream;
     if (stream && fseek(stream, 0, SEEK_END) == 0)
-      json_object_set_new(mark, names[t], json_pack("{sIso}", "bytes", (json_int_t)ftell(stream), "time", wr_json_number(series->table[t].time)));
+      json_object_set_new(mark, names[t],
+                          json_pack("{sIso}", "bytes", (json_int_t)ftell(stream), "time",
+                                    wr_json_number(series->table[t].time)));
   }
   return mark;
 }

@@ -29,10 +29,12 @@ static weir_status open_case(void *context) {
   return wr_simulation_start(&given->self->core);
 }
 
-weir_status weir_open(const char *case_path, const weir_options *options, weir_simulation **simulation) {
+weir_status weir_open(const char *case_path, const weir_options *options,
+                      weir_simulation **simulation) {
   *simulation = calloc(1, sizeof **simulation);
   const weir_status status =
-      *simulation ? wr_guarded(open_case, &(call){*simulation, case_path, .options = options}) : WR_FAILED("out of memory");
+      *simulation ? wr_guarded(open_case, &(call){*simulation, case_path, .options = options})
+                  : WR_FAILED("out of memory");
   if (status == WEIR_OK) return status;
   weir_close(*simulation);
   *simulation = NULL;
@@ -63,7 +65,9 @@ int weir_field_count(const weir_simulation *simulation) {
 }
 
 const char *weir_field_name(const weir_simulation *simulation, int field) {
-  return field >= 0 && field < weir_field_count(simulation) ? simulation->core.script.model.field[field] : NULL;
+  return field >= 0 && field < weir_field_count(simulation)
+             ? simulation->core.script.model.field[field]
+             : NULL;
 }
 
 static weir_status advance(void *context) {
@@ -71,9 +75,11 @@ static weir_status advance(void *context) {
   wr_simulation *core = &given->self->core;
   bool stopped = false;
   if (!(given->time >= core->pace.time) || isinf(given->time))
-    return WR_BAD_INPUT("%s: cannot advance from t=%g to t=%g", core->script.path, core->pace.time, given->time);
+    return WR_BAD_INPUT("%s: cannot advance from t=%g to t=%g", core->script.path, core->pace.time,
+                        given->time);
   if (!given->count) return wr_simulation_advance(core, given->time, &stopped);
-  for (const int64_t before = core->pace.steps; core->pace.steps == before && core->pace.time < given->time;)
+  for (const int64_t before = core->pace.steps;
+       core->pace.steps == before && core->pace.time < given->time;)
     WR_TRY(wr_simulation_try(core, given->time, 1));
   return WEIR_OK;
 }
@@ -99,11 +105,14 @@ static weir_status evaluate(void *context) {
   return WEIR_OK;
 }
 
-weir_status weir_evaluate(weir_simulation *simulation, size_t count, const double *points, double *values, size_t *outside) {
+weir_status weir_evaluate(weir_simulation *simulation, size_t count, const double *points,
+                          double *values, size_t *outside) {
   call given = {simulation, .count = count, .points = points, .values = values};
   WR_TRY(wr_guarded(evaluate, &given));
   if (outside) *outside = given.outside;
-  return given.outside && !outside ? WR_BAD_INPUT("%zu of the points are outside the mesh", given.outside) : WEIR_OK;
+  return given.outside && !outside
+             ? WR_BAD_INPUT("%zu of the points are outside the mesh", given.outside)
+             : WEIR_OK;
 }
 
 static weir_status summarise(void *context) {

@@ -50,7 +50,8 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
   wr_footprint footprint = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_shape *shape = wr_shape_of((wr_shape_id)s);
-    const double count = shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
+    const double count =
+        shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
     wr_footprint_add(&footprint, shape, false, count, script->model.variables, &script->method);
   }
   WR_TRY(check_size(self, footprint));
@@ -61,8 +62,10 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
 static weir_status remap(wr_simulation *self, wr_census *census) {
   wr_state state;
   weir_status status = wr_read_state(self->script.from, &state);
-  if (status == WEIR_OK) status = wr_remap(&state.solution, &self->solution, census, &self->coverage);
-  else wr_set_message("%s: %s", self->script.initial_place, wr_message());
+  if (status == WEIR_OK)
+    status = wr_remap(&state.solution, &self->solution, census, &self->coverage);
+  else
+    wr_set_message("%s: %s", self->script.initial_place, wr_message());
   wr_state_free(&state);
   return status;
 }
@@ -71,7 +74,8 @@ static weir_status set_state(wr_simulation *self) {
   if (self->options.restart) return wr_simulation_resume(self, self->options.restart);
   wr_census census;
   wr_census_init(&census, &self->script);
-  weir_status status = self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
+  weir_status status =
+      self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
   wr_census_free(&census);
   self->start = wr_integrate(&self->solution);
@@ -96,7 +100,8 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
   WR_TRY(wr_case_load(script, path, self->options.settings, self->options.setting_count));
   WR_TRY(build_mesh(self, running));
   wr_solution_init(&self->solution, &self->mesh, &script->model, script->method.order);
-  if (wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self)) != WEIR_OK) return WR_BAD_INPUT("%s: %s", path, wr_message());
+  if (wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self)) != WEIR_OK)
+    return WR_BAD_INPUT("%s: %s", path, wr_message());
   WR_TRY(check_size(self, wr_layout_footprint(&self->layout)));
   if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
@@ -138,8 +143,7 @@ static weir_status audit_step(wr_simulation *self) {
 
 weir_status wr_simulation_start(wr_simulation *self) {
   const double began = wr_seconds();
-  WR_TRY(wr_solver_new(&self->layout, self->script.cfl, self->script.dt,
-                       &self->solver));
+  WR_TRY(wr_solver_new(&self->layout, self->script.cfl, self->script.dt, &self->solver));
   if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
     return WR_FAILED("%s: %s", self->script.path, wr_message());
   self->pace = *wr_solver_pace(self->solver);

@@ -21,10 +21,10 @@ typedef struct wr_simulation {
   bool fetched;
   wr_audit audit;
   wr_totals start;
- wr_coverage coverage; /* of a weir.from */
-  json_t *resumed; /* the `run` of the state that it went on from, or NULL */
-  int burst;       /* steps to queue at once */
-  int64_t tried;   /* steps that this process has tried */
+  wr_coverage coverage; /* of a weir.from */
+  json_t *resumed;      /* the `run` of the state that it went on from, or NULL */
+  int burst;            /* steps to queue at once */
+  int64_t tried;        /* steps that this process has tried */
   struct {
     double setup, compile, stepping, output;
   } seconds;

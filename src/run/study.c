@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-
 #include "run/simulation.h"
 #include "script/interpreter.h"
 
@@ -31,7 +30,8 @@ static void push_taken(lua_State *lua, json_t *value) {
 static int start(lua_State *lua) {
   enum { MOST = 32 };
   study *self = study_of(lua);
-  const char *settings[MOST], *path = lua_pushfstring(lua, WR_BUILT_IN "cases/%s.lua", luaL_checkstring(lua, 1));
+  const char *settings[MOST],
+      *path = lua_pushfstring(lua, WR_BUILT_IN "cases/%s.lua", luaL_checkstring(lua, 1));
   weir_options options = WEIR_OPTIONS;
   options.device = self->options.device;
   options.settings = settings;
@@ -78,8 +78,8 @@ static int nodes(lua_State *lua) {
     for (int i = 0; i < mapping.points; i++) {
       double x[3];
       wr_mapping_point(&mapping, i, x);
-      push_taken(lua, json_pack("{sfsfsfsf}", "x", x[0], "y", x[1], "weight", weigher.weight[i], "value",
-                                u[i * simulation->script.model.variables]));
+      push_taken(lua, json_pack("{sfsfsfsf}", "x", x[0], "y", x[1], "weight", weigher.weight[i],
+                                "value", u[i * simulation->script.model.variables]));
       lua_seti(lua, -2, (lua_Integer)cell * mapping.points + i + 1);
     }
   }
@@ -90,11 +90,12 @@ static int nodes(lua_State *lua) {
 static int measure(lua_State *lua) {
   wr_simulation *simulation = &study_of(lua)->simulation;
   wr_costs costs;
-  if (wr_solver_measure(simulation->solver, &costs) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
+  if (wr_solver_measure(simulation->solver, &costs) != WEIR_OK)
+    return luaL_error(lua, "%s", wr_message());
   const wr_footprint footprint = wr_layout_footprint(&simulation->layout);
-  push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages", wr_json_numbers(costs.stage, 3), "control", costs.control,
-                            "streamed", costs.streamed, "bandwidth", costs.bandwidth, "device_bytes", footprint.device,
-                            "host_bytes", footprint.host));
+  push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages", wr_json_numbers(costs.stage, 3), "control",
+                            costs.control, "streamed", costs.streamed, "bandwidth", costs.bandwidth,
+                            "device_bytes", footprint.device, "host_bytes", footprint.host));
   return 1;
 }
 
@@ -104,9 +105,11 @@ static int print_line(lua_State *lua) {
   return 0;
 }
 
-/* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason. */
+/* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason.
+ */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {{"start", start}, {"finish", finish}, {"nodes", nodes}, {"measure", measure}, {"print", print_line}, {NULL, NULL}};
+  static const luaL_Reg host[] = {{"start", start},     {"finish", finish},    {"nodes", nodes},
+                                  {"measure", measure}, {"print", print_line}, {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, &device));
@@ -136,12 +139,14 @@ static weir_status run_study(study self) {
   return status;
 }
 
-weir_status weir_verify(const char *name, int quick, const weir_options *options, weir_line_printer print,
-                        void *context, char **report) {
-  return run_study((study){"weir.studies.verify", name, quick, wr_complete_options(options), print, context, .report = report});
+weir_status weir_verify(const char *name, int quick, const weir_options *options,
+                        weir_line_printer print, void *context, char **report) {
+  return run_study((study){"weir.studies.verify", name, quick, wr_complete_options(options), print,
+                           context, .report = report});
 }
 
-weir_status weir_bench(const char *name, int quick, const weir_options *options, weir_line_printer print,
-                        void *context, char **report) {
-  return run_study((study){"weir.studies.bench", name, quick, wr_complete_options(options), print, context, .report = report});
+weir_status weir_bench(const char *name, int quick, const weir_options *options,
+                       weir_line_printer print, void *context, char **report) {
+  return run_study((study){"weir.studies.bench", name, quick, wr_complete_options(options), print,
+                           context, .report = report});
 }

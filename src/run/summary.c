@@ -21,20 +21,24 @@ static void add_steps(const wr_simulation *self, json_t *summary) {
 
 weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const wr_method *method = &self->script.method;
-  *summary = json_pack("{sosssosssisssisssss{}}", "case", wr_json_text(self->script.name),
-                       "version", weir_version(), "device", wr_json_text(self->device.name),
-                       "schedule", self->layout.recipe.gpu ? "gpu" : "cpu", "lanes", self->layout.recipe.lanes, "precision",
-                       method->single ? "single" : "double", "order", method->order, "limiter",
-                       method->limiter, "shock_capturing", method->shock_capturing, "seconds");
+  *summary =
+      json_pack("{sosssosssisssisssss{}}", "case", wr_json_text(self->script.name), "version",
+                weir_version(), "device", wr_json_text(self->device.name), "schedule",
+                self->layout.recipe.gpu ? "gpu" : "cpu", "lanes", self->layout.recipe.lanes,
+                "precision", method->single ? "single" : "double", "order", method->order,
+                "limiter", method->limiter, "shock_capturing", method->shock_capturing, "seconds");
   bool clblast = false;
-  for (int k = 0; k < self->layout.recipe.kinds; k++) clblast = clblast || self->layout.recipe.kind[k].clblast;
+  for (int k = 0; k < self->layout.recipe.kinds; k++)
+    clblast = clblast || self->layout.recipe.kind[k].clblast;
   json_object_set_new(*summary, "operators", json_string(clblast ? "clblast" : "generated"));
   WR_TRY(wr_simulation_fetch(self));
   const double began = wr_seconds();
   add_size(self, *summary);
   add_steps(self, *summary);
   if (self->script.from && !self->resumed)
-    json_object_set_new(*summary, "remap", json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered, "conserved", self->coverage.conserved));
+    json_object_set_new(*summary, "remap",
+                        json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered,
+                                  "conserved", self->coverage.conserved));
   json_t *errors = NULL;
   const weir_status status = wr_errors(&self->solution, &self->script, &errors);
   json_object_set_new(*summary, "errors", errors);

@@ -36,10 +36,12 @@ static void read_mesh(wr_case *self, const json_t *mesh) {
   self->mesh_place = wr_json_get_text(mesh, "where", "");
   const json_t *pairs = json_object_get(mesh, "pairs");
   wr_gmsh *gmsh = &self->gmsh;
-  *gmsh = (wr_gmsh){wr_json_get_text(mesh, "file", NULL), self->mesh_place, (int)json_array_size(pairs),
-                    wr_alloc(&self->pool, json_array_size(pairs), sizeof *gmsh->pair)};
+  *gmsh =
+      (wr_gmsh){wr_json_get_text(mesh, "file", NULL), self->mesh_place, (int)json_array_size(pairs),
+                wr_alloc(&self->pool, json_array_size(pairs), sizeof *gmsh->pair)};
   for (size_t k = 0; k < 2 * json_array_size(pairs); k++)
-    gmsh->pair[k / 2][k % 2] = json_string_value(json_array_get(json_array_get(pairs, k / 2), k % 2));
+    gmsh->pair[k / 2][k % 2] =
+        json_string_value(json_array_get(json_array_get(pairs, k / 2), k % 2));
   if (gmsh->path) gmsh->path = wr_case_resolve(self, gmsh->path);
   wr_box *box = &self->box;
   box->shape = wr_shape_named(wr_json_get_text(mesh, "shape", ""));
@@ -59,7 +61,9 @@ static void read_settings(wr_case *self) {
   self->method =
       (wr_method){.order = wr_json_get_int(all, "order", 0),
                   .limiter = wr_json_get_text(limiter, "method", ""),
-                  .schedule = wr_json_get_text(all, "schedule", ""), .operators = wr_json_get_text(all, "operators", ""), .iterations = wr_json_get_int(limiter, "iterations", 0),
+                  .schedule = wr_json_get_text(all, "schedule", ""),
+                  .operators = wr_json_get_text(all, "operators", ""),
+                  .iterations = wr_json_get_int(limiter, "iterations", 0),
                   .tolerance = wr_json_get_number(limiter, "tolerance", 0),
                   .single = strcmp(wr_json_get_text(all, "precision", ""), "single") == 0};
   self->interpolate = strcmp(wr_json_get_text(all, "initial_method", ""), "interpolate") == 0;
@@ -88,7 +92,8 @@ static const char *stem(wr_pool *pool, const char *path) {
   return name;
 }
 
-static weir_status load(wr_case *self, const char *path, const char *text, const char *const *settings, int count) {
+static weir_status load(wr_case *self, const char *path, const char *text,
+                        const char *const *settings, int count) {
   *self = (wr_case){.lua = wr_lua_new()};
   lua_State *lua = self->lua;
   self->path = wr_format(&self->pool, "%s", path);
@@ -104,7 +109,7 @@ static weir_status load(wr_case *self, const char *path, const char *text, const
     lua_seti(lua, -2, i + 1);
   }
   lua_pushstring(lua, text);
- WR_TRY(protected_call(lua, 3, 3));
+  WR_TRY(protected_call(lua, 3, 3));
   self->settings = wr_lua_to_json(lua, -1);
   lua_pop(lua, 1);
   read_settings(self);
@@ -144,7 +149,7 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
     return WR_FAILED("%s: the front end traced a malformed model", self->path);
   self->method.shock_capturing = wr_json_get_text(binding, "shock_capturing", "");
   self->method.overintegrate = wr_json_get_flag(binding, "overintegrate");
-self->initial_place = wr_json_get_text(binding, "initial_place", "");
+  self->initial_place = wr_json_get_text(binding, "initial_place", "");
   self->exact_place = wr_json_get_text(binding, "exact_place", "");
   self->constraint_place = WR_NEW(&self->pool, const char *, self->model.constraints);
 

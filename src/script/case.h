@@ -10,14 +10,14 @@
 /* How the equations are discretised: all that the kernels are specialised on but the physics. */
 typedef struct wr_method {
   int order;
-  const char *limiter;         /* "certified", "newton", "nodal" or "none" */
-  const char *shock_capturing; /* "blend", "switch" or "none"; known once the case is bound */
+  const char *limiter;              /* "certified", "newton", "nodal" or "none" */
+  const char *shock_capturing;      /* "blend", "switch" or "none"; known once the case is bound */
   const char *schedule, *operators; /* either may be "auto" */
- bool overintegrate; /* known once the case is bound */
-int iterations;
+  bool overintegrate;               /* known once the case is bound */
+  int iterations;
   double tolerance;
   bool single;
- bool limit_only; /* the kernels only limit a state, and leave out the equations */
+  bool limit_only; /* the kernels only limit a state, and leave out the equations */
 } wr_method;
 
 typedef struct wr_case {
@@ -27,13 +27,13 @@ typedef struct wr_case {
   const char *path, *name;
 
   const char *mesh_place; /* "file:line" */
-  wr_box box; /* with no shape if the mesh is a file */
- wr_gmsh gmsh;
+  wr_box box;             /* with no shape if the mesh is a file */
+  wr_gmsh gmsh;
   wr_method method;
   bool interpolate, has_exact;
- const char *from; /* the state file of a weir.from, or NULL */
- bool has_outside; /* it has a function for the rest, which stands in for `initial` */
-  double stop, cfl, dt;                  /* one of cfl and dt is zero */
+  const char *from;     /* the state file of a weir.from, or NULL */
+  bool has_outside;     /* it has a function for the rest, which stands in for `initial` */
+  double stop, cfl, dt; /* one of cfl and dt is zero */
   double output_every, checkpoint_every, sample_every; /* or zero */
   bool vtu;
   const char *picture;       /* "png", "svg" or NULL */

@@ -8,7 +8,7 @@
 /* The kernels of one batch. The cpu schedule has only the first. */
 typedef struct wr_launch {
   wr_kernel *stage, *subcells, *bound;
-  wr_buffer *marks; /* [block][alpha, blend][lane] */
+  wr_buffer *marks;                        /* [block][alpha, blend][lane] */
   wr_buffer *matrix, *operands, *products; /* of a CLBlast product */
   int groups, group_size, first_report;
 } wr_launch;
@@ -22,8 +22,8 @@ struct wr_solver {
   wr_launch launch[WR_MAX_KINDS];
   wr_kernel *control;
   wr_kernel *take, *give; /* see solver/exchange.c */
- wr_buffer *staged_alphas;
-int reports;
+  wr_buffer *staged_alphas;
+  int reports;
   /* The host's copies, current whenever the queue is empty. */
   double clock[WR_CLOCK_SIZE];
   int64_t tally[WR_TALLY_SIZE];
@@ -37,7 +37,8 @@ void wr_send_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t
 void wr_receive_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
                       double *values);
 
-/* Starts the clock and the tally from a pace. If `really`, limits the first state buffer into the second. */
+/* Starts the clock and the tally from a pace. If `really`, limits the first state buffer into the
+ * second. */
 weir_status wr_limit_state(wr_solver *solver, const wr_pace *from, bool really);
 
 /* Sends the layout's solution to one of the state buffers. */

@@ -82,7 +82,8 @@ static void add_batch(wr_layout *layout, wr_kind kind, roster *list) {
 
 static void add_shape(wr_layout *layout, const wr_cells *cells) {
   const wr_element *element = layout->solution->element[cells->shape->id];
-  if (layout->recipe.method.overintegrate) element = wr_element_overintegrated(&layout->pool, element);
+  if (layout->recipe.method.overintegrate)
+    element = wr_element_overintegrated(&layout->pool, element);
   wr_pool pool = {0};
   layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
   int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
@@ -103,16 +104,20 @@ static void add_shape(wr_layout *layout, const wr_cells *cells) {
       list.rank[cell] = (apart && affine[cell]) != curved ? list.count : WR_NONE;
       if (list.rank[cell] != WR_NONE) list.cell[list.count++] = cell;
     }
-    if (list.count)
-      add_batch(layout, wr_choose_kind(layout, element, curved, list.count), &list);
+    if (list.count) add_batch(layout, wr_choose_kind(layout, element, curved, list.count), &list);
   }
   wr_pool_free(&pool);
 }
 
-weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method, const wr_device_info *device) {
-  static const wr_device_info usual = {.type = "cpu", .units = 1, .largest_group = 256, .double_lanes = 4, .single_lanes = 8};
-  *layout = (wr_layout){.solution = solution, .device = device ? *device : usual,
-                        .recipe = {.model = solution->model, .method = *method, .rotations = solution->mesh->rotations > 0}};
+weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
+                           const wr_device_info *device) {
+  static const wr_device_info usual = {
+      .type = "cpu", .units = 1, .largest_group = 256, .double_lanes = 4, .single_lanes = 8};
+  *layout = (wr_layout){.solution = solution,
+                        .device = device ? *device : usual,
+                        .recipe = {.model = solution->model,
+                                   .method = *method,
+                                   .rotations = solution->mesh->rotations > 0}};
   WR_TRY(wr_choose_schedule(layout));
   for (int s = 0; s < WR_SHAPES; s++)
     if (solution->mesh->cells[s].count) add_shape(layout, &solution->mesh->cells[s]);

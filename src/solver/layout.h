@@ -20,7 +20,7 @@ typedef struct wr_layout {
   wr_pool pool;
   const wr_solution *solution;
   wr_device_info device;
-wr_recipe recipe;
+  wr_recipe recipe;
   wr_batch batch[WR_MAX_KINDS]; /* one for each kind of the recipe */
   int32_t *slot[WR_SHAPES];     /* [cell] */
   int slots;
@@ -28,7 +28,8 @@ wr_recipe recipe;
 } wr_layout;
 
 /* `device` may be NULL, for a layout that is only described. Free the layout in any case. */
-weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method, const wr_device_info *device);
+weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
+                           const wr_device_info *device);
 void wr_layout_free(wr_layout *layout);
 
 /* solver/schedule.c: sets the recipe's schedule and lanes, and then how each kind is worked on. */

@@ -100,8 +100,10 @@ static double face_weight(const wr_element *element, int face, int j) {
   const int columns = wr_divergence_columns(factor);
   double weight = 0;
   for (int i = 0; i < n; i++)
-    weight += factor->weight[i] *
-              factor->divergence[i * columns + factor->dimension * factor->points + side.facet * m + j % m];
+    weight +=
+        factor->weight[i] *
+        factor
+            ->divergence[i * columns + factor->dimension * factor->points + side.facet * m + j % m];
   for (int f = 0; f < element->shape->factors; f++) {
     const wr_factor *other = &element->factor[f];
     if (other != factor)

@@ -17,12 +17,15 @@ weir_status wr_choose_schedule(wr_layout *layout) {
   wr_recipe *recipe = &layout->recipe;
   const wr_device_info *device = &layout->device;
   const bool asked = strcmp(recipe->method.schedule, "gpu") == 0;
-  recipe->gpu = asked || (strcmp(recipe->method.schedule, "auto") == 0 && strcmp(device->type, "gpu") == 0);
+  recipe->gpu =
+      asked || (strcmp(recipe->method.schedule, "auto") == 0 && strcmp(device->type, "gpu") == 0);
   for (int s = 0; s < WR_SHAPES && recipe->gpu; s++) {
     const wr_element *element = layout->solution->element[s];
     if (element && local_bytes(recipe, element) > LOCAL_BYTES)
-      return WR_BAD_INPUT("the gpu schedule needs %d bytes of local memory for one %s, and has %d; lower the order, "
-                          "or use precision = \"single\" or a CPU device", local_bytes(recipe, element), element->shape->noun, LOCAL_BYTES);
+      return WR_BAD_INPUT("the gpu schedule needs %d bytes of local memory for one %s, and has %d; "
+                          "lower the order, "
+                          "or use precision = \"single\" or a CPU device",
+                          local_bytes(recipe, element), element->shape->noun, LOCAL_BYTES);
   }
   const int native = recipe->method.single ? device->single_lanes : device->double_lanes;
   recipe->lanes = recipe->gpu ? 1 : native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
@@ -34,12 +37,15 @@ wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool 
   wr_kind kind = {.element = element, .curved = curved, .team = 1, .crew = 1};
   /* On a CPU the generated products win at every size. On a GPU a library can only pay for its
    * extra trips through memory with a large operator and many cells. */
-  const bool large = strcmp(layout->device.type, "gpu") == 0 && element->factor[0].nodes >= 56 && cells >= 10000;
+  const bool large =
+      strcmp(layout->device.type, "gpu") == 0 && element->factor[0].nodes >= 56 && cells >= 10000;
   kind.clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
-                 (strcmp(recipe->method.operators, "clblast") == 0 || (strcmp(recipe->method.operators, "auto") == 0 && large));
+                 (strcmp(recipe->method.operators, "clblast") == 0 ||
+                  (strcmp(recipe->method.operators, "auto") == 0 && large));
   if (!recipe->gpu) return kind;
   const int group = layout->device.largest_group < GROUP ? layout->device.largest_group : GROUP;
-  const int turns = (element->nodes + group - 1) / group, fitting = LOCAL_BYTES / local_bytes(recipe, element);
+  const int turns = (element->nodes + group - 1) / group,
+            fitting = LOCAL_BYTES / local_bytes(recipe, element);
   kind.team = (element->nodes + turns - 1) / turns;
   kind.crew = group / kind.team < fitting ? group / kind.team : fitting;
   return kind;
@@ -49,8 +55,10 @@ wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool 
 int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
   enum { LEAST_VALUES = 4096 };
   const wr_recipe *recipe = &layout->recipe;
-  const double values = (double)batch->blocks * recipe->lanes * batch->kind.element->nodes * recipe->model->variables;
-  if (recipe->gpu) return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
+  const double values =
+      (double)batch->blocks * recipe->lanes * batch->kind.element->nodes * recipe->model->variables;
+  if (recipe->gpu)
+    return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
   return (int)fmin(fmin(ceil(values / LEAST_VALUES), 32 * layout->device.units), batch->blocks);
 }
 
@@ -58,8 +66,11 @@ wr_workspace wr_workspace_of(const wr_layout *layout, const wr_batch *batch) {
   const wr_element *element = batch->kind.element;
   const int64_t cell = (int64_t)element->nodes * layout->recipe.model->variables;
   const int64_t products = batch->kind.clblast ? cell * batch->blocks * layout->recipe.lanes : 0;
-  const bool searching = layout->recipe.gpu && strcmp(layout->recipe.method.limiter, "certified") == 0;
-  return (wr_workspace){.stacks = searching ? cell * wr_search_depth(element->shape) * wr_work_groups(layout, batch) : 0,
-                        .operands = products / element->factor[0].nodes * wr_divergence_columns(element->factor),
-                        .products = products};
+  const bool searching =
+      layout->recipe.gpu && strcmp(layout->recipe.method.limiter, "certified") == 0;
+  return (wr_workspace){
+      .stacks =
+          searching ? cell * wr_search_depth(element->shape) * wr_work_groups(layout, batch) : 0,
+      .operands = products / element->factor[0].nodes * wr_divergence_columns(element->factor),
+      .products = products};
 }

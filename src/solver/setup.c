@@ -49,15 +49,19 @@ static void divide_work(wr_solver *solver) {
   const wr_layout *layout = solver->layout;
   for (int k = 0; k < layout->recipe.kinds; k++) {
     const wr_batch *batch = &layout->batch[k];
-    solver->launch[k] = (wr_launch){.groups = wr_work_groups(layout, batch), .group_size = batch->kind.team * batch->kind.crew, .first_report = solver->reports};
+    solver->launch[k] = (wr_launch){.groups = wr_work_groups(layout, batch),
+                                    .group_size = batch->kind.team * batch->kind.crew,
+                                    .first_report = solver->reports};
     solver->reports += solver->launch[k].groups;
   }
 }
 
 static weir_status prepare_product(wr_solver *solver, const wr_batch *batch, wr_launch *launch) {
   const wr_factor *factor = batch->kind.element->factor;
-  launch->matrix = new_reals(solver, (int64_t)factor->nodes * wr_divergence_columns(factor), factor->divergence);
-  return wr_device_check_products(solver->device, solver->layout->recipe.method.single, (size_t)factor->nodes, (size_t)wr_divergence_columns(factor));
+  launch->matrix =
+      new_reals(solver, (int64_t)factor->nodes * wr_divergence_columns(factor), factor->divergence);
+  return wr_device_check_products(solver->device, solver->layout->recipe.method.single,
+                                  (size_t)factor->nodes, (size_t)wr_divergence_columns(factor));
 }
 
 static void make_kernels(wr_solver *solver, const wr_text *matrices) {
@@ -76,7 +80,8 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
   wr_buffer *records = new_ints(solver, &wiring.records);
   wr_buffer *node_lists = new_ints(solver, &wiring.node_lists);
   wr_buffer *turns = new_reals(solver, 9L * mesh->rotations, (const double *)mesh->rotation);
-  wr_buffer *levels = send_levels(solver, matrices), *rates = new_reals(solver, solver->reports, NULL);
+  wr_buffer *levels = send_levels(solver, matrices),
+            *rates = new_reals(solver, solver->reports, NULL);
   wr_buffer *reports =
       wr_buffer_new(device, (size_t)solver->reports * WR_REPORT_SIZE * sizeof(int), NULL);
   for (int k = 0; k < layout->recipe.kinds; k++) {
@@ -102,12 +107,19 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
                                   solver->tally_buffer,
                                   reports,
                                   rates,
-                                  launch->marks, stacks, launch->operands, launch->products};
+                                  launch->marks,
+                                  stacks,
+                                  launch->operands,
+                                  launch->products};
     const wr_recipe *recipe = &layout->recipe;
-    const char *const names[] = {"stage", recipe->gpu ? "bound" : NULL, recipe->gpu && strcmp(recipe->method.shock_capturing, "none") != 0 ? "subcells" : NULL};
+    const char *const names[] = {
+        "stage", recipe->gpu ? "bound" : NULL,
+        recipe->gpu && strcmp(recipe->method.shock_capturing, "none") != 0 ? "subcells" : NULL};
     wr_kernel **kernels[] = {&launch->stage, &launch->bound, &launch->subcells};
     for (int i = 0; i < 3 && names[i]; i++)
-      *kernels[i] = wr_kernel_new(device, wr_format(&scratch, "%s%s", wr_kind_prefix(batch->kind).text, names[i]), buffers, sizeof buffers / sizeof(wr_buffer *));
+      *kernels[i] = wr_kernel_new(
+          device, wr_format(&scratch, "%s%s", wr_kind_prefix(batch->kind).text, names[i]), buffers,
+          sizeof buffers / sizeof(wr_buffer *));
   }
   solver->control =
       wr_kernel_new(device, "control",
@@ -131,8 +143,7 @@ static void set_step_rule(wr_solver *solver, double cfl, double dt) {
     solver->clock[WR_GROWTH] = 2 * solver->clock[WR_COURANT];
 }
 
-weir_status wr_solver_new(const wr_layout *layout, double cfl,
-                          double dt, wr_solver **solver) {
+weir_status wr_solver_new(const wr_layout *layout, double cfl, double dt, wr_solver **solver) {
   wr_pool pool = {0};
   wr_solver *self = *solver = WR_NEW(&pool, wr_solver, 1);
   *self = (wr_solver){.pool = pool,
@@ -148,7 +159,8 @@ weir_status wr_solver_new(const wr_layout *layout, double cfl,
   wr_text_free(&matrices);
   WR_TRY(status);
   for (int k = 0; k < layout->recipe.kinds; k++)
-    if (layout->batch[k].kind.clblast) WR_TRY(prepare_product(self, &layout->batch[k], &self->launch[k]));
+    if (layout->batch[k].kind.clblast)
+      WR_TRY(prepare_product(self, &layout->batch[k], &self->launch[k]));
   set_step_rule(self, cfl, dt);
   return wr_device_wait(self->device);
 }

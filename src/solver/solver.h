@@ -16,8 +16,7 @@ typedef struct wr_solver wr_solver;
 
 /* Compiles and allocates. One of `cfl` and `dt` is zero. The layout must outlive the solver, and
  * its model must have its levels. Free the solver whatever the outcome. */
-weir_status wr_solver_new(const wr_layout *layout,  double cfl,
-                          double dt, wr_solver **solver);
+weir_status wr_solver_new(const wr_layout *layout, double cfl, double dt, wr_solver **solver);
 void wr_solver_free(wr_solver *solver); /* takes NULL */
 
 /* Takes the layout's solution as the state. With a `pace`, the run goes on from there. Without, the
@@ -30,11 +29,13 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps);
 
 const wr_pace *wr_solver_pace(const wr_solver *solver);
 
-/* For a solver that only limits: takes `change`, the matrices from another solver's nodes and back. */
+/* For a solver that only limits: takes `change`, the matrices from another solver's nodes and back.
+ */
 void wr_solver_prepare_exchange(wr_solver *solver, const double *change);
 
 /* As weir_limit, or as weir_limit_buffer if `on_device`. */
-weir_status wr_solver_limit_cells(wr_solver *solver, size_t cells, bool on_device, void *u, void *alphas);
+weir_status wr_solver_limit_cells(wr_solver *solver, size_t cells, bool on_device, void *u,
+                                  void *alphas);
 
 typedef struct wr_costs {
   double stage[3], control; /* seconds, each launched and awaited alone */

@@ -8,9 +8,15 @@
 static void queue_kernel(wr_solver *solver, int k, wr_kernel *kernel, int stage, int phase) {
   const wr_batch *batch = &solver->layout->batch[k];
   const wr_launch *launch = &solver->launch[k];
-  const int numbers[] = {(int)batch->first_value, batch->first_slot, launch->first_report, batch->blocks, stage, phase};
+  const int numbers[] = {(int)batch->first_value,
+                         batch->first_slot,
+                         launch->first_report,
+                         batch->blocks,
+                         stage,
+                         phase};
   if (kernel)
-    wr_kernel_launch(solver->device, kernel, (size_t)launch->groups, (size_t)launch->group_size, numbers, sizeof numbers / sizeof *numbers);
+    wr_kernel_launch(solver->device, kernel, (size_t)launch->groups, (size_t)launch->group_size,
+                     numbers, sizeof numbers / sizeof *numbers);
 }
 
 static void queue_stage(wr_solver *solver, int stage) {
@@ -20,8 +26,11 @@ static void queue_stage(wr_solver *solver, int stage) {
     if (launch->matrix && stage > 0) {
       const wr_factor *factor = layout->batch[k].kind.element->factor;
       queue_kernel(solver, k, launch->stage, stage, 0);
-      wr_device_multiply(solver->device, layout->recipe.method.single, (size_t)factor->nodes, (size_t)wr_divergence_columns(factor),
-                         (size_t)(wr_workspace_of(layout, &layout->batch[k]).products / factor->nodes), launch->matrix, launch->operands, launch->products);
+      wr_device_multiply(
+          solver->device, layout->recipe.method.single, (size_t)factor->nodes,
+          (size_t)wr_divergence_columns(factor),
+          (size_t)(wr_workspace_of(layout, &layout->batch[k]).products / factor->nodes),
+          launch->matrix, launch->operands, launch->products);
     }
     queue_kernel(solver, k, launch->stage, stage, 1);
     queue_kernel(solver, k, launch->subcells, stage, 1);
@@ -146,16 +155,20 @@ weir_status wr_solver_measure(wr_solver *solver, wr_costs *costs) {
   for (int round = 0; round < ROUNDS; round++)
     for (int part = 0; part < 4; part++) {
       const double began = wr_seconds();
-      if (part < 3) queue_stage(solver, part + 1);
-      else queue_control(solver, WR_CONCLUDE);
+      if (part < 3)
+        queue_stage(solver, part + 1);
+      else
+        queue_control(solver, WR_CONCLUDE);
       keep_least(solver, began, part < 3 ? &costs->stage[part] : &costs->control);
     }
   wr_kernel *stream = wr_kernel_new(solver->device, "stream", solver->state, 3);
-  const int count = (int)(layout->values * layout->recipe.lanes / 4), groups = solver->launch[0].groups;
+  const int count = (int)(layout->values * layout->recipe.lanes / 4),
+            groups = solver->launch[0].groups;
   double least = HUGE_VAL;
   for (int round = 0; round < ROUNDS; round++) {
     const double began = wr_seconds();
-    wr_kernel_launch(solver->device, stream, (size_t)groups, (size_t)solver->launch[0].group_size, &count, 1);
+    wr_kernel_launch(solver->device, stream, (size_t)groups, (size_t)solver->launch[0].group_size,
+                     &count, 1);
     keep_least(solver, began, &least);
   }
   costs->bandwidth = 3 * bytes / least;

@@ -7,16 +7,26 @@ typedef struct {
   int tag;           // what came with the first
 } @vote;
 
-INLINE @vote @poll(local @vote *votes, @vote own) {
-  votes[get_local_id(0)] = own;
-  barrier(CLK_LOCAL_MEM_FENCE);
-  @vote all = votes[0];
-  for (int k = 1; k < @GROUP; k++) {
+INLINE @vote @count_votes(local @vote *votes, int first, int stride, int end) {
+  @vote all = votes[first];
+  for (int k = first + stride; k < end; k += stride) {
     if (votes[k].least < all.least) all.least = votes[k].least, all.tag = votes[k].tag;
     all.other = MIN(votes[k].other, all.other);
   }
-  barrier(CLK_LOCAL_MEM_FENCE);
   return all;
+}
+
+// A few work-items each count a share of the votes, and then all count those few.
+INLINE @vote @poll(local @vote *votes, @vote own) {
+  enum { VOTERS = ${math.min(N, team * crew)}, COUNTERS = ${math.ceil(math.sqrt(math.min(N, team * crew)))} };
+  const int item = get_local_id(0);
+  votes[item] = own;
+  barrier(CLK_LOCAL_MEM_FENCE);
+  if (item < COUNTERS) votes[item] = @count_votes(votes, item, COUNTERS, VOTERS);
+  barrier(CLK_LOCAL_MEM_FENCE);
+  own = @count_votes(votes, 0, 1, COUNTERS);
+  barrier(CLK_LOCAL_MEM_FENCE);
+  return own;
 }
 
 % local corners = {}

@@ -14,7 +14,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   wr_text_append(&bytes, data, size);
   wr_mesh mesh;
   const weir_status status = wr_gmsh_decode(&request, bytes.data, size, &mesh);
-  if (status == WEIR_OK ? !wr_mesh_cell_count(&mesh) : status != WEIR_BAD_INPUT || strncmp(wr_message(), "fuzz.", 5) != 0)
+  if (status == WEIR_OK ? !wr_mesh_cell_count(&mesh)
+                        : status != WEIR_BAD_INPUT || strncmp(wr_message(), "fuzz.", 5) != 0)
     abort();
   wr_mesh_free(&mesh);
   wr_text_free(&bytes);

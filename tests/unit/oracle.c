@@ -22,15 +22,20 @@ static wr_matrix tabulate(wr_pool *pool, const oracle *self, const wr_points *po
 
 oracle oracle_new(wr_pool *pool, const wr_element *element, int variables) {
   const size_t n = (size_t)element->nodes;
-  oracle self = {.shape = element->shape, .order = element->order, .nodes = element->nodes, .variables = variables,
-                 .degree = wr_alloc(pool, n, sizeof *self.degree), .modes = wr_alloc(pool, n, sizeof *self.modes),
+  oracle self = {.shape = element->shape,
+                 .order = element->order,
+                 .nodes = element->nodes,
+                 .variables = variables,
+                 .degree = wr_alloc(pool, n, sizeof *self.degree),
+                 .modes = wr_alloc(pool, n, sizeof *self.modes),
                  .deviation = wr_alloc(pool, n, sizeof *self.deviation)};
   wr_lattice(self.shape, self.order, self.degree);
   self.to_modes = wr_matrix_inverse(pool, tabulate(pool, &self, &element->basis.nodes));
   const int coarse = (6 - self.shape->dimension) * self.order - 1;
   for (int g = 0; g < 2; g++) {
     const int fine = self.shape->dimension == 3 ? 23 : 97;
-    const wr_points points = self.grid[g].points = wr_equispaced(pool, self.shape, g ? fine : coarse);
+    const wr_points points = self.grid[g].points =
+        wr_equispaced(pool, self.shape, g ? fine : coarse);
     self.grid[g].found = WR_NEW(pool, double, points.count *variables);
     self.grid[g].score = WR_NEW(pool, double, points.count);
     if (g) continue;
@@ -48,13 +53,15 @@ void oracle_take(oracle *self, const double *u, const long double *mean) {
       const double deviation = (double)(u[i * self->variables + v] - mean[v]);
       for (int k = 0; k < points; k++) found[k] += self->grid[0].values[i * points + k] * deviation;
       long double sum = 0;
-      for (int j = 0; j < self->nodes; j++) sum += WR_AT(self->to_modes, i, j) * (u[j * self->variables + v] - mean[v]);
+      for (int j = 0; j < self->nodes; j++)
+        sum += WR_AT(self->to_modes, i, j) * (u[j * self->variables + v] - mean[v]);
       self->modes[i][v] = sum;
     }
   }
 }
 
-static long double score_at(const oracle *self, oracle_objective objective, const void *context, const double *x) {
+static long double score_at(const oracle *self, oracle_objective objective, const void *context,
+                            const double *x) {
   long double terms[343], deviation[ORACLE_VARIABLES] = {0};
   chebyshev(self, x, terms);
   for (int v = 0; v < self->variables; v++) {
@@ -70,13 +77,14 @@ static void keep_inside(const wr_shape *shape, double *x) {
     double sum = 0;
     for (int d = 0; d < shape->factor_dimension[f]; d++) sum += (x[d] = fmax(x[d], -1)) + 1;
     /* A hair inside, so that rounding cannot leave the cell. */
-    for (int d = 0; d < shape->factor_dimension[f] && sum >= 2; d++) x[d] = (x[d] + 1) * (2 - 1e-15) / sum - 1;
+    for (int d = 0; d < shape->factor_dimension[f] && sum >= 2; d++)
+      x[d] = (x[d] + 1) * (2 - 1e-15) / sum - 1;
   }
 }
 
 /* Tries random steps and their opposites. The step grows with success and shrinks with failure. */
-static long double climb(const oracle *self, oracle_objective objective, const void *context, const double *start,
-                         int trials, uint64_t seed) {
+static long double climb(const oracle *self, oracle_objective objective, const void *context,
+                         const double *start, int trials, uint64_t seed) {
   double x[3], step[3] = {0}, size = 0.3 / self->order;
   memcpy(x, start, sizeof x);
   keep_inside(self->shape, x);
@@ -95,13 +103,16 @@ static long double climb(const oracle *self, oracle_objective objective, const v
   return best;
 }
 
-long double oracle_greatest(oracle *self, oracle_objective objective, const void *context, int effort) {
+long double oracle_greatest(oracle *self, oracle_objective objective, const void *context,
+                            int effort) {
   const wr_points *points = &self->grid[effort > 1].points;
   double *score = self->grid[effort > 1].score;
   for (int k = 0; k < points->count; k++) {
     long double deviation[ORACLE_VARIABLES] = {0};
-    for (int v = 0; v < self->variables && effort < 2; v++) deviation[v] = self->grid[0].found[v * points->count + k];
-    score[k] = (double)(effort < 2 ? objective(context, deviation) : score_at(self, objective, context, points->x[k]));
+    for (int v = 0; v < self->variables && effort < 2; v++)
+      deviation[v] = self->grid[0].found[v * points->count + k];
+    score[k] = (double)(effort < 2 ? objective(context, deviation)
+                                   : score_at(self, objective, context, points->x[k]));
   }
   long double best = -HUGE_VALL;
   for (int start = 0; start < (effort > 1 ? 24 : 1); start++) {
@@ -113,7 +124,8 @@ long double oracle_greatest(oracle *self, oracle_objective objective, const void
     /* The next start is elsewhere. */
     for (int k = 0; k < points->count && effort > 1; k++) {
       const double *a = points->x[k], *b = points->x[top];
-      if (fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]) < 0.6 / self->order) score[k] = -HUGE_VAL;
+      if (fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]) < 0.6 / self->order)
+        score[k] = -HUGE_VAL;
     }
   }
   return best;

@@ -30,7 +30,9 @@ oracle oracle_new(wr_pool *pool, const wr_element *element, int variables);
 /* Takes the polynomial u[node][variable] - mean. */
 void oracle_take(oracle *self, const double *u, const long double *mean);
 
-/* The greatest value found. Effort 0 is a grid, 1 adds a pattern search, and 2 does far more of both. */
-long double oracle_greatest(oracle *self, oracle_objective objective, const void *context, int effort);
+/* The greatest value found. Effort 0 is a grid, 1 adds a pattern search, and 2 does far more of
+ * both. */
+long double oracle_greatest(oracle *self, oracle_objective objective, const void *context,
+                            int effort);
 
 #endif

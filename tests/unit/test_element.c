@@ -37,7 +37,8 @@ static void check_weights(wr_pool *pool, const wr_element *element) {
   (void)pool;
   const int p = element->order, d = element->shape->factor_dimension[0];
   double sum = 0;
-  for (int i = 0; i < element->nodes; i++) sum += element->weight[i] * pow(element->basis.nodes.x[i][0] + 1, p);
+  for (int i = 0; i < element->nodes; i++)
+    sum += element->weight[i] * pow(element->basis.nodes.x[i][0] + 1, p);
   const double rest = pow(2, element->shape->dimension - d);
   assert_near(sum / rest, pow(2, p + d) * tgamma(p + 1) / tgamma(p + d + 1), 1e-12);
 }
@@ -52,7 +53,8 @@ static void check_divergence(wr_pool *pool, const wr_element *element) {
     double *flux = WR_NEW(pool, double, columns);
     for (int j = 0; j < n; j++) flux[axis * n + j] = ramp(x[j], p);
     for (int k = 0; k < (d + 1) * m; k++)
-      flux[d * n + k] = wr_shape_face(wr_simplex(d), k / m).normal[axis] * ramp(x[factor->facet_node[k]], p);
+      flux[d * n + k] =
+          wr_shape_face(wr_simplex(d), k / m).normal[axis] * ramp(x[factor->facet_node[k]], p);
     for (int i = 0; i < n; i++) {
       double sum = 0;
       for (int j = 0; j < columns; j++) sum += factor->divergence[i * columns + j] * flux[j];
@@ -64,7 +66,8 @@ static void check_divergence(wr_pool *pool, const wr_element *element) {
 static void check_bernstein(wr_pool *pool, const wr_element *element) {
   wr_bernstein basis = wr_bernstein_new(pool, &element->basis);
   double *nodal = WR_NEW(pool, double, element->nodes), *c = WR_NEW(pool, double, element->nodes);
-  for (int i = 0; i < element->nodes; i++) nodal[i] = ramp(element->basis.nodes.x[i], element->order);
+  for (int i = 0; i < element->nodes; i++)
+    nodal[i] = ramp(element->basis.nodes.x[i], element->order);
   wr_map_apply(&basis.from_nodes, nodal, 1, c);
   uint64_t seed = 7;
   for (int trial = 0; trial < 20; trial++) {
@@ -73,14 +76,17 @@ static void check_bernstein(wr_pool *pool, const wr_element *element) {
     wr_confine(element->shape, x);
     wr_bernstein_at(&basis, x, true);
     assert_near(wr_bernstein_sum(&basis, basis.value, c, 1), ramp(x, element->order), 1e-12);
-    assert_near(wr_bernstein_sum(&basis, basis.slope, c, 0), element->order * slant[0] * ramp(x, element->order - 1), 1e-11);
+    assert_near(wr_bernstein_sum(&basis, basis.slope, c, 0),
+                element->order * slant[0] * ramp(x, element->order - 1), 1e-11);
   }
 }
 
 static void check_lebesgue(wr_pool *pool, const wr_element *element) {
-  const wr_points points = wr_equispaced(pool, element->shape, element->shape->dimension < 3 ? 41 : 13);
+  const wr_points points =
+      wr_equispaced(pool, element->shape, element->shape->dimension < 3 ? 41 : 13);
   const wr_map map = wr_interpolation(pool, &element->basis, &points, WR_VALUE);
-  double *sum = WR_NEW(pool, double, points.count), *values = WR_NEW(pool, double, points.count), largest = 0;
+  double *sum = WR_NEW(pool, double, points.count), *values = WR_NEW(pool, double, points.count),
+         largest = 0;
   for (int j = 0; j < element->nodes; j++) {
     double *unit = WR_NEW(pool, double, element->nodes);
     unit[j] = 1;
@@ -103,7 +109,8 @@ static void check_subcells(wr_pool *pool, const wr_element *element) {
       open[subcells.interface[k].to] -= subcells.interface[k].area[d];
     }
     for (int k = 0; k < element->shape->faces * m * m; k++)
-      open[factor->facet_node[k / m]] += subcells.share[k % (m * m)] * wr_shape_face(element->shape, k / m / m).normal[d];
+      open[factor->facet_node[k / m]] +=
+          subcells.share[k % (m * m)] * wr_shape_face(element->shape, k / m / m).normal[d];
     for (int i = 0; i < n; i++) assert_near(open[i], 0, 1e-13);
   }
   for (int j = 0; j < n; j++) {
@@ -125,7 +132,9 @@ ELEMENT_TEST(lebesgue)
 ELEMENT_TEST(subcells)
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(test_weights), cmocka_unit_test(test_divergence),
-      cmocka_unit_test(test_bernstein), cmocka_unit_test(test_lebesgue), cmocka_unit_test(test_subcells)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(test_weights), cmocka_unit_test(test_divergence),
+      cmocka_unit_test(test_bernstein), cmocka_unit_test(test_lebesgue),
+      cmocka_unit_test(test_subcells)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
