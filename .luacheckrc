@@ -1,2 +1,4 @@
 std = "lua54"
 max_line_length = 120
+-- lua/weir/symbol.lua adds these.
+read_globals = { math = { fields = { "sinh", "cosh", "tanh" } } }

@@ -14,7 +14,13 @@ end
 
 return weir.case {
   system = weir.euler { gamma = 1.4 },
-  mesh = weir.box { lower = first(0, 0, 0), upper = first(1, 1, 1), cells = weir.param("n", 16), shape = shape, periodic = true },
+  mesh = weir.box {
+    lower = first(0, 0, 0),
+    upper = first(1, 1, 1),
+    cells = weir.param("n", 16),
+    shape = shape,
+    periodic = true,
+  },
   order = 3,
   initial = function(...) return state({ ... }, 0) end,
   exact = function(...) return state({ ... }, (select(dimension + 1, ...))) end,

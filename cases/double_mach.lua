@@ -18,7 +18,9 @@ return weir.case {
     xmin = behind,
     xmax = "outflow",
     ymax = function(_, x, t) return incident(x[1], x[2], t) end,
-    ymin = function(q, x) return weir.where(weir.lt(x[1], foot), behind, { rho = q.rho, u = q.u, v = -q.v, p = q.p }) end,
+    ymin = function(q, x)
+      return weir.where(weir.lt(x[1], foot), behind, { rho = q.rho, u = q.u, v = -q.v, p = q.p })
+    end,
   },
   time = { stop = 0.2 },
 }

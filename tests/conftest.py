@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from support import Weir
 
@@ -7,6 +9,11 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    # A few neighbours share their kernels, so runs of tests stay together. The runs are shuffled, or
+    # one worker would get all the slow ones.
+    runs = [items[i : i + 4] for i in range(0, len(items), 4)]
+    random.Random(0).shuffle(runs)
+    items[:] = [item for run in runs for item in run]
     if not config.getoption("--full"):
         items[:] = [item for item in items if not item.get_closest_marker("full")]
 

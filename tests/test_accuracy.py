@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from support import DATA, SHARED, assert_bounded, needs_shared, sample_densely
+from support import SECTOR, SHARED, full, needs_shared, sample_densely
 
 
 @pytest.mark.plain
@@ -57,14 +57,36 @@ def test_blending_leaves_the_vortex_alone(weir, shape):
     assert plain["errors"]["rho"]["l2"] < 1e-3 and max(blended["drift"].values()) < 1e-12
 
 
-@pytest.mark.parametrize("order", [2, 3])
-def test_curved_cells_converge(weir, order):
-    """A ring in quads and triangles, of which only a sector is meshed: it is periodic by rotation."""
-    errors = []
-    for n in (2, 4):
-        mesh = weir.gmsh(DATA / "meshes" / "sector.geo", "-2", "-order", order + 1, "-setnumber", "n", n)
-        summary = weir.run("supersonic_vortex", f"file={mesh} order={order} boundary={{arcs='wall'}} time.stop=0.5")
-        errors.append(summary["errors"]["rho"]["l2"])
-        assert_bounded(summary)
-        assert summary["drift"]["rho"] < 1e-12 and summary["drift"]["E"] < 1e-12
-    assert np.log2(errors[0] / errors[1]) >= order + 0.5
+def bent_ring(weir, n, quads):
+    """A rectangle in radius and angle, with its nodes then put on the ring."""
+    geo = weir.script(
+        f"""Point(1) = {{1, 0, 0}};
+        Extrude {{0.384, 0, 0}} {{ Point{{1}}; Layers{{{n}}}; }}
+        Extrude {{0, 1, 0}} {{ Curve{{1}}; Layers{{{3 * n}}}; {"Recombine;" * quads} }}
+        Physical Curve("inlet") = {{1}}; Physical Curve("outlet") = {{2}}; Physical Curve("arcs") = {{3, 4}};
+        Physical Surface("gas") = {{5}};
+        """,
+        "ring.geo",
+    )
+    path = weir.gmsh(geo, "-2", "-order", 4, "-format", "msh22")
+    lines = path.read_text().splitlines()
+    for i in range(lines.index("$Nodes") + 2, lines.index("$EndNodes")):
+        tag, radius, angle, _ = map(float, lines[i].split())
+        lines[i] = f"{tag:.0f} {radius * np.cos(angle)} {radius * np.sin(angle)} 0"
+    path.write_text("\n".join(lines))
+    return path
+
+
+@pytest.mark.parametrize("order, quads", [(3, True), (2, False), full(2, True), full(3, False)])
+def test_curved_cells_converge(weir, order, quads):
+    coarse, fine = (
+        weir.run("supersonic_vortex", f"file={bent_ring(weir, n, quads)} order={order} time.stop=1")["errors"]["rho"]
+        for n in (4, 8)
+    )
+    assert np.log2(coarse["l2"] / fine["l2"]) >= order + 0.5
+
+
+def test_a_sector_is_periodic_by_rotation(weir):
+    summary = weir.run("supersonic_vortex", f"{SECTOR} time.stop=1")
+    assert summary["errors"]["rho"]["linf"] < 0.01
+    assert summary["drift"]["rho"] < 1e-12 and summary["drift"]["E"] < 1e-12

@@ -18,7 +18,7 @@ def sample(weir, content, status=0):
 
 
 def test_sampling_curved_mixed_cells(weir):
-    weir.run(DATA / "column.lua", "shock_capturing=none time.stop=0.002")
+    weir.run(DATA / "column.lua", "order=1 time.stop=0.002")
     for shape in ("hex", "prism", "tet"):
         x, u = sample_densely(weir.state(), shape, 6)
         inner = np.linalg.norm(x - x.mean(axis=1, keepdims=True), axis=2).argmin(axis=1)
@@ -78,7 +78,8 @@ local half = weir.param("half", 1.2)
 local rest = weir.param("fill", false) and function() return { rho = 1, u = 0, v = 0, p = 1 } end or nil
 return weir.case {
   system = weir.euler {},
-  mesh = weir.box { lower = { -half, -half }, upper = { half, half }, cells = { 14, 11 }, shape = "tri", periodic = true },
+  mesh = weir.box { lower = { -half, -half }, upper = { half, half }, cells = { 14, 11 },
+    shape = "tri", periodic = true },
   order = 3,
   initial = weir.from("old/final.h5", { outside = rest }),
   time = { stop = 0 },
@@ -106,7 +107,8 @@ def test_a_blast_remaps_within_bounds_and_runs_on(weir):
     assert totals(weir.state(), "tri") == pytest.approx(totals(weir.state(out=old), "quad"), rel=1e-12, abs=1e-13)
     assert_bounded(weir.run(case, "time.stop=0.05"))
 
-    assert "does not cover 75%" in weir.refusal(case, "half=2.4").replace("74.", "75%").replace("75.", "75%")
+    share = weir.refusal(case, "half=2.4").split("does not cover ")[1].split("%")[0]
+    assert float(share) == pytest.approx(75, abs=1)
     remap = weir.run(case, "half=2.4 fill=true")["remap"]
     assert remap["uncovered_volume"] == pytest.approx(3 * 2.4**2, rel=0.02) and not remap["conserved"]
 
@@ -119,7 +121,8 @@ def test_a_smooth_remap_keeps_its_order(weir):
     local function wave(x, y) return math.sin(2 * math.pi * x + 1) * math.sin(2 * math.pi * y + 2) end
     return weir.case {
       system = weir.advection { velocity = { 1, 0.5 } },
-      mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = weir.param("n", 1), shape = "tri", periodic = true },
+      mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = weir.param("n", 1),
+        shape = "tri", periodic = true },
       order = 4, initial = weir.from("old/final.h5"), exact = wave, time = { stop = 0 } }""")
     errors = []
     for n in (1, 2):

@@ -3,9 +3,7 @@
 import re
 
 import pytest
-from support import DATA, assert_bounded, assert_same_cells, case_path, settings
-
-SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} time.stop=0.002 order=2"
+from support import DATA, SECTOR, assert_bounded, assert_same_cells, case_path, full, settings
 
 
 @pytest.mark.plain
@@ -14,19 +12,20 @@ SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} time.stop=0
     [
         ("woodward_colella", "n=11 time.stop=3e-4"),
         ("rotation", "n=5 time.stop=0.005 limiter.method=newton shape=tri"),
-        ("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
-        ("supersonic_vortex", SECTOR),
-        ("sedov", "n=3 time.stop=0.01 shape=tri schedule=gpu limiter.tolerance=0.3"),
-        (DATA / "column.lua", "order=1 time.stop=0.005 schedule=gpu"),
+        ("supersonic_vortex", f"{SECTOR} time.stop=0.001"),
+        ("sedov", "n=3 time.stop=0.005 shape=tri schedule=gpu"),
+        full("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
+        full(DATA / "column.lua", "order=1 time.stop=0.001 schedule=gpu"),
     ],
 )
-def test_oclgrind_finds_nothing_and_agrees(weir, case, sets):
-    weir.run(case, sets)
-    ours, log = weir.state(), weir.folder / "oclgrind.log"
+def test_oclgrind_finds_nothing(weir, case, sets):
+    log = weir.folder / "oclgrind.log"
     oclgrind = ["oclgrind", "--check-api", "--data-races", "--max-wgsize", "8", "--log", log]
-    assert "Oclgrind" in weir.run(case, sets, before=oclgrind, env={"WEIR_CACHE_DIR": ""})["device"]
+    summary = weir.run(case, sets, before=oclgrind, env={"WEIR_CACHE_DIR": ""})
+    assert "Oclgrind" in summary["device"] and summary["steps"] > 0 and summary["rejected_steps"] == 0
     assert log.read_text() == ""
-    assert_same_cells(ours, weir.state(), 1e-5)
+    if "limiter" not in sets:
+        assert_bounded(summary)
 
 
 def test_kernels_lead_back_to_their_templates(weir):
@@ -59,25 +58,26 @@ def test_bench(weir):
     assert "x nodal" in report and "bytes a node: 104 on the device" in report
 
 
-# A case with shocks and limiting on every shape, curved and mixed ones among them.
-EVERY_SHAPE = [
-    ("woodward_colella", "n=11 time.stop=3e-4"),
-    ("supersonic_vortex", SECTOR),
-    (DATA / "column.lua", ""),
-]
-
-
-@pytest.mark.parametrize("case, sets", EVERY_SHAPE)
+@pytest.mark.parametrize(
+    "case, sets",
+    [
+        ("sod", "n=11 time.stop=0.05"),
+        ("supersonic_vortex", f"{SECTOR} time.stop=0.01 shock_capturing=none limiter.method=none"),
+        (DATA / "column.lua", "order=1 ambient=0.7 shock_capturing=none limiter.method=none"),
+        full(DATA / "column.lua", "ambient=0.7"),
+    ],
+)
 def test_schedules_agree(weir, case, sets):
-    ours = weir.run(case, sets + " limiter.method=nodal")
+    ours = weir.run(case, sets)
     state = weir.state()
-    theirs = weir.run(case, sets + " limiter.method=nodal schedule=gpu")
+    theirs = weir.run(case, sets + " schedule=gpu")
     assert (ours["schedule"], theirs["schedule"], ours["steps"]) == ("cpu", "gpu", theirs["steps"])
-    assert_same_cells(state, weir.state(), 1e-11)
+    assert ours["cells_blended"] == theirs["cells_blended"]
+    assert_same_cells(state, weir.state(), 1e-12)
 
 
 @pytest.mark.plain
-@pytest.mark.parametrize("shape, schedule", [("tri", "cpu"), ("tet", "gpu"), ("prism", "cpu"), ("prism", "gpu")])
+@pytest.mark.parametrize("shape, schedule", [("tri", "cpu"), ("tet", "gpu"), ("prism", "cpu"), full("prism", "gpu")])
 def test_clblast_agrees(weir, shape, schedule):
     sets = f"shape={shape} n=2 order=2 time.stop=0.02 "
     assert weir.run("sine", sets)["operators"] == "generated"

@@ -58,7 +58,7 @@ def test_the_gpu_search_keeps_it_too(system, shape, order):
 @pytest.mark.parametrize("system", ["scalar", "euler", "disc"])
 @pytest.mark.parametrize("shape, order", [(s, p) for s, d in DIMENSION.items() for p in range(1, 9 if d < 3 else 7)])
 def test_certified_on_a_million_cells(system, shape, order, record_property):
-    cells = min(200_000 // (len(lattice(shape, order)) * DIMENSION[shape] ** 2), 30_000)
+    cells = min(230_000 // (len(lattice(shape, order)) * DIMENSION[shape] ** 2), 33_000)
     counts = random_cells(system, shape, order, max(cells, 150), geometry="curved" if order % 3 == 2 else "affine")
     record_property("counts", json.dumps(counts))
     assert_contract(counts)
@@ -83,13 +83,13 @@ def test_audit_agrees_with_outside_sampling(weir, limiter, status):
     _, u = sample_densely(weir.state(), "line", 57)
     assert report["bounds"]["u"]["min"] == pytest.approx(u.min(), abs=1e-14)
     assert report["bounds"]["u"]["max"] == pytest.approx(u.max(), abs=1e-14)
-    assert (u.min() < -0.1) == (limiter == "nodal")
+    assert (u.max() > 1.1) == (limiter == "nodal")
 
 
 def test_every_step_audit_sees_what_the_end_hides(weir):
     end = weir.run("waveforms", "limiter.method=nodal")["bounds"]["u"]
     always = weir.run("waveforms", "limiter.method=nodal audit.every_step=true")["bounds"]["u"]
-    assert always["min"] < -0.1 < -0.01 < end["min"]
+    assert always["max"] > 1.1 and end["max"] < 1.01
 
 
 TUBE = """

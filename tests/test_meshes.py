@@ -49,7 +49,9 @@ def test_every_geometric_order(weir, order, incomplete):
 
 
 def test_uniform_flow_on_curved_mixed_cells(weir):
-    assert_stays_uniform(weir.run(weir.script(UNIFORM), f"d=3 file={MESHES}/column.msh shock_capturing=none"))
+    assert_stays_uniform(
+        weir.run(weir.script(UNIFORM), f"d=3 file={MESHES}/column.msh shock_capturing=none limiter.method=none")
+    )
 
 
 def test_which_condition_a_face_takes(weir):

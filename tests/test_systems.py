@@ -48,17 +48,20 @@ def test_source_unsteady_boundary_and_own_riemann_solver(weir):
     assert weir.run(case)["errors"]["u"]["linf"] < 1e-7
 
 
-def test_subsonic_inflow_and_outflow_settle(weir):
-    case = weir.script("""return weir.case {
+@pytest.mark.parametrize("side", ["xmin = weir.partial { rho = 1, u = 0.5 }", "xmax = weir.partial { p = 0.9 }"])
+def test_subsonic_inflow_and_outflow_settle(weir, side):
+    case = weir.script(
+        """return weir.case {
       system = weir.euler {},
       mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 10 },
       order = 2,
       initial = function() return { rho = 1.1, u = 0.45, p = 1 } end,
       exact = function() return { rho = 1, u = 0.5, p = 0.9 } end,
-      boundary = { xmin = weir.partial { rho = 1, u = 0.5 }, xmax = weir.partial { p = 0.9 } },
+      boundary = { default = { rho = 1, u = 0.5, p = 0.9 }, SIDE },
       riemann = "hll",
-      time = { stop = 150 },
-    }""")
+      time = { stop = 50 },
+    }""".replace("SIDE", side)
+    )
     assert max(error["linf"] for error in weir.run(case)["errors"].values()) < 1e-3
 
 

@@ -116,12 +116,13 @@ function driver.bind(mesh)
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
   local model = trace_model(case, system, keys)
   output.check(case.output, model)
-  -- A nonlinear flux taken at the nodes costs even orders an order of accuracy. The paper's limiters
-  -- and switch keep the paper's scheme, as they leave the state unbounded at Gauss points.
+  -- A flux taken at the nodes loses an order on curved cells, and at even orders if it is nonlinear. The
+  -- paper's limiters and switch keep the paper's scheme; the limiters leave Gauss points unbounded.
   local papers = case.shock_capturing == "switch" or case.limiter.method == "nodal" or case.limiter.method == "newton"
-  local aliases = not model.linear and case.order % 2 == 0
+  local forced, free = case.quadrature == "gauss", case.quadrature == "auto" and not papers
   return {
-    overintegrate = case.quadrature == "gauss" or case.quadrature == "auto" and aliases and not papers,
+    gauss_if_affine = forced or free and not model.linear and case.order % 2 == 0,
+    gauss_if_curved = forced or free,
     model = model,
     conditions = conditions,
     default = numbers.default or -1,

@@ -80,7 +80,9 @@ return function(case, system, keys)
   end
 
   local flux = system:list(system.variables, system.flux, "flux", state, n.values, x.values)
-  if degree(flux, "n") ~= 1 then
+  local moves = false
+  for _, value in ipairs(flux) do moves = moves or value ~= 0 end
+  if moves and degree(flux, "n") ~= 1 then
     check.fail(system:blame(system.flux), "flux(q, n, x) must be linear in n: the flux along that direction")
   end
   model.linear = degree(flux, "q") <= 1

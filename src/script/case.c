@@ -148,7 +148,8 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
   if (!wr_model_parse(json_object_get(binding, "model"), &self->model))
     return WR_FAILED("%s: the front end traced a malformed model", self->path);
   self->method.shock_capturing = wr_json_get_text(binding, "shock_capturing", "");
-  self->method.overintegrate = wr_json_get_flag(binding, "overintegrate");
+  self->method.overintegrate[0] = wr_json_get_flag(binding, "gauss_if_affine");
+  self->method.overintegrate[1] = wr_json_get_flag(binding, "gauss_if_curved");
   self->initial_place = wr_json_get_text(binding, "initial_place", "");
   self->exact_place = wr_json_get_text(binding, "exact_place", "");
   self->constraint_place = WR_NEW(&self->pool, const char *, self->model.constraints);

@@ -13,7 +13,7 @@ typedef struct wr_method {
   const char *limiter;              /* "certified", "newton", "nodal" or "none" */
   const char *shock_capturing;      /* "blend", "switch" or "none"; known once the case is bound */
   const char *schedule, *operators; /* either may be "auto" */
-  bool overintegrate;               /* known once the case is bound */
+  bool overintegrate[2];            /* affine cells, curved ones; known once the case is bound */
   int iterations;
   double tolerance;
   bool single;

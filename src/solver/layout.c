@@ -82,8 +82,7 @@ static void add_batch(wr_layout *layout, wr_kind kind, roster *list) {
 
 static void add_shape(wr_layout *layout, const wr_cells *cells) {
   const wr_element *element = layout->solution->element[cells->shape->id];
-  if (layout->recipe.method.overintegrate)
-    element = wr_element_overintegrated(&layout->pool, element);
+
   wr_pool pool = {0};
   layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
   int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
@@ -104,7 +103,14 @@ static void add_shape(wr_layout *layout, const wr_cells *cells) {
       list.rank[cell] = (apart && affine[cell]) != curved ? list.count : WR_NONE;
       if (list.rank[cell] != WR_NONE) list.cell[list.count++] = cell;
     }
-    if (list.count) add_batch(layout, wr_choose_kind(layout, element, curved, list.count), &list);
+    if (list.count)
+      add_batch(layout,
+                wr_choose_kind(layout,
+                               layout->recipe.method.overintegrate[curved]
+                                   ? wr_element_overintegrated(&layout->pool, element)
+                                   : element,
+                               curved, list.count),
+                &list);
   }
   wr_pool_free(&pool);
 }

@@ -79,12 +79,12 @@ INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real 
       least = MIN(slack, least);
     }
     if (ANY(least < 0)) {
-      int lane = 0;
-      EACH(other, LANES) lane = LANE(least, other) < LANE(least, lane) ? other : lane;
-      const real *worst = patch[(int)LANE(found, lane)];
+      real lowest = 0, at = 0;
+      EACH(lane, LANES) if (LANE(least, lane) < lowest) lowest = LANE(least, lane), at = LANE(found, lane);
+      const real *worst = patch[(int)at];
       real g[1 + VARIABLES];
       // Outside the set a constraint may be undefined. On its edge it is not.
-      if (LANE(least, lane) == -INFINITY) theta = crossing${bound.number}(cell, worst, theta);
+      if (lowest == -INFINITY) theta = crossing${bound.number}(cell, worst, theta);
       slack${bound.number}_one(cell, worst, theta, g);
       *noise = 0;
       EACH(v, VARIABLES) *noise += fabs(g[1 + v]) * (cell->fixed[v] / 8 + cell->scaled[v] * ${1 / (16 + condition)});

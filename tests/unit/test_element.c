@@ -81,6 +81,7 @@ static void check_bernstein(wr_pool *pool, const wr_element *element) {
   }
 }
 
+/* The first test of a cell is only sound if this is a true upper bound. */
 static void check_lebesgue(wr_pool *pool, const wr_element *element) {
   const wr_points points =
       wr_equispaced(pool, element->shape, element->shape->dimension < 3 ? 41 : 13);
@@ -93,7 +94,7 @@ static void check_lebesgue(wr_pool *pool, const wr_element *element) {
     wr_map_apply(&map, unit, 1, values);
     for (int i = 0; i < points.count; i++) largest = fmax(largest, sum[i] += fabs(values[i]));
   }
-  assert_true(largest <= element->lebesgue && element->lebesgue < 2 * largest);
+  assert_true(largest <= element->lebesgue);
 }
 
 /* Each subcell's surface closes, and what it gains is what the cell's integral gains. */

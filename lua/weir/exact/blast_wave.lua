@@ -45,7 +45,9 @@ return function(given)
   local j, g = options.dimension, options.gamma
   local rows, integral = tabulate(j, g), 0
   local function energy(row) return (row[3] * row[2] ^ 2 + row[4]) * row[1] ^ (j - 1) end
-  for i = 1, STEPS do integral = integral + (energy(rows[i]) + energy(rows[i + 1])) / 2 * (rows[i + 1][1] - rows[i][1]) end
+  for i = 1, STEPS do
+    integral = integral + (energy(rows[i]) + energy(rows[i + 1])) / 2 * (rows[i + 1][1] - rows[i][1])
+  end
   local alpha = ({ 2, 2 * math.pi, 4 * math.pi })[j] * 8 / ((g * g - 1) * (j + 2) ^ 2) * integral
   local function front(t) return (options.energy * t * t / (alpha * options.rho)) ^ (1 / (j + 2)) end
   return function(r, t)

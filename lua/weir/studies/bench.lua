@@ -35,22 +35,25 @@ end
 ---@param quick boolean
 ---@return table
 local function time_wave(host, problem, quick)
-  local common = ("shape=%s n=%d time.dt=1e-5 time.stop=%de-5"):format(problem.name, quick and problem.n // 4 or problem.n, problem.steps)
+  local common = ("shape=%s n=%d time.dt=1e-5 time.stop=%de-5")
+    :format(problem.name, quick and problem.n // 4 or problem.n, problem.steps)
   local runs = race(host, "density_wave", common, {
     "limiter.method=none shock_capturing=none", "limiter.method=nodal shock_capturing=none", "shock_capturing=blend",
     "shock_capturing=none",
   }, quick and 1 or 3)
   local costs, nodes = host.measure(), runs[4].dofs
   local result = {
-    device = runs[4].device, schedule = runs[4].schedule, dofs = nodes, kernel_seconds = { costs.stages[1], costs.stages[2], costs.stages[3], costs.control },
+    device = runs[4].device, schedule = runs[4].schedule, dofs = nodes,
+    kernel_seconds = { costs.stages[1], costs.stages[2], costs.stages[3], costs.control },
     none = runs[1].ns_per_dof_stage, nodal = runs[2].ns_per_dof_stage, blend = runs[3].ns_per_dof_stage,
     certified = runs[4].ns_per_dof_stage, bandwidth = costs.bandwidth,
     device_bytes_per_node = costs.device_bytes / nodes, host_bytes_per_node = costs.host_bytes / nodes,
   }
   result.bandwidth_share = costs.streamed / (3e-9 * result.certified * nodes) / costs.bandwidth
   host.print(("%s, %d nodes, on %s (%s schedule)"):format(problem.name, nodes, result.device, result.schedule))
-  host.print(("  ns a node a stage: no limiter %.2f, nodal %.2f, certified %.2f (%.2f x nodal), with blend %.2f (%.2f x)")
-    :format(result.none, result.nodal, result.certified, result.certified / result.nodal, result.blend, result.blend / result.certified))
+  host.print(("  ns a node a stage: no limiter %.2f, nodal %.2f, certified %.2f (%.2f x nodal), blend %.2f (%.2f x)")
+    :format(result.none, result.nodal, result.certified, result.certified / result.nodal,
+      result.blend, result.blend / result.certified))
   host.print(("  kernels, in ms: stages %.3f, %.3f and %.3f, control %.3f"):format(1e3 * costs.stages[1],
     1e3 * costs.stages[2], 1e3 * costs.stages[3], 1e3 * costs.control))
   host.print(("  bytes a node: %.0f on the device, %.0f on the host; %.0f%% of the measured %.1f GB/s"):format(
@@ -73,7 +76,8 @@ local function time_rotation(host, quick)
   for i, run in ipairs(runs) do
     result[names[i]] = run.ns_per_dof_stage
     host.print(("  %-11s %6.2f ns a node a stage (%.2f x nodal), %2.0f%% of cells searched"):format(names[i],
-      run.ns_per_dof_stage, run.ns_per_dof_stage / result.nodal, 100 * run.cells_searched / (3 * run.steps * run.cells)))
+      run.ns_per_dof_stage, run.ns_per_dof_stage / result.nodal,
+        100 * run.cells_searched / (3 * run.steps * run.cells)))
   end
   return result
 end

@@ -77,7 +77,8 @@ local function rotation(study)
       local judged = shape == "quad" and n == 32
       study:figure(label .. ": L1 error", nil, results, l1("u"), judged and "certified within 3% of nodal" or nil,
         judged and function(v) return math.abs(v.certified / v.nodal - 1) <= 0.03 end or nil)
-      check_unit_range(study, label, order == 2 and paper.rotation[shape][n] and -paper.rotation[shape][n] or nil, results)
+      check_unit_range(study, label,
+        order == 2 and paper.rotation[shape][n] and -paper.rotation[shape][n] or nil, results)
     end
   end
 end
@@ -137,7 +138,9 @@ local function sedov(study)
       mass[ring], area[ring] = (mass[ring] or 0) + node.weight * node.value, (area[ring] or 0) + node.weight
     end
     for ring = 1, n do peak = math.max(peak, mass[ring] / area[ring]) end
-    for ring = 1, n do summary.shock = mass[ring] / area[ring] > (1 + peak) / 2 and (ring + 1) * width or summary.shock end
+    for ring = 1, n do
+      if mass[ring] / area[ring] > (1 + peak) / 2 then summary.shock = (ring + 1) * width end
+    end
   end
   local results = study:compare("sedov", "shock_capturing=switch audit.samples=100 n=" .. n, locate, { "certified" })
   local allowed = study.quick and 2.4 / n or 0.02
@@ -160,7 +163,8 @@ local function sod(study)
     for i = 2, #nodes do summary.variation = summary.variation + math.abs(nodes[i].value - nodes[i - 1].value) end
   end
   local results = study:compare("sod", "riemann=hllc", vary, { "certified" })
-  study:figure("HLLC: L1 density error", nil, results, l1("rho"), "at most 2e-3", function(v) return v.certified <= 2e-3 end)
+  study:figure("HLLC: L1 density error", nil, results, l1("rho"), "at most 2e-3",
+    function(v) return v.certified <= 2e-3 end)
   study:figure("HLLC: total variation (exact 0.875)", nil, results, function(s) return s.variation end, "at most 0.95",
     function(v) return v.certified <= 0.95 end)
 end
@@ -190,7 +194,8 @@ local function convergence(study)
         end
         local coarse, fine = run(n).certified, run(2 * n)
         local label = ("%s, %s, order %d"):format(case, shape, order)
-        study:figure(label .. ": L2 rate", nil, fine, function(s) return math.log(coarse.errors[field].l2 / s.errors[field].l2, 2) end,
+        study:figure(label .. ": L2 rate", nil, fine,
+          function(s) return math.log(coarse.errors[field].l2 / s.errors[field].l2, 2) end,
           ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)
         study:figure(label .. ": drift", nil, fine, function(s)
           local most = 0

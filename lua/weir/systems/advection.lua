@@ -11,7 +11,10 @@ local weir = require "weir"
 ---@return weir.Definition
 return function(dimension, given, place)
   local options = check.record {
-    velocity = { check.if_type("function", check.any, check.list(check.number, dimension, dimension)), required = true },
+    velocity = {
+      check.if_type("function", check.any, check.list(check.number, dimension, dimension)),
+      required = true,
+    },
     bounds = common.bounds,
     constraints = common.constraints,
   }(given, place)
