@@ -5,10 +5,9 @@ local shape = weir.param("shape", "quad")
 local dimension = ({ line = 1, quad = 2, tri = 2 })[shape] or 3
 local function first(...) return { table.unpack({ ... }, 1, dimension) } end
 local velocity = first(1, 0.5, 0.25)
+local speed = weir.dot(velocity, { 1, 1, 1 })
 
-local function state(x, t)
-  local phase = 0
-  for d = 1, dimension do phase = phase + x[d] - velocity[d] * t end
+local function state(phase)
   return { rho = 1 + 0.2 * math.sin(2 * math.pi * phase), u = velocity[1], v = velocity[2], w = velocity[3], p = 1 }
 end
 
@@ -22,7 +21,7 @@ return weir.case {
     periodic = true,
   },
   order = 3,
-  initial = function(...) return state({ ... }, 0) end,
-  exact = function(...) return state({ ... }, (select(dimension + 1, ...))) end,
+  initial = function(x, y, z) return state(x + (y or 0) + (z or 0)) end,
+  exact = function(...) return state(weir.dot(first(1, 1, 1), { ... }) - speed * select(dimension + 1, ...)) end,
   time = { stop = 0.25 },
 }

@@ -1,6 +1,8 @@
 """The generated OpenCL: on a second implementation, in single precision, and from the cache."""
 
 import re
+import shutil
+import subprocess
 
 import pytest
 from support import DATA, SECTOR, assert_bounded, assert_same_cells, case_path, full, settings
@@ -84,3 +86,50 @@ def test_clblast_agrees(weir, shape, schedule):
     state = weir.state()
     assert weir.run("sine", sets + f"operators=clblast schedule={schedule}")["operators"] == "clblast"
     assert_same_cells(state, weir.state(), 1e-13)
+
+
+def compile_for_gpu(weir, shape, library, *target):
+    (weir.folder / "k.cl").write_text(
+        weir.call("kernels", case_path("density_wave"), *settings(f"shape={shape} n=2 schedule=gpu")).stdout
+    )
+    link = ["-Xclang", "-mlink-builtin-bitcode", "-Xclang", f"/usr/lib/clc/{library}.bc"]
+    command = [
+        "clang-15",
+        "-x",
+        "cl",
+        "-cl-std=CL1.2",
+        "-O3",
+        "-S",
+        "-w",
+        *link,
+        "-target",
+        *target,
+        "k.cl",
+        "-o",
+        "k.s",
+    ]
+    subprocess.run(command, cwd=weir.folder, check=True)
+    return (weir.folder / "k.s").read_text()
+
+
+GPU_SHAPES = ["hex", "tet", full("quad"), full("tri"), full("prism")]
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("shape", GPU_SHAPES)
+def test_no_spills_on_gfx90a(weir, shape):
+    code = compile_for_gpu(weir, shape, "amdgcn--amdhsa", "amdgcn-amd-amdhsa", "-mcpu=gfx90a", "-nogpulib")
+    spills = dict(re.findall(r"(?s)\.name: +(\w+)\n +\.private.*?\.vgpr_spill_count: +(\d+)", code))
+    assert spills[f"{shape}_stage"] == spills[f"{shape}_bound"] == "0"
+    assert max(map(int, re.findall(r"\.group_segment_fixed_size: +(\d+)", code))) <= 32768
+
+
+@pytest.mark.plain
+@pytest.mark.skipif(not shutil.which("ptxas"), reason="the CUDA toolkit is absent")
+@pytest.mark.parametrize("shape", GPU_SHAPES)
+def test_no_spills_on_sm_80(weir, shape):
+    compile_for_gpu(weir, shape, "nvptx64--nvidiacl", "nvptx64-nvidia-nvcl", "-march=sm_80")
+    command = ["ptxas", "-v", "-arch=sm_80", "k.s", "-o", "k.cubin"]
+    log = subprocess.run(command, cwd=weir.folder, check=True, capture_output=True, text=True).stderr
+    spills = dict(re.findall(r"properties for (\w+)\n.*?(\d+) bytes spill stores", log))
+    assert spills[f"{shape}_stage"] == spills[f"{shape}_bound"] == "0"

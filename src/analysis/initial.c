@@ -7,6 +7,8 @@ wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int sh
   wr_projector self = {.rule = wr_gauss(pool, element->shape, per_direction),
                        .weigher = wr_weigher_new(pool, cells, &element->basis),
                        .nodal = WR_NEW(pool, double, element->nodes)};
+  self.lattice = wr_alloc(pool, (size_t)cells->nodes, sizeof *self.lattice);
+  wr_lattice(cells->shape, cells->order, self.lattice);
   self.mapping = wr_mapping_new(pool, cells, &self.rule);
   self.map = wr_projection(pool, &element->basis, &self.rule);
   return self;
@@ -16,10 +18,14 @@ void wr_project(wr_projector *projector, wr_solution *solution, int cell, const 
   const int variables = solution->model->variables, points = projector->rule.count;
   const int nodes = projector->map.outputs;
   double *u = wr_solution_cell(solution, (int)projector->rule.shape->id, cell);
-  const double volume = wr_weigh(&projector->weigher, cell);
-  wr_mapping_measure(&projector->mapping, cell);
+  const wr_cells *cells = projector->mapping.cells;
+  const bool affine = wr_is_affine(cells, cell, projector->lattice);
+  const double volume = affine ? 0 : wr_weigh(&projector->weigher, cell);
+  if (!affine) wr_mapping_measure(&projector->mapping, cell);
   for (int v = 0; v < variables; v++, q += points) {
     wr_map_apply(&projector->map, q, 1, projector->nodal);
+    for (int i = 0; i < nodes; i++) u[i * variables + v] = projector->nodal[i];
+    if (affine) continue;
     /* The projection ignores the Jacobian, so on a curved cell it misses the mean a little. */
     double wanted = 0, measure = 0, found = 0;
     for (int i = 0; i < points; i++) {
@@ -30,7 +36,7 @@ void wr_project(wr_projector *projector, wr_solution *solution, int cell, const 
     for (int i = 0; i < nodes; i++)
       found += projector->weigher.weight[i] * (projector->nodal[i] - q[0]);
     const double missed = wanted / measure - found / volume;
-    for (int i = 0; i < nodes; i++) u[i * variables + v] = projector->nodal[i] + missed;
+    for (int i = 0; i < nodes; i++) u[i * variables + v] += missed;
   }
 }
 
@@ -91,7 +97,7 @@ static weir_status fill(wr_solution *solution, wr_census *census,
     wr_pool pool = {0};
     const wr_cells *cells = &solution->mesh->cells[s];
     /* An even number of points, so that none lies on a jump through the middle of a cell. */
-    const int least = solution->order + (cells->shape->dimension < 3 ? 2 : 1);
+    const int least = solution->order + 1;
     filler self = {.solution = solution,
                    .census = census,
                    .shape = s,

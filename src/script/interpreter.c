@@ -39,6 +39,7 @@ static int open_native(lua_State *lua) {
 lua_State *wr_lua_new(void) {
   lua_State *lua = luaL_newstate();
   if (!lua) wr_out_of_memory();
+  lua_gc(lua, LUA_GCGEN, 0, 0); /* a case makes millions of tables that die at once */
   luaL_openlibs(lua);
   luaL_requiref(lua, "weir.native", open_native, 0);
   /* The embedded modules come second, after package.preload and ahead of anything on disk. */
