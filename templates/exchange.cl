@@ -5,7 +5,8 @@ INLINE size_t @place(int slot, int node, int v) {
 }
 
 // A work-item a node. Slots beyond the cells repeat the last one.
-kernel void take_cells(const global real *theirs, global real *state, const global real *change, int first, int count, int slots) {
+kernel void take_cells(const global real *theirs, global real *state, const global real *change, int first,
+    int count, int slots) {
   const int slot = get_global_id(0) / @NODES, i = get_global_id(0) % @NODES;
   const global real *u = theirs + (size_t)(first + min(slot, count - 1)) * @NODES * VARIABLES;
   for (int v = 0; v < VARIABLES && slot < slots; v++) {

@@ -1,7 +1,8 @@
 % -- The traced functions, and what follows from them for any shape of cell.
 % local names = { "flux", "wavespeed", "riemann" }
 % if model.programs.source then names[#names + 1] = "source" end
-% if shock_capturing == "blend" then table.move({ "indicator", "primitives", "conserve" }, 1, 3, #names + 1, names) end
+% if shock_capturing == "blend" then table.move({ "indicator", "primitives", "conserve" }, 1, 3, #names + 1,
+%   names) end
 % for k = 0, #model.boundaries - 1 do names[#names + 1] = "boundary" .. k end
 % for k = 0, #model.constraints - 1 do
 %   table.move({ "constraint" .. k, "constraint" .. k .. "_range" }, 1, 2, #names + 1, names)

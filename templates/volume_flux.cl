@@ -9,12 +9,14 @@ INLINE void @interpolate${factor.number}(const global real *levels, const global
   values += first * size;
   EACH(v, ${math.max(V, D)}) if (v < count) out[v] = 0;
   ${factor.nodes <= 6 and "UNROLL" or "ROLLED"} for (int j = 1; j < ${factor.nodes}; j++)
-    EACH(v, ${math.max(V, D)}) if (v < count) out[v] += ${points}[point][j] * (values[j * ${factor.stride} * size + v] - values[v]);
+    EACH(v, ${math.max(V, D)}) if (v < count) out[v] += ${points}[point][j] * (values[j * ${factor.stride} * size +
+        v] - values[v]);
   EACH(v, ${math.max(V, D)}) if (v < count) out[v] += values[v];
 }
 
 % end
-INLINE void @volume_flux${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels,
+INLINE void @volume_flux${factor.number}(const global vreal *q, const global vreal *geometry,
+    const global real *levels,
                               int first, int point, vreal along[][VARIABLES]) {
   vreal u[VARIABLES], x[DIMENSION], n[${d}][DIMENSION];
 % if not factor.to_points then
@@ -26,7 +28,8 @@ INLINE void @volume_flux${factor.number}(const global vreal *q, const global vre
   @interpolate${factor.number}(levels, q, VARIABLES, VARIABLES, first, point, u);
   @interpolate${factor.number}(levels, geometry + ${at.x}, DIMENSION, DIMENSION, first, point, x);
   EACH(a, ${d})
-    @interpolate${factor.number}(levels, geometry + ${at.metric + factor.axis * D} + a * DIMENSION, ${D * D}, DIMENSION, first, point, n[a]);
+    @interpolate${factor.number}(levels, geometry + ${at.metric + factor.axis * D} + a * DIMENSION, ${D * D},
+        DIMENSION, first, point, n[a]);
 % else
   @interpolate${factor.number}(levels, q, VARIABLES, VARIABLES, first, point, u);
   EACH(b, DIMENSION) x[b] = 0;

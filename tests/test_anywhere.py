@@ -44,12 +44,14 @@ def test_points_as_people_save_them(weir):
         "# points\n  0.5   -1.25\n  2\t3\n",
         "x\ty\r0.5\t-1.25\r2\t3\r".encode("utf-16"),
         "0.5, -1.25, 0\n2, 3, 0\n",
+        "Rake of probes\n\nx;y\n0.5;-1.25\n2;3\n",
     ]:
         assert sample(weir, content).stdout == clean, content
     for content, words in [
         ("x,y\n1,2\n1,two\n", "points.csv:3: expected a number for y, got 'two'"),
         ("x,y\n0,5,1,25\n", "decimal commas"),
         ("1,2,3\n", "add a header"),
+        ("x,y\n1,2\n#N/A,2\n", "got '#N/A'"),
         ("a,b\n1,2\n", "no column 'x'"),
         ("x,y\nnan,1\n", "'nan'"),
         ("x,y\n", "no points"),

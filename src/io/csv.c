@@ -118,27 +118,43 @@ static weir_status read_row(const reader *self, wr_text *points) {
   return WEIR_OK;
 }
 
+/* Not a spreadsheet's #N/A, #DIV/0! or #NAME?, which stands where a number should. */
+static bool is_comment(const char *line) {
+  if (*line != '#') return false;
+  const size_t word = strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  return !word || !line[1 + word] || !strchr("/!?", line[1 + word]);
+}
+
 static weir_status read_rows(reader *self, char *at, wr_text *points) {
-  for (bool first = true; *at;) {
+  weir_status heading = WEIR_OK; /* rows of text that name no columns may be a title */
+  for (bool first = true, hinted = false; *at;) {
     self->line++;
     const char *start = at + strspn(at, " \t");
     const bool hint = strncasecmp(start + (*start == '"'), "sep=", 4) == 0;
     if (hint) self->separator = start[4 + (*start == '"')];
-    if (hint || *start == '#' || *start == '\n' || !*start) {
+    hinted = hinted || hint;
+    if (hint || is_comment(start) || *start == '\n' || !*start) {
       at += strcspn(at, "\n");
       at += *at != '\0';
       continue;
     }
-    if (!self->separator) self->separator = guess_separator(at);
+    if (first && !hinted) self->separator = guess_separator(at);
     at = split(self, at);
     if (!self->cells) continue;
     double number = 0;
     bool numeric = false;
     for (int k = 0; first && k < self->cells; k++)
       numeric = numeric || parse_number(self->cell[k], &number);
-    WR_TRY(first && !numeric ? read_header(self) : read_row(self, points));
+    if (first && !numeric) {
+      heading = read_header(self);
+      first = heading != WEIR_OK;
+      continue;
+    }
+    WR_TRY(heading);
+    WR_TRY(read_row(self, points));
     first = false;
   }
+  WR_TRY(heading);
   return points->length ? WEIR_OK : WR_BAD_INPUT("%s: it holds no points", self->path);
 }
 

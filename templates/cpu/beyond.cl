@@ -3,7 +3,8 @@
 % local shadows = 0
 % for _, face in ipairs(faces) do shadows = shadows + face.shadow end
 // The step rate if all of a cell's faces saw this boundary state's speed.
-INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, const vreal *n, const vreal *x, const vreal *outside) {
+INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, const vreal *n, const vreal *x,
+    const vreal *outside) {
   vreal speed;
   wavespeed(outside, n, x, &speed);
   return speed * size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""} * ${shadows / (2 * volume)};

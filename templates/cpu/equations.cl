@@ -4,7 +4,8 @@
 
 % include("templates/volume_flux.cl", { factor = factor })
 
-% include(factor.dimension == 1 and not curved and not factor.to_points and "templates/cpu/sweep_line.cl" or "templates/cpu/sweep.cl",
+%   local plain_line = factor.dimension == 1 and not curved and not factor.to_points
+% include(plain_line and "templates/cpu/sweep_line.cl" or "templates/cpu/sweep.cl",
 %   { factor = factor })
 % end
 

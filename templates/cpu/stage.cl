@@ -33,10 +33,12 @@ void @stage(ARGUMENTS) {
 %   if clblast then
       // The operands and the products are [row][block][slice][variable].
       const size_t row = (size_t)blocks * ${N // factors[1].nodes * V}, column = (size_t)block * ${N // factors[1].nodes * V};
-      ${shock_capturing == "none" and "if (phase == 0) " or ""}@sweep0(q, geometry, levels, open, beyond, phase ? 0 : operands + column, row);
+      ${shock_capturing == "none" and "if (phase == 0) " or ""}@sweep0(q, geometry, levels, open, beyond, phase ?
+          0 : operands + column, row);
       if (phase == 0) continue;
       for (int i = 0; i < @NODES; i++)
-        EACH(v, VARIABLES) loss[i][v] = products[i % ${factors[1].nodes} * row + column + i / ${factors[1].nodes} * VARIABLES + v];
+        EACH(v, VARIABLES) loss[i][v] = products[i % ${factors[1].nodes} * row + column +
+            i / ${factors[1].nodes} * VARIABLES + v];
 %   end
 %   for f = clblast and 2 or 1, #factors do
       @sweep${f - 1}(q, geometry, levels, open, beyond, loss);
@@ -45,7 +47,8 @@ void @stage(ARGUMENTS) {
       begin_extent(&box);
       _Pragma("unroll 2") for (int i = 0; i < @NODES; i++) {
         vreal next[VARIABLES];
-        EACH(v, VARIABLES) next[v] = next_stage(start[offset + i * VARIABLES + v], q[i * VARIABLES + v], loss[i][v], dt, share);
+        EACH(v, VARIABLES) next[v] = next_stage(start[offset + i * VARIABLES + v], q[i * VARIABLES + v],
+            loss[i][v], dt, share);
         EACH(v, VARIABLES) u[i * VARIABLES + v] = next[v];
         widen_extent(&box, next);
 %   if shock_capturing == "blend" then
@@ -53,7 +56,8 @@ void @stage(ARGUMENTS) {
 %   end
       }
 %   if shock_capturing ~= "none" then
-      blend = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and prefix .. "roughness(levels, indicated, jump), " or ""}beyond, u);
+      blend = @capture(start + offset, q, geometry, levels, time, dt, share,
+          ${shock_capturing == "blend" and prefix .. "roughness(levels, indicated, jump), " or ""}beyond, u);
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
 %   end
     }

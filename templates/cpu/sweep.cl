@@ -5,7 +5,8 @@
 % include("templates/matrix.cl", { name = name, matrix = factor.divergence })
 
 // Adds to `outflow`, and replaces the states in `beyond` by the fluxes out through the faces.
-INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels, const vreal *open,
+INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels,
+    const vreal *open,
                         vreal beyond[][VARIABLES], ${exported and "global vreal *operands, size_t row" or "vreal outflow[][VARIABLES]"}) {
   ROLLED for (int s = 0; s < ${N // n}; s++) {
     const int first = ${tables.slice_start(factor, N)};
@@ -47,10 +48,12 @@ INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *ge
       }
     }
 % if exported then
-    for (int j = 0; operands && j < ${#factor.divergence[1]}; j++) EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = f[j][v];
+    for (int j = 0; operands && j < ${#factor.divergence[1]}; j++) EACH(v, VARIABLES)
+        operands[j * row + s * VARIABLES + v] = f[j][v];
 % else
     % include("templates/product.cl", { name = name, matrix = factor.divergence, width = V, input = "f[j][v]",
-    %   output = ("outflow[first + i * %d][v] %s= sum[t][v]"):format(factor.stride, factor.number > 0 and "+" or "") })
+    %   output = ("outflow[first + i * %d][v] %s= sum[t][v]"):format(factor.stride,
+    %     factor.number > 0 and "+" or "") })
 % end
   }
 }

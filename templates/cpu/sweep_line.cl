@@ -6,7 +6,8 @@
 % local pairs_count, half, matrix = n // 2, (n + 1) // 2, factor.divergence
 % local of_sums, of_differences = {}, {}
 % for i = 1, half do
-%   of_sums[i], of_differences[i] = { (matrix[i][n + 2] - matrix[i][n + 1]) / 2 }, { (-matrix[i][n + 2] - matrix[i][n + 1]) / 2 }
+%   of_sums[i], of_differences[i] = { (matrix[i][n + 2] - matrix[i][n + 1]) / 2 },
+%     { (-matrix[i][n + 2] - matrix[i][n + 1]) / 2 }
 %   for j = 1, half do
 %     of_sums[i][j + 1] = j <= pairs_count and (matrix[i][j] + matrix[i][n + 1 - j]) / 2 or matrix[i][j] / 2
 %     of_differences[i][j + 1] = (matrix[i][j] - matrix[i][n + 1 - j]) / 2
@@ -16,7 +17,8 @@ constant real @of_sums${factor.number}[${half}][${half + 1}] = ${of_sums};
 constant real @of_differences${factor.number}[${half}][${half + 1}] = ${of_differences};
 
 // Adds to `outflow`, and replaces the states in `beyond` by the fluxes out through the faces.
-INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels, const vreal *open,
+INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *geometry, const global real *levels,
+    const vreal *open,
                         vreal beyond[][VARIABLES], vreal outflow[][VARIABLES]) {
   enum { SLICES = ${N // n} };
   vreal n[DIMENSION], pair[SLICES][${half + 1}][2][VARIABLES]; // the faces' fluxes, then the nodes'
@@ -62,7 +64,8 @@ INLINE void @sweep${factor.number}(const global vreal *q, const global vreal *ge
         vreal odd = -0.0f, even = -0.0f;
         EACH(j, ${half}) odd += @of_sums${factor.number}[i][j + 1] * sum[j + 1];
         EACH(j, ${pairs_count + 1}) even += @of_differences${factor.number}[i][j] * difference[j];
-        outflow[first + i * ${factor.stride}][v] ${factor.number > 0 and "+=" or "="} size * (i < ${pairs_count} ? even + odd : even);
+        outflow[first + i * ${factor.stride}][v] ${factor.number > 0 and "+=" or "="} size * (i < ${pairs_count} ?
+            even + odd : even);
         if (i < ${pairs_count}) outflow[first + (${n - 1} - i) * ${factor.stride}][v] ${factor.number > 0 and "+=" or "="} size * (even - odd);
       }
     }

@@ -3,7 +3,8 @@
 // Dividing by the Jacobian at the nodes misses the exact mean a little: by this, times the divergence
 // at each node. A constant restores it.
 INLINE vreal @mean_gap(const global vreal *geometry, int i) {
-  return @weight[i] * geometry[${at.inverse_volume}] - @mean_weight(geometry, i) * geometry[${at.inverse_jacobian} + i];
+  return @weight[i] * geometry[${at.inverse_volume}] - @mean_weight(geometry,
+      i) * geometry[${at.inverse_jacobian} + i];
 }
 
 % end

@@ -23,18 +23,21 @@
     barrier(CLK_LOCAL_MEM_FENCE);
     for (int v = member; v < VARIABLES && c < cells; v += @TEAM) {
       real low = INFINITY, high = -INFINITY, sum = 0;
-      for (int i = 0; i < @NODES; i++) low = MIN(low, held[c][i][v]), high = MAX(high, held[c][i][v]), sum += held[c][i][v];
+      for (int i = 0; i < @NODES; i++) low = MIN(low, held[c][i][v]), high = MAX(high, held[c][i][v]), sum +=
+          held[c][i][v];
       range[c][0][v] = low, range[c][1][v] = high, range[c][2][v] = sum;
     }
     barrier(CLK_LOCAL_MEM_FENCE);
     if (item < cells) {
       extent box = {.sum = 0};
-      EACH(v, VARIABLES) box.low[v] = range[item][0][v], box.high[v] = range[item][1][v], box.sum += range[item][2][v];
+      EACH(v, VARIABLES) box.low[v] = range[item][0][v], box.high[v] = range[item][1][v], box.sum +=
+          range[item][2][v];
       @outcome outcome = {.theta = 1, .fault = box.sum - box.sum != 0 ? WR_NOT_FINITE : WR_SOUND};
 % if together then
       if (!@is_plainly_safe(levels, &box)) unsure[atomic_inc(&count)] = item;
 % else
-      if (!@is_plainly_safe(levels, &box)) @limit(geometry + item * ${at.size}, levels, to + offset + item * @VALUES, &outcome);
+      if (!@is_plainly_safe(levels, &box)) @limit(geometry + item * ${at.size}, levels, to + offset +
+          item * @VALUES, &outcome);
 % end
       outcomes[item] = outcome;
     }

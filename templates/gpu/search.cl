@@ -99,7 +99,8 @@ INLINE real @search(const global real *levels, const squeeze_one *cell, local re
   @EACH_SHARED(i) EACH(v, VARIABLES) {
     const int own = i / ${factor.stride} % ${factor.nodes};
     real sum = 0;
-    for (int j = 0; j < ${factor.nodes}; j++) sum += @to_bernstein${factor.number}[own][j] * patch[i + (j - own) * ${factor.stride}][v];
+    for (int j = 0; j < ${factor.nodes}; j++) sum += @to_bernstein${factor.number}[own][j] * patch[i +
+        (j - own) * ${factor.stride}][v];
     stack[i * VARIABLES + v] = sum;
   }
   barrier(CLK_LOCAL_MEM_FENCE);
@@ -144,7 +145,8 @@ INLINE real @search(const global real *levels, const squeeze_one *cell, local re
 % end
 // Every work-item of the group calls this, and each gets the outcome. `patch` is scratch.
 INLINE void @limit_together(const global real *geometry, const global real *levels, global real *u,
-                            local real patch[][VARIABLES], global real *stack, local @vote *votes, @outcome *outcome) {
+                            local real patch[][VARIABLES], global real *stack, local @vote *votes,
+                                @outcome *outcome) {
   squeeze all;
   squeeze_one cell;
   real varies, theta = @prepare(geometry, levels, u, &all, &outcome->fault, &varies);
@@ -158,5 +160,6 @@ INLINE void @limit_together(const global real *geometry, const global real *leve
   theta = seen;
 % end
   outcome->theta = theta = varies > 0 ? theta : 1;
-  if (theta < 1) @EACH_SHARED(i) EACH(v, VARIABLES) u[i * VARIABLES + v] = cell.mean[v] + theta * (u[i * VARIABLES + v] - cell.mean[v]);
+  if (theta < 1) @EACH_SHARED(i) EACH(v, VARIABLES) u[i * VARIABLES + v] = cell.mean[v] +
+      theta * (u[i * VARIABLES + v] - cell.mean[v]);
 }

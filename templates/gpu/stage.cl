@@ -2,7 +2,8 @@
 % if limit_only then
 @KERNEL @stage(ARGUMENTS) {
   % include("templates/prologue.cl")
-  for (int k = get_global_id(0); k < blocks * @VALUES; k += get_global_size(0)) to[first_value + k] = from[first_value + k];
+  for (int k = get_global_id(0); k < blocks * @VALUES; k += get_global_size(0)) to[first_value + k] =
+      from[first_value + k];
 }
 % return end
 % local turns = (N + team - 1) // team
@@ -19,13 +20,15 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
   const int2 link = links[face];
   const global int *record = records + (link.x < 0 ? link.y : 0);
   const int node = @face_node[point], list = link.x < 0 ? record[WR_BEYOND_NODES] : link.y;
-  const global real *outer = state + (link.x < 0 ? record[WR_BEYOND_STATE] : link.x) + node_lists[list + point - @face_start[face]];
+  const global real *outer = state + (link.x < 0 ? record[WR_BEYOND_STATE] : link.x) +
+      node_lists[list + point - @face_start[face]];
   real beyond[VARIABLES], x[DIMENSION], n[DIMENSION], rate = 0;
   EACH(v, VARIABLES) beyond[v] = outer[v];
   @position(geometry, node, x);
   real size = @normal(geometry, node, face, n);
 % if rotations then
-  if (link.x < 0 && record[WR_BEYOND_ROTATION] >= 0) rotate_vectors(turns + 9 * record[WR_BEYOND_ROTATION], 0, beyond);
+  if (link.x < 0 && record[WR_BEYOND_ROTATION] >= 0) rotate_vectors(turns + 9 * record[WR_BEYOND_ROTATION], 0,
+      beyond);
 % end
 % if #model.boundaries > 0 then
   const int condition = link.x < 0 ? record[WR_BEYOND_CONDITION] : -1;
@@ -82,7 +85,8 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
 % for _, factor in ipairs(factors) do for a = 0, factor.dimension - 1 do
 %   local n, points, d, m, stride = factor.nodes, factor.points, factor.dimension, factor.facet_nodes, factor.stride
 %   local function use(column, value)
-%     if not (clblast and d > 1) then return ("loss[k][v] += %soperator%d[own][%s] * (%s);"):format(prefix, factor.number, column, value) end
+%     if not (clblast and d > 1) then return ("loss[k][v] += %soperator%d[own][%s] * (%s);"):format(prefix,
+%       factor.number, column, value) end
 %     return ("if (phase == 0 && j %% %d == own) operands[(%s) * row + (cell * %d + s) * VARIABLES + v] = %s;"):format(n, column, N // n, value)
 %   end
 
@@ -92,7 +96,8 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
         const int own = i / ${stride} % ${n};
 %   if factor.to_points then
         real along[${d}][VARIABLES];
-        @volume_flux${factor.number}(from + offset + c * @VALUES, geometry, levels, i - own * ${stride}, min(done + own, ${points - 1}), along);
+        @volume_flux${factor.number}(from + offset + c * @VALUES, geometry, levels, i - own * ${stride},
+            min(done + own, ${points - 1}), along);
         EACH(v, VARIABLES) held[c][i][v] = along[${a}][v];
 %   else
         real x[DIMENSION], n[DIMENSION], along[VARIABLES];
@@ -104,10 +109,12 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
       }
       barrier(CLK_LOCAL_MEM_FENCE);
       @EACH_OWN(k, i) {
-        const int own = i / ${stride} % ${n}, head = i - own * ${stride}, s = i % ${stride} + i / ${stride * n} * ${stride};
+        const int own = i / ${stride} % ${n}, head = i - own * ${stride}, s = i % ${stride} +
+            i / ${stride * n} * ${stride};
 %   if clblast and d > 1 then
         const size_t row = (size_t)blocks * ${N // n * V};
-        if (phase == 1 && stage > 0) EACH(v, VARIABLES) loss[k][v] = products[own * row + (cell * ${N // n} + s) * VARIABLES + v];
+        if (phase == 1 && stage > 0) EACH(v, VARIABLES) loss[k][v] =
+            products[own * row + (cell * ${N // n} + s) * VARIABLES + v];
 %   end
         if (done == 0) {
           EACH(v, VARIABLES) base[k][v] = held[c][head][v], slanted[k][v] ${a > 0 and "+=" or "="} base[k][v];
@@ -133,7 +140,8 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
       across[c][0][v] = missed;
     }
     barrier(CLK_LOCAL_MEM_FENCE);
-    @EACH_OWN(k, i) EACH(v, VARIABLES) loss[k][v] = loss[k][v] * geometry[${at.inverse_jacobian} + i] + across[c][0][v];
+    @EACH_OWN(k, i) EACH(v, VARIABLES) loss[k][v] = loss[k][v] * geometry[${at.inverse_jacobian} + i] +
+        across[c][0][v];
 % end
     @EACH_OWN(k, i) {
 % if model.programs.source then

@@ -18,6 +18,7 @@
 % for _, factor in ipairs(factors) do
     @sweep${factor.number}(q, geometry, levels, open, beyond, unused);
 % end
-    marks[2 * cell + 1] = @capture(start + offset, q, geometry, levels, time, dt, share, ${shock_capturing == "blend" and "roughness, " or ""}beyond, to + offset);
+    marks[2 * cell + 1] = @capture(start + offset, q, geometry, levels, time, dt, share,
+        ${shock_capturing == "blend" and "roughness, " or ""}beyond, to + offset);
   }
 }

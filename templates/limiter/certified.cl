@@ -23,7 +23,8 @@ INLINE real @halve(const squeeze_one *cell, int edge, real patch[][VARIABLES], r
       EACH(level, ${length}) {
         EACH(v, VARIABLES) near[at[level]][v] = c[0][v];
         EACH(v, VARIABLES) far[at[${length - 1} - level]][v] = c[${length - 1} - level][v];
-        EACH(j, ${length - 1}) if (j < ${length - 1} - level) EACH(v, VARIABLES) c[j][v] = (c[j][v] + c[j + 1][v]) * 0.5f;
+        EACH(j, ${length - 1}) if (j < ${length - 1} - level) EACH(v, VARIABLES) c[j][v] =
+            (c[j][v] + c[j + 1][v]) * 0.5f;
       }
     }
 %   end end
@@ -101,7 +102,8 @@ INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real 
 
 // A theta, no more than the given one, that is safe on a patch. It is -1 if none up from `enough` is,
 // and then `out` and `noise` are as above.
-INLINE real @judge(const squeeze_one *cell, real patch[][VARIABLES], real theta, real enough, real *out, real *noise) {
+INLINE real @judge(const squeeze_one *cell, real patch[][VARIABLES], real theta, real enough, real *out,
+    real *noise) {
   enough = MIN(enough, theta);
 % for _, bound in ipairs(linear_bounds) do local b = bound.number
   real most${b} = -INFINITY;

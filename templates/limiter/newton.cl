@@ -109,7 +109,8 @@ INLINE vreal @h${b}(const squeeze *cell, const vreal *d, vreal theta) {
   return h == h ? h : g == 0 ? (vreal)(0) : (vreal)(-1);
 }
 
-OUTLINE vreal @h${b}_at(const squeeze *cell, vreal modes[][VARIABLES], vreal theta, const vreal *x, const vreal *step) {
+OUTLINE vreal @h${b}_at(const squeeze *cell, vreal modes[][VARIABLES], vreal theta, const vreal *x,
+    const vreal *step) {
   vreal moved[DIMENSION], d[1][VARIABLES];
   EACH(a, DIMENSION) moved[a] = x[a] + step[a];
   @evaluate(modes, moved, false, d);
@@ -133,7 +134,8 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
   ROLLED for (int iteration = 0; iteration < ${iterations}; iteration++) {
     vreal jet[${1 + D + pairs_count}][VARIABLES], g[${1 + D + pairs_count}];
     @evaluate(modes, x, true, jet);
-    EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES) jet[n][v] = theta * jet[n][v] + (n ? (vreal)(0) : cell->mean[v]);
+    EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES) jet[n][v] = theta * jet[n][v] +
+        (n ? (vreal)(0) : cell->mean[v]);
     constraint${bound.constraint}_jet(jet[0], jet[1], jet[1 + DIMENSION], g);
 
     // The gradient J and the Hessian H of h, by the chain rule.

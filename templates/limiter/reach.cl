@@ -105,7 +105,8 @@ OUTLINE real crossing${bound.number}(const squeeze_one *cell, const real *d, rea
 INLINE real reach_nonlinear(const squeeze_one *cell, const real *d, real theta) {
 % for _, bound in ipairs(nonlinear_bounds) do
   real g${bound.number}[1 + VARIABLES];
-  if (!(slack${bound.number}_one(cell, d, theta, g${bound.number}) >= 0)) theta = crossing${bound.number}(cell, d, theta);
+  if (!(slack${bound.number}_one(cell, d, theta, g${bound.number}) >= 0)) theta = crossing${bound.number}(cell, d,
+      theta);
 % end
   return theta;
 }

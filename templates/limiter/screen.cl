@@ -14,7 +14,8 @@ INLINE bool @is_plainly_safe(const global real *levels, const extent *box) {
   vreal low[VARIABLES], high[VARIABLES];
   EACH(v, VARIABLES) {
     const vreal spread = box->high[v] - box->low[v];
-    const vreal reach = spread * (${(lebesgue - 1) / 2} + ${4 * scaled} * EPSILON) + fabs(box->high[v]) * (${4 * fixed} * EPSILON);
+    const vreal reach = spread * (${(lebesgue - 1) / 2} + ${4 * scaled} * EPSILON) +
+        fabs(box->high[v]) * (${4 * fixed} * EPSILON);
     low[v] = box->low[v] - reach;
     high[v] = box->high[v] + reach;
   }
@@ -52,8 +53,8 @@ INLINE vreal @prepare(const global vreal *geometry, const global real *levels, c
 // The least theta that is within the tolerance, if no theta above `seen` can be safe. A search starts
 // with a fine absolute tolerance, and with none while the cell may yet need no limiting. A long one
 // settles for the contract's, and past its budget for ever less.
-#define @ENOUGH(seen, absolute) \
-  (1 - (${1 + 0.9 * tolerance} * (1 - (seen)) + ((absolute) > @FINE ? (absolute) : MIN(0x1p60f * (1 - (seen)), (absolute)))))
+#define @SLACK(seen, absolute) ((absolute) > @FINE ? (absolute) : MIN(0x1p60f * (1 - (seen)), (absolute)))
+#define @ENOUGH(seen, absolute) (1 - (${1 + 0.9 * tolerance} * (1 - (seen)) + @SLACK(seen, absolute)))
 #define @FINE ${(single or #nonlinear_bounds > 0) and 5e-7 or 1e-9}
 enum { @DEPTH = ${depth}, @BUDGET = ${D == 3 and 1 << 17 or 1 << 15} };
 

@@ -66,7 +66,8 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vrea
   }
 % end
   for (int i = 0; i < @NODES; i++)
-    EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] + *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
+    EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] +
+        *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
 }
 
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,

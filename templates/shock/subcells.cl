@@ -53,7 +53,8 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
     ROLLED for (int j = 0; j < ${n}; j++) primitives(u[j], w[j]);
     EACH(v, ${given}) slope[0][v] = slope[${n - 1}][v] = 0;
     ROLLED for (int j = 1; j < ${n - 1}; j++) EACH(v, ${given}) {
-      const vreal behind = (w[j][v] - w[j - 1][v]) * @gap${f}[j - 1][0], ahead = (w[j + 1][v] - w[j][v]) * @gap${f}[j][0];
+      const vreal behind = (w[j][v] - w[j - 1][v]) * @gap${f}[j - 1][0], ahead =
+          (w[j + 1][v] - w[j][v]) * @gap${f}[j][0];
       const vreal least = MIN(behind, ahead), most = MAX(behind, ahead);
       slope[j][v] = MAX(least, (vreal)(0)) + MIN(most, (vreal)(0));
     }
@@ -103,7 +104,8 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
         EACH(v, VARIABLES) lost[@facet_node${f}[facet * ${m} + i]][v] += @share${f}[i][j] * passed[v];
     }
     % include("templates/product.cl", { name = prefix .. "spread" .. f, matrix = subcells.spread, width = V,
-    %   input = "lost[j][v]", output = ("outflow[first + i * %d][v] %s= sum[t][v]"):format(factor.stride, f > 0 and "+" or "") })
+    %   input = "lost[j][v]", output = ("outflow[first + i * %d][v] %s= sum[t][v]"):format(factor.stride,
+    %     f > 0 and "+" or "") })
   }
 }
 

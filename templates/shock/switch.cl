@@ -12,6 +12,7 @@ INLINE vreal @capture(const global vreal *start, const global vreal *q, const gl
   vreal_mask troubled = 0;
   for (int i = 0; i < @NODES; i++) troubled |= !(u[i * VARIABLES] >= least && u[i * VARIABLES] <= most);
   if (ANY(troubled))
-    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i * VARIABLES + v] = troubled ? low[i][v] : u[i * VARIABLES + v];
+    for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) u[i * VARIABLES + v] = troubled ? low[i][v] :
+        u[i * VARIABLES + v];
   return troubled ? (vreal)(1) : (vreal)(0);
 }
