@@ -149,6 +149,32 @@ function tables.neighbours(edge)
   return list
 end
 
+---From a line's Bernstein coefficients to those of its equal pieces, which share their ends.
+---@param order integer
+---@param halvings integer
+---@return number[][]
+function tables.refinement(order, halvings)
+  local rows = {}
+  for i = 0, order do
+    rows[i + 1] = {}
+    for j = 0, order do rows[i + 1][j + 1] = i == j and 1.0 or 0.0 end
+  end
+  for _ = 1, halvings do
+    local finer = {}
+    for first = 1, #rows - 1, order do
+      local level = { table.unpack(rows, first, first + order) }
+      for k = 0, order do
+        finer[2 * first - 1 + k], finer[2 * first - 1 + 2 * order - k] = level[1], level[order + 1 - k]
+        for j = 1, order - k do
+          level[j] = tables.map(level[j], function(weight, i) return (weight + level[j + 1][i]) / 2 end)
+        end
+      end
+    end
+    rows = finer
+  end
+  return rows
+end
+
 ---For each mode, the highest of its degrees in the factors.
 ---@param lattice integer[][]
 ---@param factors weir.Factor[]
