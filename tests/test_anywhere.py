@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 import pytest
-from support import DATA, assert_bounded, interpolation, pressure, sample_densely
+from support import FACTORS, SECTOR, assert_bounded, interpolation, lattice, pressure, sample_densely
 
 
 def table(text):
@@ -17,17 +17,27 @@ def sample(weir, content, status=0):
     return weir.call("sample", weir.out / "final.h5", "points.csv", status=status)
 
 
-def test_sampling_curved_mixed_cells(weir):
-    weir.run(DATA / "column.lua", "order=1 time.stop=0.002")
-    for shape in ("hex", "prism", "tet"):
-        x, u = sample_densely(weir.state(), shape, 6)
-        inner = np.linalg.norm(x - x.mean(axis=1, keepdims=True), axis=2).argmin(axis=1)
-        cells = np.arange(len(x))
-        rows = table(sample(weir, "\n".join(",".join(map(str, point)) for point in x[cells, inner])).stdout)
-        assert [float(row["E"]) for row in rows] == pytest.approx(u[cells, inner, -1], abs=1e-11)
-        on_faces = "\n".join(",".join(map(str, point)) for point in x.reshape(-1, 3))
-        assert all(float(row["p"]) > 0 for row in table(sample(weir, on_faces).stdout))
-    done = sample(weir, "1.42,1.42,0.5\n1.41,1.41,0.5")
+@pytest.mark.parametrize(
+    "case, sets",
+    [("supersonic_vortex", SECTOR), ("sine", "shape=tet order=5 n=2"), ("sine", "shape=prism order=4 n=2")],
+)
+def test_sampling_finds_the_polynomial(weir, case, sets):
+    weir.run(case, sets + " time.stop=0")
+    state = weir.state()
+    for shape in state["cells"]:
+        x, u = sample_densely(state, shape, 6)
+        rows = table(sample(weir, "\n".join(",".join(map(str, point)) for point in x.reshape(-1, x.shape[2]))).stdout)
+        # A point on a face may take either side's value, so only those inside are compared.
+        inner = [min(i) > 0 and sum(i[: FACTORS[shape][0]]) < 5 and max(i) < 5 for i in lattice(shape, 5)]
+        found = np.array([float(row[state["variables"][0]]) for row in rows]).reshape(len(x), -1)
+        assert abs(found - u[..., 0])[:, inner].max() < 1e-11
+
+
+def test_a_point_outside_is_reported(weir):
+    weir.run("supersonic_vortex", SECTOR + " time.stop=0")
+    done = sample(
+        weir, f"{1.3845 * np.cos(0.07)},{1.3845 * np.sin(0.07)}\n{1.3835 * np.cos(0.07)},{1.3835 * np.sin(0.07)}"
+    )
     assert [(row["inside"], row["rho"] == "") for row in table(done.stdout)] == [("0", True), ("1", False)]
     assert "outside the mesh: 1" in done.stderr
 

@@ -23,7 +23,7 @@ from support import DATA, SECTOR, assert_bounded, assert_same_cells, case_path, 
 def test_oclgrind_finds_nothing(weir, case, sets):
     log = weir.folder / "oclgrind.log"
     oclgrind = ["oclgrind", "--check-api", "--data-races", "--max-wgsize", "8", "--log", log]
-    summary = weir.run(case, sets, before=oclgrind, env={"WEIR_CACHE_DIR": ""})
+    summary = weir.run(case, sets, before=oclgrind)
     assert "Oclgrind" in summary["device"] and summary["steps"] > 0 and summary["rejected_steps"] == 0
     assert log.read_text() == ""
     if "limiter" not in sets:
@@ -63,7 +63,7 @@ def test_bench(weir):
 @pytest.mark.parametrize(
     "case, sets",
     [
-        ("sod", "n=11 time.stop=0.05"),
+        ("sod", "n=12 time.stop=0.05"),
         ("supersonic_vortex", f"{SECTOR} time.stop=0.01 shock_capturing=none limiter.method=none"),
         (DATA / "column.lua", "order=1 ambient=0.7 shock_capturing=none limiter.method=none"),
         full(DATA / "column.lua", "ambient=0.7"),

@@ -75,7 +75,8 @@ def test_a_finished_run_can_be_extended(weir):
 @pytest.mark.plain
 def test_a_full_disk_leaves_the_last_checkpoint_whole(weir):
     sets = "output={checkpoint_every=0.01,vtu=false} time.stop="
-    weir.run("sod", sets + "0.01")
+    env = {"WEIR_CACHE_DIR": str(weir.folder / "cache")}
+    weir.run("sod", sets + "0.01", env=env)
     checkpoint = weir.out / "checkpoint.h5"
     whole = checkpoint.read_bytes()
 
@@ -83,7 +84,7 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(weir):
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(whole) - 2000,) * 2)
 
     words = ["run", case_path("sod"), "--out", weir.out, *settings(sets + "0.02"), "--restart", checkpoint]
-    message = weir.call(*words, status=1, preexec_fn=shrink_the_disk).stderr
+    message = weir.call(*words, status=1, env=env, preexec_fn=shrink_the_disk).stderr
     assert "checkpoint.h5: cannot write" in message
     assert checkpoint.read_bytes() == whole and not list(weir.out.glob("*.part"))
 
