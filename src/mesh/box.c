@@ -82,7 +82,7 @@ weir_status wr_box_build(const wr_box *box, const char *origin, wr_mesh *mesh) {
     return WR_BAD_INPUT("%s: the mesh has %.3g cells, but at most %d can be numbered", origin,
                         wr_box_cell_count(box), INT32_MAX / WR_MAX_VERTICES);
   mesh->origin = wr_format(&mesh->pool, "%s", origin);
-  int stride[3] = {0};
+  int stride[3] = {1, 1, 1};
   for (int d = 0; d < shape->dimension; d++) {
     stride[d] = mesh->vertices;
     mesh->vertices *= box->cubes[d] + 1;

@@ -5,18 +5,29 @@
 
 #include "base/hash.h"
 
-static void chebyshev(const oracle *self, const double *x, long double *terms) {
-  long double t[3][WR_MAX_ORDER + 1];
-  for (int d = 0; d < 3; d++)
-    for (int k = 0; k <= (d < self->shape->dimension ? self->order : 0); k++)
-      t[d][k] = k == 0 ? 1 : k == 1 ? x[d] : 2 * x[d] * t[d][k - 1] - t[d][k - 2];
-  for (int j = 0; j < self->nodes; j++)
-    terms[j] = t[0][self->degree[j][0]] * t[1][self->degree[j][1]] * t[2][self->degree[j][2]];
+/* Products of powers of the barycentric coordinates. */
+static void expand(const oracle *self, const double *x, long double *terms) {
+  for (int j = 0; j < self->nodes; j++) terms[j] = 1;
+  for (int f = 0, axis = 0; f < self->shape->factors; axis += self->shape->factor_dimension[f++]) {
+    const int dimension = self->shape->factor_dimension[f];
+    long double power[4][WR_MAX_ORDER + 1], rest = 2;
+    for (int d = 0; d <= dimension; d++) {
+      const long double lambda = d < dimension ? x[axis + d] + 1.0L : rest;
+      rest -= lambda;
+      for (int k = 0; k <= self->order; k++) power[d][k] = k ? power[d][k - 1] * lambda : 1;
+    }
+    for (int j = 0; j < self->nodes; j++) {
+      int left = self->order;
+      for (int d = 0; d < dimension; d++)
+        terms[j] *= power[d][self->degree[j][axis + d]], left -= self->degree[j][axis + d];
+      terms[j] *= power[dimension][left];
+    }
+  }
 }
 
 static wr_matrix tabulate(wr_pool *pool, const oracle *self, const wr_points *points) {
   const wr_matrix table = wr_matrix_new(pool, points->count, self->nodes);
-  for (int i = 0; i < points->count; i++) chebyshev(self, points->x[i], &WR_AT(table, i, 0));
+  for (int i = 0; i < points->count; i++) expand(self, points->x[i], &WR_AT(table, i, 0));
   return table;
 }
 
@@ -63,7 +74,7 @@ void oracle_take(oracle *self, const double *u, const long double *mean) {
 static long double score_at(const oracle *self, oracle_objective objective, const void *context,
                             const double *x) {
   long double terms[343], deviation[ORACLE_VARIABLES] = {0};
-  chebyshev(self, x, terms);
+  expand(self, x, terms);
   for (int v = 0; v < self->variables; v++) {
     long double sum = 0;
     for (int j = 0; j < self->nodes; j++) sum += terms[j] * self->modes[j][v];
@@ -88,6 +99,8 @@ static long double climb(const oracle *self, oracle_objective objective, const v
   double x[3], step[3] = {0}, size = 0.3 / self->order;
   memcpy(x, start, sizeof x);
   keep_inside(self->shape, x);
+  double anchor[3];
+  memcpy(anchor, x, sizeof x);
   long double best = score_at(self, objective, context, x);
   for (int trial = 0; trial < trials && size > 1e-9; trial++) {
     double moved[3] = {0};
@@ -99,6 +112,16 @@ static long double climb(const oracle *self, oracle_objective objective, const v
     const long double score = score_at(self, objective, context, moved);
     size *= score > best ? 1.3 : 1 - 0.25 / self->shape->dimension;
     if (score > best) best = score, memcpy(x, moved, sizeof x);
+    if (trial % 40 != 39) continue;
+    /* On a narrow ridge single steps stall, but their sum points along it. */
+    for (bool rising = true; rising;) {
+      for (int d = 0; d < 3; d++) moved[d] = 2 * x[d] - anchor[d];
+      keep_inside(self->shape, moved);
+      const long double further = score_at(self, objective, context, moved);
+      rising = further > best;
+      if (rising) best = further, memcpy(x, moved, sizeof x), size *= 2;
+    }
+    if (trial % 120 == 119) memcpy(anchor, x, sizeof x);
   }
   return best;
 }
@@ -115,16 +138,17 @@ long double oracle_greatest(oracle *self, oracle_objective objective, const void
                                    : score_at(self, objective, context, points->x[k]));
   }
   long double best = -HUGE_VALL;
-  for (int start = 0; start < (effort > 1 ? 24 : 1); start++) {
+  for (int start = 0; start < (effort > 2 ? 200 : effort > 1 ? 24 : 1); start++) {
     int top = 0;
     for (int k = 1; k < points->count; k++)
       if (score[k] > score[top]) top = k;
-    const int trials = self->shape->dimension * (effort > 1 ? 300 : 30 * effort);
+    const int trials = self->shape->dimension * (effort > 2 ? 1000 : effort > 1 ? 300 : 30);
     best = fmaxl(best, climb(self, objective, context, points->x[top], trials, (uint64_t)start));
     /* The next start is elsewhere. */
     for (int k = 0; k < points->count && effort > 1; k++) {
       const double *a = points->x[k], *b = points->x[top];
-      if (fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]) < 0.6 / self->order)
+      if (fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]) <
+          (effort > 2 ? 0.1 : 0.6 / self->order))
         score[k] = -HUGE_VAL;
     }
   }

@@ -1,5 +1,5 @@
-/* An independent search of a cell, for testing the limiters. It uses extended precision, a
- * Chebyshev basis, a dense grid and a pattern search, none of which the limiters do. */
+/* An independent search of a cell, for testing the limiters. It uses extended precision, its own
+ * evaluation, a dense grid and a pattern search, and shares none of them with the limiters. */
 #ifndef ORACLE_H
 #define ORACLE_H
 
@@ -30,8 +30,8 @@ oracle oracle_new(wr_pool *pool, const wr_element *element, int variables);
 /* Takes the polynomial u[node][variable] - mean. */
 void oracle_take(oracle *self, const double *u, const long double *mean);
 
-/* The greatest value found. Effort 0 is a grid, 1 adds a pattern search, and 2 does far more of
- * both. */
+/* The greatest value found. Effort 1 is a grid and a pattern search; 2 and 3 do ever more of both.
+ */
 long double oracle_greatest(oracle *self, oracle_objective objective, const void *context,
                             int effort);
 

@@ -215,11 +215,14 @@ static void judge_cell(trial *self, oracle *judge, const wr_element *element,
   if (same) return;
   oracle_take(judge, before, self->mean);
   wide least = 1 - 1 / fmaxl(oracle_greatest(judge, gauge, self, 1), 0.5L);
-  for (int effort = 1; effort <= 2 && (alpha > 1.01L * fmaxl(least, 0) + 1e-6L || least < -1e-5L);
+  for (int effort = 1; effort <= 3 && (alpha > 1.01L * fmaxl(least, 0) + 1e-6L || least < -1e-5L);
        effort++)
     least = fmaxl(least, oracle_greatest(judge, needed, self, effort));
   tally->loose += alpha > 1.01L * fmaxl(least, 0) + 1e-6L;
   tally->not_idle += least < -1e-5L;
+  if (alpha > 1.01L * fmaxl(least, 0) + 1e-6L || least < -1e-5L)
+    fprintf(stderr, "cell %lld: alpha is %.9g, and %.9Lg would do\n", (long long)tally->cells,
+            alpha, least);
 }
 
 static void place_cells(trial *self, wr_mesh *mesh, const wr_shape *shape, int count, bool curved) {
