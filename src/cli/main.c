@@ -111,7 +111,7 @@ static weir_status perform(const cli_command *command, int count, char **words) 
       show_usage(command);
       return WEIR_OK;
     }
-  const char **settings = calloc((size_t)count + 1, sizeof *settings);
+  const char **settings = calloc(count > 0 ? (size_t)count : 1, sizeof *settings);
   if (!settings) return WEIR_FAILED;
   cli_arguments arguments = {.options = WEIR_OPTIONS};
   arguments.options.settings = settings;

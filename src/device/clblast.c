@@ -8,8 +8,9 @@
 enum { ROW_MAJOR = 101, AS_IT_IS = 111 };
 
 #define GEMM(name, real)                                                                           \
-  int (*name)(int, int, int, size_t, size_t, size_t, real, cl_mem, size_t, size_t, cl_mem, size_t, \
-              size_t, real, cl_mem, size_t, size_t, cl_command_queue *, cl_event *) = NULL
+  int (*(name))(int, int, int, size_t, size_t, size_t, real, cl_mem, size_t, size_t, cl_mem,       \
+                size_t, size_t, real, cl_mem, size_t, size_t, cl_command_queue *, cl_event *) =    \
+      NULL
 
 static void *find(bool single) {
   void *library = dlopen("libclblast.so.1", RTLD_NOW | RTLD_NODELETE);

@@ -133,8 +133,8 @@ static double largest_sum(const wr_shape *simplex, int order, const double *coef
     largest = 0;
     for (int i = 0; i < wr_lattice_size(simplex, degree); i++) {
       double *row = memset(to + i * count, 0, sizeof *to * (size_t)count), sum = 0;
-      for (int d = 0; d <= simplex->dimension; d++) {
-        int below[3] = {index[i][0], index[i][1], index[i][2]};
+      for (int d = 0; d <= simplex->dimension && d <= 3; d++) {
+        int below[4] = {index[i][0], index[i][1], index[i][2]};
         const int share =
             d < simplex->dimension ? below[d]-- : degree - below[0] - below[1] - below[2];
         if (!share) continue;
@@ -177,7 +177,7 @@ static void build_factor(wr_pool *pool, wr_element *element, int f, int stride) 
 static void list_face_nodes(wr_pool *pool, wr_element *element, int face) {
   const wr_face side = wr_shape_face(element->shape, face);
   const wr_factor *factor = &element->factor[side.factor];
-  const int slices = element->nodes / factor->nodes;
+  const int slices = element->nodes / factor->nodes; // NOLINT(*DivideZero): every factor is built
   int *list = WR_NEW(pool, int, slices * factor->facet_nodes);
   element->face_node[face] = list;
   element->face_nodes[face] = slices * factor->facet_nodes;

@@ -95,7 +95,8 @@ static void walk_inside(walker *self, const frame *part, bool in_rows) {
           put(self, &inner, (int[]){i, j, k});
   } else if (shape->id == WR_PRISM) {
     /* Gmsh takes the inner triangle's nodes in turn, and the inner line through each. */
-    int across[(WR_MAX_ORDER + 1) * WR_MAX_ORDER / 2], index[sizeof across / sizeof(int)][3];
+    int across[(WR_MAX_ORDER + 1) * WR_MAX_ORDER / 2] = {0},
+                                                   index[sizeof across / sizeof(int)][3] = {{0}};
     const wr_shape *triangle = wr_shape_of(WR_TRI);
     wr_number_nodes(self->convention, triangle, inner.order, across);
     wr_lattice(triangle, inner.order, index);

@@ -108,7 +108,7 @@ static weir_status read_row(const reader *self, wr_text *points) {
       return WR_BAD_INPUT(
           "%s:%d: this row has %d cells, and a point has %d; add a header that names the columns",
           self->path, self->line, self->cells, self->dimension);
-  for (int d = 0; d < self->dimension; d++) {
+  for (int d = 0; d < self->dimension && d < 3; d++) {
     const char *cell = self->column[d] < self->cells ? self->cell[self->column[d]] : "";
     if (!parse_number(cell, &x[d]))
       return WR_BAD_INPUT("%s:%d: expected a number for %c, got '%.40s'", self->path, self->line,

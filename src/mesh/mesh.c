@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 wr_cells *wr_mesh_add_cells(wr_mesh *mesh, const wr_shape *shape, int count, int order,
                             bool connected) {
@@ -46,10 +47,11 @@ const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex) {
 }
 
 void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]) {
-  centre[0] = centre[1] = centre[2] = 0;
+  memset(centre, 0, 3 * sizeof *centre);
   for (int v = 0; v < cells->shape->vertices; v++) {
     const double *x = wr_cell_vertex(cells, cell, v);
-    for (int d = 0; d < cells->shape->dimension; d++) centre[d] += x[d] / cells->shape->vertices;
+    for (int d = 0; d < cells->shape->dimension && d < 3; d++)
+      centre[d] += x[d] / cells->shape->vertices;
   }
 }
 
