@@ -1,7 +1,7 @@
 -- A Mach 10 shock strikes a wall at 60 degrees (Woodward and Colella 1984).
 local weir = require "weir"
 
-local n, foot = weir.param("n", 48), 1 / 6
+local n, foot = weir.param("n", 36), 1 / 6
 local ahead = { rho = 1.4, u = 0, v = 0, p = 1 }
 local behind = { rho = 8, u = 8.25 * math.sqrt(3) / 2, v = -8.25 / 2, p = 116.5 }
 

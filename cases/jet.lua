@@ -1,7 +1,7 @@
 -- A Mach 2000 jet enters a gas at rest (Zhang and Shu 2010).
 local weir = require "weir"
 
-local n = weir.param("n", 60)
+local n = weir.param("n", 40)
 local ambient = { rho = 0.5, u = 0, v = 0, p = 0.4127 }
 local jet = { rho = 5, u = 800, v = 0, p = 0.4127 }
 

@@ -82,8 +82,7 @@ int wr_lattice_find(const wr_shape *shape, int order, const int *index) {
     const int dimension = shape->factor_dimension[f];
     int left = order;
     for (int d = dimension - 1; d >= 0; d--) {
-      // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a shape has 3 axes at
-      // most
+      // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): a shape has three axes at most
       if (index[d] < 0 || index[d] > left) return -1;
       position += stride * (simplex_size(d + 1, left) - simplex_size(d + 1, left - index[d]));
       left -= index[d];

@@ -37,11 +37,11 @@ constant uchar @is_corner[@NODES] = ${corners};
 
 // The least reach of a patch's coefficients with the one that has it, and that of its corners.
 INLINE @vote @survey(const squeeze_one *cell, local real patch[][VARIABLES], real theta, local @vote *votes) {
-  @vote own = {theta, 1, 0};
+  @vote own = {theta, @CLEAR, 0};
   @EACH_SHARED(i) {
     real d[VARIABLES];
     EACH(v, VARIABLES) d[v] = patch[i][v];
-    const real reached = theta > 0 ? reach(cell, d, 1) : 0;
+    const real reached = theta > 0 ? reach(cell, d, @CLEAR) : 0;
     if (reached < own.least) own.least = reached, own.tag = i;
     if (@is_corner[i]) own.other = MIN(reached, own.other);
   }
@@ -109,6 +109,7 @@ INLINE real @search(const global real *levels, const squeeze_one *cell, local re
   barrier(CLK_LOCAL_MEM_FENCE);
 %   end
   real absolute = @FINE;
+  seen = seen < 1 ? seen : @CLEAR;
   for (int top = 0, halvings = 0; top >= 0;) {
     const @vote worst = @survey(cell, patch, theta, votes);
     seen = MIN(worst.other, seen);

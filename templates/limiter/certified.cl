@@ -202,6 +202,7 @@ INLINE vreal @certified(const global real *levels, const squeeze *all, vreal d[]
 % else
   vreal seen = @reach_nodes(all, d, theta);
 % end
+  seen = seen < 1 ? seen : @CLEAR;
 % if #nonlinear_bounds == 0 then
   theta = proven;
   unsure = unsure && proven < @ENOUGH(seen, @FINE);

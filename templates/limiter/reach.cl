@@ -88,7 +88,7 @@ OUTLINE real crossing${bound.number}(const squeeze_one *cell, const real *d, rea
     const real slack = slack${bound.number}_one(cell, d, theta, g);
     if (slack >= 0) in = theta;
     else out = theta;
-    const real close = ${math.min(1e-6, tolerance / 100)} * (1 - out) + ${single and 3e-7 or 1e-11};
+    const real close = ${math.min(1e-6, tolerance / 100)} * fabs(1 - out) + ${single and 3e-7 or 1e-11};
     if (out - in <= close) break;
     real slope = 0;
     EACH(v, VARIABLES) slope += g[1 + v] * d[v];

@@ -50,11 +50,12 @@ INLINE vreal @prepare(const global vreal *geometry, const global real *levels, c
   return measure_room(cell, levels) || *fault != WR_SOUND || *varies == 0 ? (vreal)(0) : (vreal)(1);
 }
 
-// The least theta that is within the tolerance, if no theta above `seen` can be safe. A search starts
-// with a fine absolute tolerance, and with none while the cell may yet need no limiting. A long one
-// settles for the contract's, and past its budget for ever less.
-#define @SLACK(seen, absolute) ((absolute) > @FINE ? (absolute) : MIN(0x1p60f * (1 - (seen)), (absolute)))
-#define @ENOUGH(seen, absolute) (1 - (${1 + 0.9 * tolerance} * (1 - (seen)) + @SLACK(seen, absolute)))
+// The least theta that is within the tolerance, if no theta above `seen` can be safe. While every value
+// seen is CLEAR of the bounds, only 1 will do, so that a safe cell is left alone. After that a search
+// has a fine absolute tolerance. A long one settles for the contract's, and past its budget for ever less.
+#define @CLEAR ${1 + 2 ^ -18}
+#define @SLACK(seen, absolute) ((seen) < @CLEAR || (absolute) > ${1e-6} ? (absolute) : 0 * (absolute))
+#define @ENOUGH(seen, absolute) (1 - (${1 + 0.9 * tolerance} * (1 - MIN(seen, (real)1)) + @SLACK(seen, absolute)))
 #define @FINE ${(single or #nonlinear_bounds > 0) and 5e-7 or 1e-9}
 enum { @DEPTH = ${depth}, @BUDGET = ${D == 3 and 1 << 17 or 1 << 15} };
 
