@@ -25,6 +25,12 @@ typedef int real_mask;
 #define ROLLED _Pragma("nounroll")
 #define EACH(i, count) UNROLL for (int i = 0; i < (count); i++)
 #define LANE(vector, lane) (((real *)&(vector))[lane])
+#if defined(__x86_64__) || defined(__aarch64__)
+#define FETCH(at, count) \
+  for (int byte = 0; byte < (count) * sizeof(vreal); byte += 64) __builtin_prefetch((void *)((size_t)(at) + byte))
+#else
+#define FETCH(at, count)
+#endif
 // Unlike fmin and fmax, these are one instruction. They give b if either is NaN.
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))

@@ -25,6 +25,15 @@ void @stage(ARGUMENTS) {
 % if not limit_only then
     vreal beyond[@FACE_NODES][VARIABLES], open[@FACES], loss[@NODES][VARIABLES];
     rate = @look_beyond(from, q, geometry, links + block * @FACES, records, node_lists, turns, time, beyond, open);
+    // What the next block will be the first to touch is fetched while this one is worked on.
+    if (block + 2 < blocks) {
+      EACH(face, @FACES) {
+        const int2 link = links[(block + 1) * @FACES + face];
+        for (int j = 0; j < @face_start[face + 1] - @face_start[face] && link.x >= 0; j++)
+          FETCH(from + link.x + node_lists[link.y + j], VARIABLES);
+      }
+      FETCH(start + offset, @NODES * VARIABLES);
+    }
     if (stage > 0) {
 %   if shock_capturing == "blend" then
       vreal indicated[@NODES][1];
