@@ -1,5 +1,6 @@
 #include "io/csv.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -179,9 +180,26 @@ void wr_csv_text(FILE *stream, const char *text) {
   fputs(quoted ? "\"," : ",", stream);
 }
 
+/* Seventeen digits, as printf would give, in a fraction of its time. Extended precision is exact
+ * enough that they read back as the same double. */
 void wr_csv_number(FILE *stream, double value) {
-  if (!isnan(value)) fprintf(stream, "%.17g", value);
-  fputc(',', stream);
+  const double size = fabs(value);
+  if (!(size >= 1e-4 && size < 1e15) || LDBL_MANT_DIG < 64) {
+    fprintf(stream, isnan(value) ? "," : "%.17g,", value);
+    return;
+  }
+  long double scale = 10;
+  int decimals = 1;
+  for (; size * scale < 1e16L; decimals++) scale *= 10;
+  char text[32], *end = text + sizeof text - 1, *at = end;
+  *end = ',';
+  for (long long digits = llrintl(size * scale); digits || decimals >= 0;
+       digits /= 10, decimals--) {
+    if (decimals == 0 && at < end) *--at = '.';
+    if (decimals <= 0 || at < end || digits % 10) *--at = (char)('0' + digits % 10);
+  }
+  if (value < 0) *--at = '-';
+  fwrite(at, 1, (size_t)(end + 1 - at), stream);
 }
 
 void wr_csv_point_header(FILE *stream, const wr_model *model) {
