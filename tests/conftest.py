@@ -4,7 +4,6 @@ import random
 import pytest
 from support import Weir
 
-
 # POCL has a cache of its own, and filling Weir's as well would have it compile everything twice.
 os.environ["WEIR_CACHE_DIR"] = ""
 
