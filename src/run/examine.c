@@ -1,4 +1,6 @@
 /* The entry points that work on a state file. */
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "analysis/audit.h"
@@ -74,16 +76,50 @@ weir_status weir_plot(const char *state_path, const char *field, const char *pic
   return status;
 }
 
+typedef struct visit {
+  double key;
+  size_t point;
+} visit;
+
+static int compare_visits(const void *a, const void *b) {
+  const visit *x = a, *y = b;
+  return x->key != y->key ? (x->key > y->key) - (x->key < y->key)
+                          : (x->point > y->point) - (x->point < y->point);
+}
+
+/* Points are visited box by box through a grid, so that one often lies in the same cell as the
+ * last. */
+static visit *plan_visits(examination *self, const double *x, size_t count) {
+  const int dimension = self->state.mesh.dimension;
+  const double side = ceil(pow((double)self->probe.cells, 1.0 / dimension));
+  double(*extent)[3] = self->probe.box[1];
+  visit *visits = WR_NEW(&self->probe.pool, visit, count);
+  for (size_t i = 0; i < count; i++) {
+    visits[i].point = i;
+    for (int d = dimension - 1; d >= 0; d--) {
+      const double share = (x[3 * i + (size_t)d] - extent[0][d]) / (extent[1][d] - extent[0][d]);
+      visits[i].key = visits[i].key * (side + 1) + floor(side * fmin(fmax(share, 0), 1));
+    }
+  }
+  qsort(visits, count, sizeof *visits, compare_visits);
+  return visits;
+}
+
 static void write_samples(examination *self, FILE *stream) {
   const wr_model *model = &self->state.model;
   const double *x = (const void *)self->points.data;
-  double *fields = WR_NEW(&self->probe.pool, double, model->fields);
-  wr_csv_point_header(stream, model);
-  for (size_t left = self->points.length / sizeof(double[3]); left > 0; left--, x += 3) {
-    const bool inside = wr_probe_fields(&self->probe, x, fields);
-    self->outside += !inside;
-    wr_csv_point(stream, model, x, fields, inside);
+  const size_t count = self->points.length / sizeof(double[3]), width = (size_t)model->fields;
+  double *fields = WR_NEW(&self->probe.pool, double, count *width);
+  bool *inside = WR_NEW(&self->probe.pool, bool, count);
+  const visit *visits = plan_visits(self, x, count);
+  for (size_t k = 0; k < count; k++) {
+    const size_t i = visits[k].point;
+    inside[i] = wr_probe_fields(&self->probe, x + 3 * i, fields + width * i);
+    self->outside += !inside[i];
   }
+  wr_csv_point_header(stream, model);
+  for (size_t i = 0; i < count; i++)
+    wr_csv_point(stream, model, x + 3 * i, fields + width * i, inside[i]);
 }
 
 static weir_status sample_state(void *context) {
