@@ -67,10 +67,6 @@ weir_status wr_read_text(const char *path, wr_text *content) {
   return WEIR_OK;
 }
 
-bool wr_exists(const char *path) {
-  return access(path, F_OK) == 0;
-}
-
 weir_status wr_make_folders(const char *path) {
   wr_pool pool = {0};
   char *partial = wr_format(&pool, "%s/", path);

@@ -14,7 +14,6 @@ weir_status wr_read_file(const char *path, wr_text *content);
  * ending) into the empty `content`, as UTF-8 with line feeds. */
 weir_status wr_read_text(const char *path, wr_text *content);
 
-bool wr_exists(const char *path);
 weir_status wr_make_folders(const char *path);
 
 /* A file that appears under its name only once it is whole. */
