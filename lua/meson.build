@@ -3,6 +3,7 @@ lua_files = files(
   'weir/calculus.lua',
   'weir/case.lua',
   'weir/check.lua',
+  'weir/codegen/symmetry.lua',
   'weir/codegen/tables.lua',
   'weir/constraints.lua',
   'weir/driver.lua',

@@ -29,6 +29,13 @@ INLINE void @metric(const global vreal *geometry, int node, int axis, vreal *n) 
 
 // The unit outward normal of a face. Returns the factor on fluxes along it.
 INLINE vreal @normal(const global vreal *geometry, int node, int face, vreal *n) {
+% if aligned then
+  EACH(d, DIMENSION) n[d] = @face_normal[face][d];
+  return geometry[${at.metric} + face / 2 * (DIMENSION + 1)];
+% elseif not curved then
+  EACH(d, DIMENSION) n[d] = geometry[${at.normal} + face * (DIMENSION + 1) + d];
+  return geometry[${at.normal} + face * (DIMENSION + 1) + DIMENSION];
+% else
   EACH(d, DIMENSION) n[d] = -0.0f;
   EACH(r, DIMENSION) if (@face_normal[face][r] != 0) {
     vreal along[DIMENSION];
@@ -36,6 +43,7 @@ INLINE vreal @normal(const global vreal *geometry, int node, int face, vreal *n)
     EACH(d, DIMENSION) n[d] += @face_normal[face][r] * along[d];
   }
   return normalise(n);
+% end
 }
 
 INLINE vreal @mean_weight(const global vreal *geometry, int node) {

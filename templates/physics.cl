@@ -12,6 +12,39 @@
 ${traced(name, name, "vreal")}
 
 % end
+% for _, kind in ipairs(kinds) do any_aligned = any_aligned or kind.aligned end
+% for _, name in ipairs(any_aligned and { "flux", "wavespeed", "riemann" } or {}) do
+%   local parameters = tables.pluck(model.programs[name].parameters, "name")
+%   for axis = 0, D - 1 do
+${traced(name, name .. "_along" .. axis, "vreal", axis)}
+
+%   end
+// The same as ${name}, for an n that lies along an axis.
+INLINE void ${name}_along(int axis, const vreal *${table.concat(parameters, ", const vreal *")}, vreal *out) {
+%   for axis = 0, D - 1 do
+  if (axis == ${axis}) ${name}_along${axis}(${table.concat(parameters, ", ")}, out);
+%   end
+}
+
+% end
+% if shock_capturing == "blend" then
+INLINE vreal indicator_jump(const vreal *left, const vreal *right) {
+  vreal from, to;
+  indicator(left, &from);
+  indicator(right, &to);
+  return fabs(to - from);
+}
+
+% end
+// Sums and differences of 1, 2 or 4 values, in place.
+INLINE void hadamard(vreal *a, int count) {
+  EACH(level, 2) EACH(i, 4) if (i < count && 1 << level < count && !(i & 1 << level)) {
+    const vreal other = a[i + (1 << level)];
+    a[i + (1 << level)] = a[i] - other;
+    a[i] += other;
+  }
+}
+
 // Splits a vector into its direction and its length.
 INLINE vreal normalise(vreal *n) {
 % if D == 1 then

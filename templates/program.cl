@@ -2,6 +2,7 @@
 % tables = require "weir.codegen.tables"
 % V, D = #model.variables, model.dimension
 % bounds, linear_bounds, nonlinear_bounds = tables.bounds(model.constraints)
+% wide = lanes * (single and 4 or 8) >= 64 -- with 32 vector registers, not 16
 % limiting = limiter ~= "none" and #bounds > 0
 % for _, boundary in ipairs(model.boundaries) do closed = closed or boundary.closed end
 % _G.matrices = {} -- the host reads these
@@ -27,9 +28,16 @@ typedef int real_mask;
 #define LANE(vector, lane) (((real *)&(vector))[lane])
 #if defined(__x86_64__) || defined(__aarch64__)
 #define FETCH(at, count) \
-  for (int byte = 0; byte < (count) * sizeof(vreal); byte += 64) __builtin_prefetch((void *)((size_t)(at) + byte))
+  EACH(line, ((count) * (int)sizeof(vreal) + 63) / 64) __builtin_prefetch((char *)(size_t)(at) + 64 * line)
 #else
 #define FETCH(at, count)
+#endif
+// Has a value worked out here and not later. Left to itself, the compiler orders a long run of sums
+// for latency, and spills most of their terms.
+#if defined(__x86_64__) && defined(${wide and "__AVX512F__" or "__AVX__"})
+#define SETTLE(value) __asm__ volatile("" : "+v"(value))
+#else
+#define SETTLE(value)
 #endif
 // Unlike fmin and fmax, these are one instruction. They give b if either is NaN.
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -48,8 +56,10 @@ typedef int real_mask;
 % include("templates/limiter/reach.cl")
 % end
 % for _, kind in ipairs(kinds) do
+%   -- The start of a call to a traced function whose n lies along a reference axis.
+%   function kind.along(name, axis) return kind.aligned and ("%s_along(%s, "):format(name, axis) or name .. "(" end
 
-// ---- ${kind.curved and "Curved" or "Affine"} ${kind.noun} cells ----
+// ---- ${kind.curved and "Curved" or kind.aligned and "Axis-aligned" or "Affine"} ${kind.noun} cells ----
 % include("templates/" .. schedule .. "/cells.cl", kind)
 % end
 % if limit_only then

@@ -1,4 +1,5 @@
 % -- The flux along each of a factor's axes at one point of the slice that starts at node `first`.
+% -- With `directions`, along those combinations of the axes.
 % local d, points = factor.dimension, prefix .. "to_points" .. factor.number
 % if factor.to_points then
 % include("templates/matrix.cl", { name = points, matrix = factor.to_points })
@@ -39,5 +40,17 @@ INLINE void @volume_flux${factor.number}(const global vreal *q, const global vre
   }
   EACH(a, ${d}) @metric(geometry, first, ${factor.axis} + a, n[a]);
 % end
-  EACH(a, ${d}) flux(u, n[a], x, along[a]);
+% if directions then
+  const real direction[][${d}] = ${directions};
+  EACH(k, ${d}) {
+    vreal mixed[DIMENSION];
+    EACH(b, DIMENSION) {
+      mixed[b] = -0.0f;
+      EACH(a, ${d}) if (direction[k][a] != 0) mixed[b] += direction[k][a] * n[a][b];
+    }
+    flux(u, mixed, x, along[k]);
+  }
+% else
+  EACH(a, ${d}) ${along("flux", factor.axis)}u, n[a], x, along[a]);
+% end
 }

@@ -81,6 +81,39 @@ static const char *declare_input(const emitter *self, wr_pool *pool, int input) 
   return name;
 }
 
+static bool is_zero(const wr_program *program, int index) {
+  return program->operation[index].code == WR_OP_CONSTANT &&
+         program->operation[index].constant == 0;
+}
+
+void wr_fold_zero(wr_program *program, const char *parameter, int entry) {
+  int input = entry;
+  for (size_t p = 0; p < json_array_size(program->parameters); p++) {
+    const json_t *each = json_array_get(program->parameters, p);
+    if (strcmp(wr_json_get_text(each, "name", ""), parameter) == 0) break;
+    input += (int)json_array_size(json_object_get(each, "labels"));
+  }
+  wr_pool pool = {0};
+  int *same = WR_NEW(&pool, int, program->operations); /* an operation with the same value */
+  for (int i = 0; i < program->operations; i++) {
+    wr_operation *op = &program->operation[i];
+    for (int k = 0; k < op->operands; k++) op->operand[k] = same[op->operand[k]];
+    const bool first = op->operands > 0 && is_zero(program, op->operand[0]);
+    const bool second = op->operands > 1 && is_zero(program, op->operand[1]);
+    same[i] = i;
+    if ((op->code == WR_OP_INPUT && op->input == input) ||
+        (op->code == WR_OP_MUL && (first || second)) ||
+        ((op->code == WR_OP_DIV || op->code == WR_OP_NEG) && first))
+      *op = (wr_operation){.code = WR_OP_CONSTANT};
+    else if ((op->code == WR_OP_ADD || op->code == WR_OP_SUB) && second)
+      same[i] = op->operand[0];
+    else if (op->code == WR_OP_ADD && first)
+      same[i] = op->operand[1];
+  }
+  for (int r = 0; r < program->results; r++) program->result[r] = same[program->result[r]];
+  wr_pool_free(&pool);
+}
+
 void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
                      wr_text *output) {
   wr_pool pool = {0};
@@ -88,12 +121,12 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
                         output};
   int *uses = WR_NEW(&pool, int, program->operations);
   int *depth = WR_NEW(&pool, int, program->operations);
-  for (int i = 0; i < program->operations; i++) {
+  for (int r = 0; r < program->results; r++) uses[program->result[r]] += 2;
+  for (int i = program->operations - 1; i >= 0; i--) {
     const wr_operation *op = &program->operation[i];
     const bool repeats = op->code == WR_OP_MIN || op->code == WR_OP_MAX || op->code == WR_OP_WHERE;
-    for (int k = 0; k < op->operands; k++) uses[op->operand[k]] += 1 + repeats;
+    for (int k = 0; uses[i] && k < op->operands; k++) uses[op->operand[k]] += 1 + repeats;
   }
-  for (int r = 0; r < program->results; r++) uses[program->result[r]] += 2;
 
   wr_text_printf(output, "INLINE void %s(", name);
   for (size_t p = 0; p < json_array_size(program->parameters); p++)
@@ -102,11 +135,12 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
   wr_text_printf(output, "%s *out) {\n", type);
   for (int i = 0, named = 0; i < program->operations; i++) {
     const wr_operation *op = &program->operation[i];
+    if (!uses[i]) continue;
     if (op->code == WR_OP_INPUT) self.name[i] = declare_input(&self, &pool, op->input);
     if (op->code >= WR_OP_INPUT) continue;
     for (int k = 0; k < op->operands; k++)
       if (depth[op->operand[k]] >= depth[i]) depth[i] = depth[op->operand[k]] + 1;
-    if (uses[i] == 1 && depth[i] <= DEEPEST) continue;
+    if (uses[i] == 1 && depth[i] <= DEEPEST + (op->code == WR_OP_MUL)) continue;
     depth[i] = 0;
     self.name[i] = wr_format(&pool, "a%d", ++named);
     wr_text_printf(output, "  const %s%s %s = ", type, is_condition(op->code) ? "_mask" : "",

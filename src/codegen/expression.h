@@ -9,4 +9,7 @@
 void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
                      wr_text *output);
 
+/* Simplifies a program for the case that one entry of one of its parameters is 0. */
+void wr_fold_zero(wr_program *program, const char *parameter, int entry);
+
 #endif

@@ -20,6 +20,7 @@ wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind) 
   wr_geometry_layout at = {0};
   at.live = claim(&at.size, 1);
   at.metric = claim(&at.size, points * d * d);
+  at.normal = claim(&at.size, kind.curved || kind.aligned ? 0 : shape->faces * (d + 1));
   at.inverse_jacobian = claim(&at.size, kind.curved ? points : 0);
   at.mean_weight = claim(&at.size, kind.curved ? points : 0);
   at.inverse_volume = claim(&at.size, kind.curved);
@@ -120,6 +121,8 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
                 "lebesgue", element->lebesgue, "condition", element->bernstein_condition);
   json_object_update_new(result, json_pack("{sbsisisi}", "clblast", kind.clblast, "team", kind.team,
                                            "crew", kind.crew, "depth", wr_search_depth(shape)));
+  json_object_update_new(result,
+                         json_pack("{sbsi}", "aligned", kind.aligned, "handovers", kind.handovers));
   json_t *factors = json_array();
   for (int f = 0; f < shape->factors; f++)
     json_array_append_new(factors, describe_factor(&pool, element, f, subcells));
@@ -131,16 +134,18 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
                       describe_points(element->basis.nodes.x, element->nodes, shape->dimension));
   json_object_set_new(result, "between",
                       describe_points(between.x, between.count, shape->dimension));
-  json_object_set_new(
-      result, "at",
-      json_pack("{sisisisisisisisisi}", "live", at.live, "metric", at.metric, "x", at.x, "jacobian",
-                at.jacobian, "inverse_jacobian", at.inverse_jacobian, "mean_weight", at.mean_weight,
-                "inverse_volume", at.inverse_volume, "excess", at.excess, "size", at.size));
+  json_object_set_new(result, "at",
+                      json_pack("{sisisisisisisisisisi}", "live", at.live, "normal", at.normal,
+                                "metric", at.metric, "x", at.x, "jacobian", at.jacobian,
+                                "inverse_jacobian", at.inverse_jacobian, "mean_weight",
+                                at.mean_weight, "inverse_volume", at.inverse_volume, "excess",
+                                at.excess, "size", at.size));
   wr_pool_free(&pool);
   return result;
 }
 
-/* traced(program, name, type): one of the model's programs as a function. */
+/* traced(program, name, type, axis): one of the model's programs as a function. With an axis, it
+ * takes the other entries of n to be 0. */
 static int traced(lua_State *lua) {
   const wr_recipe *recipe = lua_touserdata(lua, lua_upvalueindex(1));
   const char *key = luaL_checkstring(lua, 1), *name = luaL_checkstring(lua, 2);
@@ -148,8 +153,11 @@ static int traced(lua_State *lua) {
   wr_pool pool = {0};
   wr_text text = {0};
   wr_program program;
-  if (wr_model_program(recipe->model, &pool, key, &program))
+  if (wr_model_program(recipe->model, &pool, key, &program)) {
+    for (int d = 0; lua_isinteger(lua, 4) && d < recipe->model->dimension; d++)
+      if (d != lua_tointeger(lua, 4)) wr_fold_zero(&program, "n", d);
     wr_emit_program(&program, name, type, recipe->method.single, &text);
+  }
   lua_pushstring(lua, text.data);
   wr_text_free(&text);
   wr_pool_free(&pool);

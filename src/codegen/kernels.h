@@ -11,8 +11,10 @@ enum { WR_MAX_KINDS = 2 * WR_SHAPES };
 typedef struct wr_kind {
   const wr_element *element;
   bool curved;    /* their map is not affine */
+  bool aligned;   /* each reference axis is the same axis of space, so most of a normal is 0 */
   bool clblast;   /* CLBlast applies the first factor's operator */
   int team, crew; /* on the gpu schedule: work-items a cell, and cells a work-group */
+  int handovers;  /* on the cpu schedule: fluxes of faces that a work-item can hold */
 } wr_kind;
 
 typedef struct wr_recipe {
@@ -31,6 +33,7 @@ typedef struct wr_recipe {
 typedef struct wr_geometry_layout {
   int live;             /* 1, or 0 for a copy that only fills a block */
   int metric, x;        /* [node][reference axis][axis], [node][axis] */
+  int normal;           /* affine, unless aligned: [face][unit normal, then its factor on fluxes] */
   int jacobian;         /* affine: [axis][reference axis] */
   int inverse_jacobian; /* curved: [node] */
   int mean_weight;      /* curved: [node] */

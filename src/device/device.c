@@ -1,3 +1,7 @@
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
 #include "device/opencl.h"
 
 bool wr_device_note(wr_device *device, cl_int error, const char *doing) {
@@ -37,6 +41,7 @@ void wr_device_close(wr_device *device) {
   if (device->program) clReleaseProgram(device->program);
   if (device->queue) clReleaseCommandQueue(device->queue);
   if (device->context) clReleaseContext(device->context);
+  for (wr_buffer *buffer = device->buffers; buffer; buffer = buffer->next) free(buffer->pages);
   wr_pool pool = device->pool;
   wr_pool_free(&pool);
 }
@@ -50,14 +55,29 @@ weir_status wr_device_wait(wr_device *device) {
                    device->failed, full ? "; the device may be out of memory" : "");
 }
 
+/* A large buffer on a CPU gets huge pages. Each starts a little further into its first one, so that
+ * like places in two buffers do not compete for one set of a cache. */
+static void *map_pages(wr_device *device, wr_buffer *buffer, size_t bytes) {
+  enum { HUGE_PAGE = 2 << 20, STAGGER = 21 * 1024 + 256 };
+  if (bytes < 2 * HUGE_PAGE) return NULL;
+  const size_t shift = (size_t)(device->staggered++ % 4) * STAGGER;
+  if (posix_memalign(&buffer->pages, HUGE_PAGE, bytes + shift) != 0) return buffer->pages = NULL;
+#ifdef MADV_HUGEPAGE
+  madvise(buffer->pages, (bytes + shift) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+  return (char *)buffer->pages + shift;
+}
+
 wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content) {
   wr_buffer *buffer = WR_NEW(&device->pool, wr_buffer, 1);
   buffer->next = device->buffers;
   device->buffers = buffer;
   if (device->error) return buffer;
   cl_int error = CL_SUCCESS;
+  void *pages = strcmp(device->info.type, "cpu") == 0 ? map_pages(device, buffer, bytes) : NULL;
   buffer->memory =
-      clCreateBuffer(device->context, CL_MEM_READ_WRITE, bytes ? bytes : 1, NULL, &error);
+      clCreateBuffer(device->context, CL_MEM_READ_WRITE | (pages ? CL_MEM_USE_HOST_PTR : 0),
+                     bytes ? bytes : 1, pages, &error);
   wr_device_note(device, error, "allocating memory");
   if (content) wr_buffer_write(device, buffer, 0, bytes, content);
   return buffer;

@@ -9,6 +9,7 @@
 
 struct wr_buffer {
   cl_mem memory;
+  void *pages; /* that hold it, unless the driver does */
   wr_buffer *next;
 };
 
@@ -28,6 +29,7 @@ struct wr_device {
   void *gemm;                         /* CLBlast's function, once it is loaded */
   wr_buffer *buffers;
   wr_kernel *kernels;
+  int staggered; /* buffers with pages of their own */
   cl_int error;
   const char *failed; /* what was being done */
 };

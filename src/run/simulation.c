@@ -52,7 +52,8 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
     const wr_shape *shape = wr_shape_of((wr_shape_id)s);
     const double count =
         shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
-    wr_footprint_add(&footprint, shape, false, count, script->model.variables, &script->method);
+    wr_footprint_add(&footprint, shape, 2 * shape->dimension * shape->dimension, count,
+                     script->model.variables, &script->method);
   }
   WR_TRY(check_size(self, footprint));
   if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));

@@ -4,13 +4,12 @@
 #include "base/system.h"
 #include "solver/layout.h"
 
-void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, bool curved, double count,
-                      int variables, const wr_method *method) {
+void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, int geometry_values,
+                      double count, int variables, const wr_method *method) {
   const double real = method->single ? sizeof(float) : sizeof(double);
   const int nodes = wr_lattice_size(shape, method->order), d = shape->dimension;
-  const double state = count * nodes * variables * real;
-  const double geometry = count * real * (curved ? nodes * (d * d + d + 2) : 2 * d * d + d + 1);
-  footprint->device += 3 * state + geometry + count * (2 * real + 4 * shape->faces);
+  const double state = count * nodes * variables * real, geometry = count * real * geometry_values;
+  footprint->device += 3 * state + geometry + count * 2 * real;
   footprint->largest_buffer = fmax(footprint->largest_buffer + state, geometry);
   footprint->host += count * (8 * nodes * variables + 24 + shape->vertices * (8 * d + 4) +
                               shape->faces * (double)sizeof(wr_link));
@@ -19,11 +18,12 @@ void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, bool curve
 wr_footprint wr_layout_footprint(const wr_layout *layout) {
   wr_footprint footprint = {0};
   const wr_recipe *recipe = &layout->recipe;
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + recipe->kinds; batch++)
-    wr_footprint_add(&footprint, batch->cells->shape, batch->kind.curved,
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + recipe->kinds; batch++) {
+    const wr_shape *shape = batch->cells->shape;
+    wr_footprint_add(&footprint, shape, wr_geometry_layout_of(recipe, batch->kind).size,
                      (double)batch->blocks * recipe->lanes, recipe->model->variables,
                      &recipe->method);
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + recipe->kinds; batch++) {
+    footprint.device += (double)batch->blocks * shape->faces * sizeof(int[4]);
     const wr_workspace space = wr_workspace_of(layout, batch);
     const double real = recipe->method.single ? sizeof(float) : sizeof(double);
     footprint.device += real * (double)(space.stacks + space.operands + space.products);

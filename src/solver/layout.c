@@ -49,19 +49,35 @@ static int choose_run(const roster *list) {
   return best;
 }
 
-static void sort_in_space(const wr_mesh *mesh, roster *list) {
-  wr_pool pool = {0};
-  wr_placed *placed = WR_NEW(&pool, wr_placed, list->count);
-  for (int i = 0; i < list->count; i++)
+/* The ranks of the first `count` cells, in an order that keeps neighbours close. */
+static int *sort_in_space(wr_pool *pool, const wr_mesh *mesh, const roster *list, int count) {
+  wr_placed *placed = WR_NEW(pool, wr_placed, count);
+  int *ranks = WR_NEW(pool, int, count);
+  for (int i = 0; i < count; i++)
     placed[i] = (wr_placed){.cell = list->cell[i], .shape = (int32_t)list->cells->shape->id};
-  wr_sort_along_curve(mesh, placed, list->count);
-  for (int i = 0; i < list->count; i++) list->cell[i] = placed[i].cell;
-  wr_pool_free(&pool);
+  wr_sort_along_curve(mesh, placed, count);
+  for (int i = 0; i < count; i++) ranks[i] = list->rank[placed[i].cell];
+  return ranks;
 }
 
-static void add_batch(wr_layout *layout, wr_kind kind, roster *list) {
+static bool are_aligned(const roster *list) {
+  const wr_shape *shape = list->cells->shape;
+  bool aligned = shape->dimension > 1 && shape->factors == shape->dimension;
+  for (int i = 0; i < list->count && aligned; i++) {
+    double jacobian[3][3];
+    wr_affine_jacobian(list->cells, list->cell[i], jacobian);
+    for (int a = 0; a < shape->dimension; a++)
+      for (int b = 0; b < shape->dimension; b++)
+        aligned = aligned && (a == b ? jacobian[a][b] > 0 : jacobian[a][b] == 0);
+  }
+  return aligned;
+}
+
+static void add_batch(wr_layout *layout, wr_kind kind, const roster *list) {
+  wr_pool pool = {0};
   const int lanes = list->lanes, run = lanes > 1 ? choose_run(list) : 0;
-  if (!run) sort_in_space(layout->solution->mesh, list);
+  const int *order = sort_in_space(&pool, layout->solution->mesh, list, run ? run : list->count);
+  kind.aligned = !kind.curved && !layout->recipe.gpu && are_aligned(list);
   wr_batch *batch = &layout->batch[layout->recipe.kinds];
   layout->recipe.kind[layout->recipe.kinds++] = kind;
   *batch = (wr_batch){.kind = kind,
@@ -71,11 +87,14 @@ static void add_batch(wr_layout *layout, wr_kind kind, roster *list) {
                       .first_value = layout->values};
   batch->cell = WR_NEW(&layout->pool, int32_t, batch->blocks * lanes);
   for (int slot = 0; slot < batch->blocks * lanes; slot++) {
-    const int rank = run ? slot % lanes * run + slot / lanes : slot;
+    const int rank = run                  ? slot % lanes * run + order[slot / lanes]
+                     : slot < list->count ? order[slot]
+                                          : slot;
     batch->cell[slot] = rank < list->count ? list->cell[rank] : batch->cell[slot - slot % lanes];
     if (rank < list->count)
       layout->slot[list->cells->shape->id][batch->cell[slot]] = batch->first_slot + slot;
   }
+  wr_pool_free(&pool);
   layout->slots += batch->blocks * lanes;
   layout->values += (int64_t)batch->blocks * kind.element->nodes * layout->recipe.model->variables;
 }

@@ -7,6 +7,8 @@
 #include "device/device.h"
 #include "mesh/solution.h"
 
+enum { WR_MOST_HANDOVERS = 64 };
+
 typedef struct wr_batch {
   wr_kind kind;
   const wr_cells *cells;
@@ -49,9 +51,13 @@ wr_workspace wr_workspace_of(const wr_layout *layout, const wr_batch *batch);
 const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);
 
-/* What lies beyond each face, as templates/cpu/beyond.cl reads it. All are arrays of ints. */
+/* What lies beyond each face, as arrays of ints. A link is four of them:
+ *   the neighbouring block's place in a state, or -1;
+ *   the place of a list of its nodes, or else of a record for each lane;
+ *   the handover that the face's flux is left in or taken from, or 0;
+ *   1 if it is taken, and then the list is of the nodes of the neighbour's face. */
 typedef struct wr_wiring {
-  wr_text links[WR_MAX_KINDS]; /* [block][face][2] */
+  wr_text links[WR_MAX_KINDS]; /* [block][face][4] */
   wr_text records, node_lists;
 } wr_wiring;
 
@@ -64,8 +70,8 @@ typedef struct wr_footprint {
 } wr_footprint;
 
 /* Adds the needs of `count` cells of one shape. */
-void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, bool curved, double count,
-                      int variables, const wr_method *method);
+void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, int geometry_values,
+                      double count, int variables, const wr_method *method);
 wr_footprint wr_layout_footprint(const wr_layout *layout);
 
 /* Bad input, naming `place` and both sizes, if it is too much. `device` may be NULL. */

@@ -5,6 +5,8 @@
 
 wr_surveyor wr_surveyor_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch) {
   wr_surveyor self = {.batch = batch, .at = wr_geometry_layout_of(&layout->recipe, batch->kind)};
+  for (int f = 0; f < batch->cells->shape->faces; f++)
+    self.face[f] = wr_shape_face(batch->cells->shape, f);
   if (!batch->kind.curved) return self;
   const wr_basis *basis = &batch->kind.element->basis;
   const int n = basis->nodes.count;
@@ -31,6 +33,17 @@ static void survey_affine(const wr_surveyor *self, int cell, double *geometry) {
       geometry[self->at.metric + a * dimension + b] = adjugate[a][b] / determinant;
       geometry[self->at.jacobian + a * dimension + b] = jacobian[a][b];
     }
+  }
+  for (int f = 0; f < self->batch->cells->shape->faces && !self->batch->kind.aligned; f++) {
+    double *normal = geometry + self->at.normal + f * (dimension + 1), square = 0;
+    for (int d = 0; d < dimension; d++) {
+      normal[d] = 0;
+      for (int r = 0; r < dimension; r++)
+        normal[d] += self->face[f].normal[r] * geometry[self->at.metric + r * dimension + d];
+      square += normal[d] * normal[d];
+    }
+    normal[dimension] = sqrt(square);
+    for (int d = 0; d < dimension; d++) normal[d] /= normal[dimension];
   }
 }
 

@@ -9,6 +9,7 @@
 typedef struct wr_surveyor {
   const wr_batch *batch;
   wr_geometry_layout at;
+  wr_face face[WR_MAX_FACES];
   wr_mapping at_nodes;
   wr_weigher weigher;
   wr_map slope[3]; /* from nodal values to their derivatives at the nodes */

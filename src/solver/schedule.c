@@ -6,6 +6,9 @@
 
 /* OpenCL 1.2 guarantees 32 KB of local memory. Some of it goes to a work-group's reductions. */
 enum { LOCAL_BYTES = 32768 - 4608, GROUP = 128 };
+/* What a work-item of the cpu schedule may keep of its stack, and of the second cache, for fluxes.
+ */
+enum { HANDOVER_BYTES = 160 << 10 };
 
 static int local_bytes(const wr_recipe *recipe, const wr_element *element) {
   int points = element->nodes + 3;
@@ -42,7 +45,14 @@ wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool 
   kind.clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
                  (strcmp(recipe->method.operators, "clblast") == 0 ||
                   (strcmp(recipe->method.operators, "auto") == 0 && large));
-  if (!recipe->gpu) return kind;
+  if (!recipe->gpu) {
+    int widest = 0;
+    for (int face = 0; face < element->shape->faces; face++)
+      widest = element->face_nodes[face] > widest ? element->face_nodes[face] : widest;
+    const int bytes = widest * recipe->model->variables * recipe->lanes * (int)sizeof(double);
+    kind.handovers = (int)fmin(WR_MOST_HANDOVERS, 2 + (double)HANDOVER_BYTES / bytes);
+    return kind;
+  }
   const int group = layout->device.largest_group < GROUP ? layout->device.largest_group : GROUP;
   const int turns = (element->nodes + group - 1) / group,
             fitting = LOCAL_BYTES / local_bytes(recipe, element);
@@ -51,7 +61,8 @@ wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool 
   return kind;
 }
 
-/* Enough to even out the units' loads, but none with too little to do. */
+/* Enough to even out the units' loads, but none with too little to do. On the cpu schedule, fewer
+ * and longer runs of blocks hand over more of their faces' fluxes. */
 int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
   enum { LEAST_VALUES = 4096 };
   const wr_recipe *recipe = &layout->recipe;
@@ -59,7 +70,9 @@ int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
       (double)batch->blocks * recipe->lanes * batch->kind.element->nodes * recipe->model->variables;
   if (recipe->gpu)
     return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
-  return (int)fmin(fmin(ceil(values / LEAST_VALUES), 32 * layout->device.units), batch->blocks);
+  return (int)fmin(fmin(ceil(values / LEAST_VALUES),
+                        fmax(4 * fmax(layout->device.units, 4), batch->blocks / 256.0)),
+                   batch->blocks);
 }
 
 wr_workspace wr_workspace_of(const wr_layout *layout, const wr_batch *batch) {

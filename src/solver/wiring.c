@@ -3,7 +3,7 @@
 #include "shared.h"
 #include "solver/layout.h"
 
-enum { MOST_LANES = 16, MOST_LISTS = 256 };
+enum { MOST_LANES = 16, MOST_LISTS = 512 };
 
 /* The lists of outer nodes made so far for one face of one shape. There is one for each way in
  * which a neighbour can lie against it. */
@@ -17,19 +17,24 @@ static int ints_in(const wr_text *array) {
   return (int)(array->length / sizeof(int));
 }
 
-/* `link` is NULL at a boundary, where a cell is given its own nodes. */
+/* `link` is NULL at a boundary, where a cell is given its own nodes. If `in_face`, nodes are
+ * counted within the neighbour's face, and otherwise in values of its state. */
 static int find_node_list(wr_wiring *wiring, const wr_solution *solution, const wr_element *element,
-                          int face, const wr_link *link, known_lists *known) {
+                          int face, const wr_link *link, bool in_face, known_lists *known) {
   uint64_t key = 0;
   for (int k = 0; link && k < WR_MAX_FACE_VERTICES; k++) key = key << 8 | link->vertex[k];
-  if (link) key = key << 8 | (link->shape + 1U);
+  if (link) key = key << 8 | (link->shape + 1U) << 1 | in_face;
   for (int i = 0; i < known->count; i++)
     if (known->key[i] == key) return known->place[i];
   int nodes[(WR_MAX_ORDER + 1) * (WR_MAX_ORDER + 1)];
   const size_t bytes = (size_t)element->face_nodes[face] * sizeof *nodes;
   memcpy(nodes, element->face_node[face], bytes);
   if (link) wr_match_face_nodes(element, face, solution->element[link->shape], link->vertex, nodes);
-  for (int j = 0; j < element->face_nodes[face]; j++) nodes[j] *= solution->model->variables;
+  for (int j = 0; j < element->face_nodes[face]; j++) {
+    int place = 0;
+    while (link && in_face && element->face_node[link->face][place] != nodes[j]) place++;
+    nodes[j] = in_face ? place : nodes[j] * solution->model->variables;
+  }
   known->key[known->count] = key;
   known->place[known->count] = ints_in(&wiring->node_lists);
   wr_text_append(&wiring->node_lists, nodes, bytes);
@@ -41,6 +46,14 @@ static int first_real_of_slot(const wr_layout *layout, int slot) {
   const int lanes = layout->recipe.lanes, block = (slot - batch->first_slot) / lanes;
   const int64_t size = (int64_t)batch->kind.element->nodes * layout->recipe.model->variables;
   return (int)((batch->first_value + block * size) * lanes + slot % lanes);
+}
+
+/* Whether the neighbour is this cell moved along an axis, as kernels for aligned cells assume. */
+static bool is_opposite(const wr_shape *shape, int face, const wr_link *link) {
+  const wr_face other = wr_shape_face(shape, face ^ 1);
+  bool same = link->shape == shape->id;
+  for (int k = 0; k < other.vertices; k++) same = same && link->vertex[k] == other.vertex[k];
+  return same;
 }
 
 static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch *batch, int block,
@@ -56,18 +69,51 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
     record[WR_BEYOND_STATE][lane] = first_real_of_slot(
         layout, joined ? layout->slot[link->shape][link->cell] : batch->first_slot + slot);
     record[WR_BEYOND_NODES][lane] = find_node_list(wiring, layout->solution, batch->kind.element,
-                                                   face, joined ? link : NULL, known);
+                                                   face, joined ? link : NULL, false, known);
     record[WR_BEYOND_CONDITION][lane] = link->condition;
     record[WR_BEYOND_ROTATION][lane] = joined ? link->rotation : WR_NONE;
     lined_up = lined_up && joined && link->rotation == WR_NONE &&
+               (!batch->kind.aligned || lane > 0 || is_opposite(cells->shape, face, link)) &&
                record[WR_BEYOND_STATE][lane] == record[WR_BEYOND_STATE][0] / lanes * lanes + lane &&
                record[WR_BEYOND_NODES][lane] == record[WR_BEYOND_NODES][0];
   }
-  const int entry[2] = {lined_up ? record[WR_BEYOND_STATE][0] / lanes : -1,
+  const int entry[4] = {lined_up ? record[WR_BEYOND_STATE][0] / lanes : -1,
                         lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records)};
   wr_text_append(&wiring->links[batch - layout->batch], entry, sizeof entry);
   for (int k = 0; !lined_up && k < WR_BEYOND_SIZE; k++)
     wr_text_append(&wiring->records, record[k], (size_t)lanes * sizeof(int));
+}
+
+/* Pairs the faces at which two of the blocks from `first` to `end`, one work-item's, meet lane for
+ * lane. Periodic faces are left out, since their two sides differ in position. */
+static void plan_handovers(wr_wiring *wiring, const wr_layout *layout, const wr_batch *batch,
+                           int first, int end, known_lists *known) {
+  const int lanes = layout->recipe.lanes, faces = batch->cells->shape->faces;
+  const int size = batch->kind.element->nodes * layout->recipe.model->variables;
+  int(*links)[4] = (void *)wiring->links[batch - layout->batch].data;
+  int spare[WR_MOST_HANDOVERS], spares = 0;
+  for (int k = batch->kind.handovers - 1; k > 0; k--) spare[spares++] = k;
+  for (int here = first * faces; here < end * faces; here++) {
+    const int block = here / faces, face = here % faces;
+    if (links[here][3]) spare[spares++] = links[here][2];
+    const int64_t other = links[here][0] < 0 ? -1 : (links[here][0] - batch->first_value) / size;
+    if (other <= block || other >= end || !spares) continue;
+    const wr_link *link = NULL;
+    bool periodic = false;
+    for (int lane = 0; lane < lanes; lane++) {
+      link = &batch->cells->link[(int64_t)batch->cell[block * lanes + lane] * faces + face];
+      periodic = periodic || link->periodic;
+    }
+    if (!link || periodic) continue;
+    int *there = links[other * faces + link->face];
+    if (there[0] != batch->first_value + (int64_t)block * size) continue;
+    const wr_link *back = &batch->cells->link[(int64_t)link->cell * faces + link->face];
+    there[0] = -1;
+    there[1] = find_node_list(wiring, layout->solution, batch->kind.element, link->face, back, true,
+                              &known[link->face]);
+    there[2] = links[here][2] = spare[--spares];
+    there[3] = 1;
+  }
 }
 
 void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout) {
@@ -78,6 +124,10 @@ void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout) {
     for (int block = 0; block < batch->blocks; block++)
       for (int face = 0; face < batch->cells->shape->faces; face++)
         wire_face(wiring, layout, batch, block, face, &known[face]);
+    const int64_t groups = wr_work_groups(layout, batch);
+    for (int64_t k = 0; batch->kind.handovers && k < groups; k++)
+      plan_handovers(wiring, layout, batch, (int)(batch->blocks * k / groups),
+                     (int)(batch->blocks * (k + 1) / groups), known);
   }
 }
 

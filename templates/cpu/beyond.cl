@@ -1,15 +1,5 @@
-% -- The states on the far side of a block's faces.
+% -- The states on the far side of a face, where they are not those of one other block.
 % if #model.boundaries > 0 then
-% local shadows = 0
-% for _, face in ipairs(faces) do shadows = shadows + face.shadow end
-// The step rate if all of a cell's faces saw this boundary state's speed.
-INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, const vreal *n, const vreal *x,
-    const vreal *outside) {
-  vreal speed;
-  wavespeed(outside, n, x, &speed);
-  return speed * size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""} * ${shadows / (2 * volume)};
-}
-
 // Puts the boundary states of one face in place. Returns the step rate that they call for.
 OUTLINE vreal @boundary(const global vreal *q, const global vreal *geometry, int face,
                         vreal condition, real time, vreal beyond[][VARIABLES]) {
@@ -60,35 +50,18 @@ INLINE void @gather(const global real *state, const global int *record, const gl
 % end
 }
 
-// Fills `beyond`, and `open` with 0 for a face that nothing crosses and 1 for any other. A link is
-// the neighbouring block and the list of its nodes, or -1 and the place of a record for each lane.
-INLINE vreal @look_beyond(const global vreal *state, const global vreal *q,
-                          const global vreal *geometry, const global int2 *links,
-                          const global int *records, const global int *node_lists,
-                          const global real *turns, real time, vreal beyond[][VARIABLES], vreal *open) {
-  vreal fastest = 0;
-  EACH(face, @FACES) {
-    const int2 link = links[face];
-    open[face] = 1;
-    if (link.x >= 0) {
-      for (int j = @face_start[face]; j < @face_start[face + 1]; j++) {
-        const global vreal *from = state + link.x + node_lists[link.y + j - @face_start[face]];
-        EACH(v, VARIABLES) beyond[j][v] = from[v];
-      }
-      continue;
-    }
-    const global int *record = records + link.y;
-    @gather((const global real *)state, record, node_lists, turns, face, beyond);
+// Fills `beyond` from a record. Sets `open` to 0 where nothing crosses, and returns the step rate of any boundary.
+INLINE vreal @look_beyond(const global vreal *state, const global vreal *q, const global vreal *geometry,
+                           const global int *record, const global int *node_lists, const global real *turns,
+                           int face, real time, vreal beyond[][VARIABLES], vreal *open) {
+  @gather((const global real *)state, record, node_lists, turns, face, beyond);
 % if #model.boundaries > 0 then
-    vreal condition;
-    EACH(lane, LANES) LANE(condition, lane) = record[WR_BEYOND_CONDITION * LANES + lane];
-    if (!ANY(condition >= 0)) continue;
-    const vreal rate = @boundary(q, geometry, face, condition, time, beyond);
-    fastest = MAX(rate, fastest);
+  vreal condition;
+  EACH(lane, LANES) LANE(condition, lane) = record[WR_BEYOND_CONDITION * LANES + lane];
 %   for k, boundary in ipairs(model.boundaries) do if boundary.closed then
-    open[face] = condition == ${k - 1} ? 0 : open[face];
+  *open = condition == ${k - 1} ? 0 : *open;
 %   end end
+  if (ANY(condition >= 0)) return @boundary(q, geometry, face, condition, time, beyond);
 % end
-  }
-  return fastest;
+  return 0;
 }

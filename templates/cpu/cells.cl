@@ -3,7 +3,17 @@
 % include("templates/geometry.cl")
 
 % if not limit_only then
+% include("templates/update.cl")
+
+% include("templates/cpu/beyond.cl")
+
+% include("templates/cpu/faces.cl")
+
 % include("templates/cpu/equations.cl")
+%   if shock_capturing ~= "none" then
+
+% include("templates/shock/" .. shock_capturing .. ".cl")
+%   end
 % end
 
 % include("templates/limiter/screen.cl")

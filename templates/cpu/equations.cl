@@ -1,18 +1,60 @@
-% -- A whole block's right-hand side by one work-item.
-% include("templates/cpu/beyond.cl")
+% -- From a block's state and the fluxes through its faces to its next stage, by one work-item.
+// Asks for one of `parts` equal parts of the values that a later block will need from each state. The
+// sweeps do so a little at a time, since a burst of requests stalls the processor.
+INLINE void @fetch(const global vreal *const *ahead, size_t part, int parts) {
+  const int count = (@NODES * VARIABLES + parts - 1) / parts;
+  EACH(k, 3) FETCH(ahead[k] + part * count, count);
+}
+
+% if factors[1].dimension == 1 and not curved and not factors[1].to_points then
+% include("templates/cpu/lines.cl")
+% return end
 % for _, factor in ipairs(factors) do
+%   local exported = clblast and factor.dimension > 1
+%   local split = require("weir.codegen.symmetry").split(factor, order, not exported)
+%   factor.small = not exported and factor.nodes <= (wide and 15 or 10)
+% include("templates/cpu/split.cl", { factor = factor, split = split })
 
-% include("templates/volume_flux.cl", { factor = factor })
+% include(factor.small and "templates/cpu/sweep_small.cl" or "templates/cpu/sweep.cl",
+%   { factor = factor, split = split, exported = exported })
 
-%   local plain_line = factor.dimension == 1 and not curved and not factor.to_points
-% include(plain_line and "templates/cpu/sweep_line.cl" or "templates/cpu/sweep.cl",
-%   { factor = factor })
 % end
-
-% include("templates/cpu/update.cl")
-% if shock_capturing ~= "none" then
-
-% include("templates/shock/subcells.cl")
-
-% include("templates/shock/" .. shock_capturing .. ".cl")
+// What a work-item sets up once.
+typedef struct {
+% for _, factor in ipairs(factors) do
+  @entry${factor.number} entries${factor.number}[${factor.entries or 1}];
 % end
+} @operators;
+
+INLINE void @set_up(@operators *operators) {
+% for _, factor in ipairs(factors) do if factor.small then
+  ROLLED for (int k = 0; k < ${factor.entries}; k++) operators->entries${factor.number}[k] = @entries${factor.number}[k];
+% end end
+}
+
+// Writes the next stage and its extent. With CLBlast, `product` is where this block's part of the product is.
+INLINE void @advance(const @operators *operators, const global vreal *start, const global vreal *q,
+                     const global vreal *geometry, const global real *levels, const global vreal *const *ahead,
+                     @fluxes *out, ${clblast and "const global vreal *product, size_t row, " or ""}real time, real dt, real share, global vreal *u, extent *box) {
+  vreal loss[@NODES][VARIABLES];
+% if clblast then local n = factors[1].nodes
+  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) loss[i][v] = product[i % ${n} * row + i / ${n} * VARIABLES + v];
+% end
+% for f = clblast and 1 or 0, #factors - 1 do
+  @sweep${f}(operators->entries${f}, q, geometry, levels, ahead, out->area, out->across, loss);
+% end
+  @complete(q, geometry, time, loss);
+
+  // A variable at a time, so that the extent stays in registers.
+  vreal total = 0;
+  ROLLED for (size_t v = 0; v < VARIABLES; v++) {
+    vreal low = INFINITY, high = -INFINITY;
+    _Pragma("unroll ${N <= 20 and N or 8}") for (size_t i = 0; i < @NODES; i++) {
+      const size_t k = i * VARIABLES + v;
+      const vreal next = u[k] = next_stage(start[k], q[k], loss[i][v], dt, share);
+      low = MIN(low, next), high = MAX(high, next), total += next;
+    }
+    box->low[v] = low, box->high[v] = high;
+  }
+  box->sum = total;
+}

@@ -15,58 +15,46 @@ void @stage(ARGUMENTS) {
   int report[WR_REPORT_SIZE];
   EACH(k, WR_REPORT_SIZE) report[k] = stage > 1 ? kept[k] : 0;
   real fastest = 0;
+% if not limit_only then
+  @handover handovers[${handovers}];
+  @operators operators;
+  @set_up(&operators);
+% end
   const int end = (long)blocks * (item + 1) / items;
   for (int block = (long)blocks * item / items; block < end; block++) {
-    const int offset = first_value + block * @NODES * VARIABLES;
+    const int size = @NODES * VARIABLES, offset = first_value + block * size;
     const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
     global vreal *u = to + offset;
     vreal blend = 0, rate = 0;
     extent box;
 % if not limit_only then
-    vreal beyond[@FACE_NODES][VARIABLES], open[@FACES], loss[@NODES][VARIABLES];
-    rate = @look_beyond(from, q, geometry, links + block * @FACES, records, node_lists, turns, time, beyond, open);
-    // What the next block will be the first to touch is fetched while this one is worked on.
-    if (block + 2 < blocks) {
-      EACH(face, @FACES) {
-        const int2 link = links[(block + 1) * @FACES + face];
-        for (int j = 0; j < @face_start[face + 1] - @face_start[face] && link.x >= 0; j++)
-          FETCH(from + link.x + node_lists[link.y + j], VARIABLES);
-      }
-      FETCH(start + offset, @NODES * VARIABLES);
-    }
-    if (stage > 0) {
-%   if shock_capturing == "blend" then
-      vreal indicated[@NODES][1];
-      const vreal jump = @jump(q, beyond);
+%   if not curved then
+    FETCH(geometry + 2 * ${at.size} + ${at.metric}, ${at.x - at.metric});
 %   end
+    @fluxes out;
+    out.rate = out.jump = 0;
+    ${(aligned or #faces <= 3) and "UNROLL" or "ROLLED"} for (int face = 0; face < @FACES; face++) {
+      const int4 link = links[block * @FACES + face];
+      @cross(from, q, geometry, link, records, node_lists, turns, face, time, handovers + link.z, &out);
+      if (block + 1 < blocks) @fetch_opposite(from, node_lists, links[(block + 1) * @FACES + face], face);
+    }
+    rate = out.rate;
+    if (stage > 0) {
+      const global vreal *origin = start + offset;
+      const global vreal *const ahead[] = {origin + size, u + size, q + 8 * size};
 %   if clblast then
       // The operands and the products are [row][block][slice][variable].
-      const size_t row = (size_t)blocks * ${N // factors[1].nodes * V}, column = (size_t)block * ${N // factors[1].nodes * V};
-      ${shock_capturing == "none" and "if (phase == 0) " or ""}@sweep0(q, geometry, levels, open, beyond, phase ?
-          0 : operands + column, row);
-      if (phase == 0) continue;
-      for (int i = 0; i < @NODES; i++)
-        EACH(v, VARIABLES) loss[i][v] = products[i % ${factors[1].nodes} * row + column +
-            i / ${factors[1].nodes} * VARIABLES + v];
-%   end
-%   for f = clblast and 2 or 1, #factors do
-      @sweep${f - 1}(q, geometry, levels, open, beyond, loss);
-%   end
-      @complete(q, geometry, time, loss);
-      begin_extent(&box);
-      _Pragma("unroll 2") for (int i = 0; i < @NODES; i++) {
-        vreal next[VARIABLES];
-        EACH(v, VARIABLES) next[v] = next_stage(start[offset + i * VARIABLES + v], q[i * VARIABLES + v],
-            loss[i][v], dt, share);
-        EACH(v, VARIABLES) u[i * VARIABLES + v] = next[v];
-        widen_extent(&box, next);
-%   if shock_capturing == "blend" then
-        indicator(next, indicated[i]);
-%   end
+%     local slices = N // factors[1].nodes
+      const size_t row = (size_t)blocks * ${slices * V}, column = (size_t)block * ${slices * V};
+      if (phase == 0) {
+        @sweep0(0, q, geometry, levels, ahead, out.area, out.across, operands + column, row);
+        continue;
       }
+%   end
+      @advance(&operators, origin, q, geometry, levels, ahead, &out, ${clblast and "products + column, row, " or ""}time, dt, share, u, &box);
 %   if shock_capturing ~= "none" then
-      blend = @capture(start + offset, q, geometry, levels, time, dt, share,
-          ${shock_capturing == "blend" and prefix .. "roughness(levels, indicated, jump), " or ""}beyond, u);
+      blend = @capture(origin, q, geometry, levels, time, dt, share,
+          ${shock_capturing == "blend" and prefix .. "roughness(levels, u, out.jump), " or ""}out.area, out.across, u);
       if (ANY(blend > 0)) report[WR_BLENDED] += @count(blend > 0, geometry[${at.live}]);
 %   end
     }
@@ -81,7 +69,7 @@ void @stage(ARGUMENTS) {
     }
 
     @outcome outcome = {.theta = 1};
-    if (!@is_plainly_safe(levels, &box)) {
+    if (!@is_plainly_safe(levels, &box)${limiting and #nonlinear_bounds > 0 and (" && !%sis_nearly_linear(levels, u)"):format(prefix) or ""}) {
       outcome.fault = box.sum - box.sum != 0 ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND);
       @limit(geometry, levels, u, &outcome);
       report[WR_LIMITED] += @count(outcome.theta < 1, geometry[${at.live}]);

@@ -8,11 +8,17 @@ enum { @TEAM = ${team}, @CREW = ${crew}, @GROUP = @TEAM * @CREW, @VALUES = @NODE
   for (int first = get_group_id(0) * @CREW; first < blocks; first += get_num_groups(0) * @CREW)
 
 % if not limit_only then
-% include("templates/cpu/equations.cl")
+% include("templates/update.cl")
+%   for _, factor in ipairs(factors) do if factor.to_points then
+
+% include("templates/volume_flux.cl", { factor = factor })
+%   end end
 
 % end
 % include("templates/gpu/stage.cl")
 % if shock_capturing ~= "none" then
+
+% include("templates/shock/" .. shock_capturing .. ".cl")
 
 % include("templates/gpu/subcells.cl")
 % end

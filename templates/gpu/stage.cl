@@ -11,18 +11,19 @@
 % include("templates/matrix.cl", { name = prefix .. "operator" .. factor.number, matrix = factor.divergence })
 % end
 
-// The flux out through one point of a face. Returns the step rate that a boundary state calls for.
+// The state beyond one point of a face, and the flux out. Returns the step rate that a boundary state calls for.
 INLINE real @face_flux(const global real *state, const global real *q, const global real *geometry,
-                       const global int2 *links, const global int *records, const global int *node_lists,
-                       const global real *turns, real time, int point, const real *u, real *across) {
+                       const global int4 *links, const global int *records, const global int *node_lists,
+                       const global real *turns, real time, int point, const real *u, real *beyond,
+                       real *across) {
   int face = 0;
   EACH(f, @FACES - 1) face += point >= @face_start[f + 1];
-  const int2 link = links[face];
+  const int4 link = links[face];
   const global int *record = records + (link.x < 0 ? link.y : 0);
   const int node = @face_node[point], list = link.x < 0 ? record[WR_BEYOND_NODES] : link.y;
   const global real *outer = state + (link.x < 0 ? record[WR_BEYOND_STATE] : link.x) +
       node_lists[list + point - @face_start[face]];
-  real beyond[VARIABLES], x[DIMENSION], n[DIMENSION], rate = 0;
+  real x[DIMENSION], n[DIMENSION], rate = 0;
   EACH(v, VARIABLES) beyond[v] = outer[v];
   @position(geometry, node, x);
   real size = @normal(geometry, node, face, n);
@@ -69,10 +70,10 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
     real base[${turns}][VARIABLES], slanted[${turns}][VARIABLES];
     @EACH_OWN(k, i) EACH(v, VARIABLES) now[k][v] = held[c][i][v], loss[k][v] = 0;
     ROLLED for (int point = member; point < @FACE_NODES && live; point += @TEAM) {
-      real u[VARIABLES], out[VARIABLES];
+      real u[VARIABLES], beyond[VARIABLES], out[VARIABLES];
       EACH(v, VARIABLES) u[v] = held[c][@face_node[point]][v];
       const real called_for = @face_flux(from, from + offset + c * @VALUES, geometry, links + cell * @FACES, records,
-                                         node_lists, turns, time, point, u, out);
+                                         node_lists, turns, time, point, u, beyond, out);
       rate = MAX(called_for, rate);
       EACH(v, VARIABLES) across[c][point][v] = out[v];
     }

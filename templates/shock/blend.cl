@@ -6,28 +6,19 @@
 % local decay = 10 ^ (-0.9 * ((order + 1) ^ 0.25 - 4 ^ 0.25))
 % local modes, jumps = ({ 0.25, 0.03 })[order] or 4.5e-3 * decay, ({ 0.1, 0.02 })[order] or 3.2e-3 * decay
 % local most = 0.42
+% include("templates/shock/subcells.cl")
+
 % include("templates/transform.cl", { key = "to_modal", width = 1 })
 
 constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
-// The greatest jump of the indicator across a face. Modes alone cannot see one.
-INLINE vreal @jump(const global vreal *q, vreal beyond[][VARIABLES]) {
-  vreal jump = 0;
-  for (int j = 0; j < @FACE_NODES; j++) {
-    vreal u[VARIABLES], inside, outside;
-    EACH(v, VARIABLES) u[v] = q[@face_node[j] * VARIABLES + v];
-    indicator(u, &inside);
-    indicator(beyond[j], &outside);
-    const vreal size = fabs(outside - inside);
-    jump = MAX(size, jump);
-  }
-  return jump;
-}
-
-// Above 1 if the cell calls for blending.
-INLINE vreal @roughness(const global real *levels, vreal modes[][1], vreal jump) {
-  vreal largest = levels[${#model.constraints} * WR_LEVELS];
+// Above 1 if the cell calls for blending. `jump` is the indicator's greatest across a face, which modes cannot see.
+INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal jump) {
+  vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
   for (int i = 0; i < @NODES; i++) {
+    vreal q[VARIABLES];
+    EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
+    indicator(q, modes[i]);
     const vreal size = fabs(modes[i][0]);
     largest = MAX(size, largest);
   }
@@ -72,10 +63,10 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vrea
 
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal roughness, vreal across[][VARIABLES], global vreal *u) {
+                      vreal roughness, const vreal *area, vreal across[][VARIABLES], global vreal *u) {
   if (!ANY(!(roughness <= 1))) return 0;
   vreal blend = roughness <= 1 ? 0 : ${most} * MIN((sqrt(roughness) - 1) / 2, (vreal)(1)), low[@NODES][VARIABLES];
-  @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
+  @subcell_stage(start, q, geometry, levels, time, dt, share, area, across, low);
   @mix(levels, low, u, &blend);
   return blend;
 }

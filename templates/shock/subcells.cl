@@ -21,9 +21,11 @@ constant real @gap${f}[][3] = ${gaps};
 %   end
 
 INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geometry, const global real *levels,
-                                vreal across[][VARIABLES], vreal outflow[][VARIABLES]) {
+                                const vreal *area, vreal across[][VARIABLES], vreal outflow[][VARIABLES]) {
   vreal x[DIMENSION], n[DIMENSION], passed[VARIABLES];
-%   if curved then
+%   if d == 1 and not curved then
+  const vreal width = @normal(geometry, 0, ${factor.first_face + 1}, n);
+%   elseif curved then
   // The subcells of a curved cell do not quite close, so the flux of one state is taken from all.
   vreal base[DIMENSION][VARIABLES];
   EACH(v, VARIABLES) passed[v] = q[v];
@@ -62,16 +64,18 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
 
     ROLLED for (int k = 0; k < ${#subcells.ends}; k++) {
       vreal side[2][VARIABLES], excess = 0;
-      EACH(b, DIMENSION) n[b] = x[b] = 0;
+      EACH(b, DIMENSION) ${(d > 1 or curved) and "n[b] = " or ""}x[b] = 0;
       EACH(e, 2) {
         const int j = @ends${f}[k][e], node = first + j * ${factor.stride};
         vreal at[DIMENSION];
         @position(geometry, node, at);
         EACH(b, DIMENSION) x[b] += at[b] / 2;
+%   if d > 1 or curved then
         EACH(a, ${d}) {
           @metric(geometry, node, ${factor.axis} + a, at);
           EACH(b, DIMENSION) n[b] += ${d > 1 and ("%sarea%d[k][a] * "):format(prefix, f) or ""}at[b] / 2;
         }
+%   end
 %   if sloped then
         vreal edge[${given}];
         EACH(v, ${given}) edge[v] = w[j][v] + @gap${f}[k][1 + e] * slope[j][v];
@@ -82,8 +86,8 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
         EACH(v, VARIABLES) side[e][v] = u[j][v];
 %   end
       }
-      const vreal size = normalise(n);
-      riemann(side[0], side[1], n, x, &excess, passed);
+      const vreal size = ${d == 1 and not curved and "width" or "normalise(n)"};
+      ${along("riemann", factor.axis)}side[0], side[1], n, x, &excess, passed);
       EACH(v, VARIABLES) {
 %   if curved then
         EACH(b, DIMENSION) passed[v] -= n[b] * base[b][v];
@@ -95,7 +99,7 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
 
     ROLLED for (int facet = 0; facet <= ${d}; facet++) ROLLED for (int j = 0; j < ${m}; j++) {
       const int face = ${factor.first_face} + facet, point = @face_start[face] + s * ${m} + j;
-      EACH(v, VARIABLES) passed[v] = across[point][v];
+      EACH(v, VARIABLES) passed[v] = area[face] * across[point][v];
 %   if curved then
       const vreal size = @normal(geometry, @face_node[point], face, n);
       EACH(v, VARIABLES) EACH(b, DIMENSION) passed[v] -= size * n[b] * base[b][v];
@@ -113,9 +117,9 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
 // The stage as the subcells would take it.
 OUTLINE void @subcell_stage(const global vreal *start, const global vreal *q, const global vreal *geometry,
                             const global real *levels, real time, real dt, real share,
-                            vreal across[][VARIABLES], vreal low[][VARIABLES]) {
+                            const vreal *area, vreal across[][VARIABLES], vreal low[][VARIABLES]) {
 % for _, factor in ipairs(factors) do
-  @subcell_sweep${factor.number}(q, geometry, levels, across, low);
+  @subcell_sweep${factor.number}(q, geometry, levels, area, across, low);
 % end
   @complete(q, geometry, time, low);
   for (int i = 0; i < @NODES; i++)

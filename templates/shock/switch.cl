@@ -1,14 +1,16 @@
 % -- The switch of Dzanic (2024, appendix B): a cell takes the subcells' result where the first
 % -- variable of the high-order one leaves the range of theirs by more than 1%.
+% include("templates/shock/subcells.cl")
+
 INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
                       const global real *levels, real time, real dt, real share,
-                      vreal across[][VARIABLES], global vreal *u) {
+                      const vreal *area, vreal across[][VARIABLES], global vreal *u) {
   // Both results have one mean, so a cell that varies by less than 1% passes whatever the subcells give.
   vreal least = u[0], most = u[0];
   for (int i = 1; i < @NODES; i++) least = MIN(least, u[i * VARIABLES]), most = MAX(most, u[i * VARIABLES]);
   if (!ANY(!(most - least <= ${9e-3} * fabs(least)))) return 0;
   vreal low[@NODES][VARIABLES];
-  @subcell_stage(start, q, geometry, levels, time, dt, share, across, low);
+  @subcell_stage(start, q, geometry, levels, time, dt, share, area, across, low);
   least = most = low[0][0];
   for (int i = 1; i < @NODES; i++) least = MIN(least, low[i][0]), most = MAX(most, low[i][0]);
   least -= ${1e-2} * fabs(least);

@@ -44,7 +44,7 @@ function tables.tile(rows, width, registers)
   local best, least = 1, math.huge
   for tile = 1, math.min(rows, registers // width) do
     -- Fewer than eight sums in flight leave the multipliers waiting.
-    local cost = math.ceil(rows / tile) * math.max(tile * width, 8)
+    local cost = rows // tile * math.max(tile * width, 8) + (rows % tile > 0 and math.max(rows % tile * width, 8) or 0)
     if cost <= least then best, least = tile, cost end
   end
   return best
@@ -81,6 +81,32 @@ function tables.bounds(constraints)
   return all, linear, nonlinear
 end
 
+---The exponent of a factor's barycentric coordinate k; coordinate 0 is the one left over.
+---@param index integer[]
+---@param factor weir.Factor
+---@param k integer
+---@param order integer
+---@return integer
+local function exponent(index, factor, k, order)
+  if k > 0 then return index[factor.axis + k] end
+  local rest = order
+  for d = 1, factor.dimension do rest = rest - index[factor.axis + d] end
+  return rest
+end
+
+---@param index integer[]
+---@param factors weir.Factor[]
+---@param order integer
+---@return boolean
+local function is_corner(index, factors, order)
+  for _, factor in ipairs(factors) do
+    for k = 0, factor.dimension do
+      if exponent(index, factor, k, order) % order ~= 0 then return false end
+    end
+  end
+  return true
+end
+
 ---An edge of one factor, along which a Bernstein patch can be halved.
 ---@class weir.Edge
 ---@field lines table<integer, integer[][]> by length: the rows of coefficients parallel to it
@@ -94,27 +120,12 @@ end
 function tables.edges(lattice, factors, order)
   local node_at, edges = {}, {}
   for i, index in ipairs(lattice) do node_at[table.concat(index, " ")] = i - 1 end
-  -- The exponent of a factor's barycentric coordinate k; coordinate 0 is the one left over.
-  local function exponent(index, factor, k)
-    if k > 0 then return index[factor.axis + k] end
-    local rest = order
-    for d = 1, factor.dimension do rest = rest - index[factor.axis + d] end
-    return rest
-  end
-  local function is_corner(index)
-    for _, factor in ipairs(factors) do
-      for k = 0, factor.dimension do
-        if exponent(index, factor, k) % order ~= 0 then return false end
-      end
-    end
-    return true
-  end
   local function trace_edge(factor, a, b)
     local edge = { lines = {}, near = {}, lean = {} }
     for i, index in ipairs(lattice) do
-      local from, to = exponent(index, factor, a), exponent(index, factor, b)
+      local from, to = exponent(index, factor, a, order), exponent(index, factor, b, order)
       edge.lean[i] = to > from and 1 or 0
-      if to == order and is_corner(index) then table.insert(edge.near, i - 1) end
+      if to == order and is_corner(index, factors, order) then table.insert(edge.near, i - 1) end
       if to == 0 then
         local line, at = {}, { table.unpack(index) }
         for step = 0, from do
@@ -173,6 +184,34 @@ function tables.refinement(order, halvings)
     rows = finer
   end
   return rows
+end
+
+---The nodes at a cell's corners, and each corner's share in the multilinear interpolant at each node.
+---@param lattice integer[][]
+---@param nodes number[][] their reference coordinates
+---@param factors weir.Factor[]
+---@param order integer
+---@return integer[], number[][]
+function tables.corners(lattice, nodes, factors, order)
+  local corners, shares = {}, tables.map(nodes, function() return {} end)
+  for corner, index in ipairs(lattice) do
+    if is_corner(index, factors, order) then
+      table.insert(corners, corner - 1)
+      for i, x in ipairs(nodes) do
+        local share = 1.0
+        for _, factor in ipairs(factors) do
+          local rest, own = 1.0, nil
+          for axis = factor.axis + 1, factor.axis + factor.dimension do
+            rest = rest - (x[axis] + 1) / 2
+            if index[axis] == order then own = (x[axis] + 1) / 2 end
+          end
+          share = share * (own or rest)
+        end
+        table.insert(shares[i], math.abs(share) < 1e-14 and 0.0 or share)
+      end
+    end
+  end
+  return corners, shares
 end
 
 ---For each mode, the highest of its degrees in the factors.

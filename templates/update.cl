@@ -57,7 +57,7 @@ INLINE vreal @rate(const global vreal *geometry, const global vreal *state, int 
 % if curved then
       size[k] = share[k] * @normal(geometry, i, face[k], n[k]) * geometry[${at.inverse_jacobian} + i];
 % end
-      wavespeed(u, n[k], x, &speed);
+      ${along("wavespeed", "k")}u, n[k], x, &speed);
       rate += size[k] * speed;
     }
     fastest = MAX(rate, fastest);
@@ -65,3 +65,15 @@ INLINE vreal @rate(const global vreal *geometry, const global vreal *state, int 
   }
   return fastest + (total - total);
 }
+% if #model.boundaries > 0 then
+
+% local shadows = 0
+% for _, face in ipairs(faces) do shadows = shadows + face.shadow end
+// The step rate if all of a cell's faces saw this boundary state's speed.
+INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, const vreal *n, const vreal *x,
+    const vreal *outside) {
+  vreal speed;
+  wavespeed(outside, n, x, &speed);
+  return speed * size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""} * ${shadows / (2 * volume)};
+}
+% end

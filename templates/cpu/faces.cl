@@ -1,0 +1,97 @@
+% -- The fluxes out through a block's faces. Where two blocks of one work-item meet lane for lane,
+% -- the first finds the flux and hands it over to the second. src/solver/wiring.c plans that.
+% local widest, blending = 0, shock_capturing == "blend"
+% for _, face in ipairs(faces) do widest = math.max(widest, #face.nodes) end
+typedef struct {
+  vreal flux[${widest}][VARIABLES], jump;
+} @handover;
+
+// The flux out through a face is its `area` times `across`.
+typedef struct {
+  vreal across[@FACE_NODES][VARIABLES], area[@FACES];
+  vreal rate, jump; // the greatest that a boundary calls for, and of the shock indicator
+} @fluxes;
+
+INLINE int @face_size(int face) {
+  return ${#factors == 2 and D == 3 and ("%sface_start[face + 1] - %sface_start[face]"):format(prefix, prefix) or widest};
+}
+
+// The state that meets point j of a face, in the block that a link names.
+INLINE const global vreal *@opposite(const global vreal *state, const global int *node_lists, int4 link, int face,
+                                     size_t j) {
+% if aligned then
+  return state + link.x + @face_node[@face_start[face ^ 1] + j] * (size_t)VARIABLES;
+% else
+  return state + link.x + node_lists[link.y + j];
+% end
+}
+
+// Solves one face's Riemann problems. Unless the lanes are `lined_up`, the outer states are in `out` already.
+INLINE void @solve(const global vreal *state, const global vreal *q, const global vreal *geometry,
+                   const global int *node_lists, int4 link, int face, vreal *n, vreal open, bool lined_up,
+                   @handover *handover, @fluxes *out) {
+  const vreal excess = ${model.programs.transport and ("geometry[%d + face]"):format(at.excess) or 0};
+  vreal (*across)[VARIABLES] = out->across + @face_start[face], jump = 0;
+  ROLLED for (size_t j = 0; j < @face_size(face); j++) {
+    const size_t node = @face_node[@face_start[face] + j];
+    vreal u[VARIABLES], outer[VARIABLES], x[DIMENSION], passed[VARIABLES];
+    EACH(v, VARIABLES) u[v] = q[node * VARIABLES + v];
+    EACH(v, VARIABLES) outer[v] = lined_up ? @opposite(state, node_lists, link, face, j)[v] : across[j][v];
+% if blending then
+    const vreal size = indicator_jump(u, outer);
+    jump = MAX(size, jump);
+% end
+    @position(geometry, node, x);
+% if curved then
+    const vreal area = @normal(geometry, node, face, n);
+% end
+    ${along("riemann", "face / 2")}u, outer, n, x, &excess, passed);
+    EACH(v, VARIABLES) {
+      across[j][v] = passed[v]${curved and " * area" or ""}${closed and " * open" or ""};
+      if (lined_up) handover->flux[j][v] = across[j][v];
+    }
+  }
+% if blending then
+  if (lined_up) handover->jump = jump;
+  out->jump = MAX(jump, out->jump);
+% end
+}
+
+OUTLINE void @cross_by_record(const global vreal *state, const global vreal *q, const global vreal *geometry,
+                              const global int *record, const global int *node_lists, const global real *turns,
+                              int face, real time, @fluxes *out) {
+  vreal n[DIMENSION], open = 1;
+  out->area[face] = ${curved and 1 or prefix .. "normal(geometry, 0, face, n)"};
+  const vreal rate = @look_beyond(state, q, geometry, record, node_lists, turns, face, time, out->across, &open);
+  out->rate = MAX(rate, out->rate);
+  @solve(state, q, geometry, node_lists, (int4)(0), face, n, open, false, 0, out);
+}
+
+INLINE void @cross(const global vreal *state, const global vreal *q, const global vreal *geometry, int4 link,
+                   const global int *records, const global int *node_lists, const global real *turns,
+                   int face, real time, @handover *handover, @fluxes *out) {
+  if (link.x < 0 && !link.w) {
+    @cross_by_record(state, q, geometry, records + link.y, node_lists, turns, face, time, out);
+    return;
+  }
+  vreal n[DIMENSION];
+  out->area[face] = ${curved and 1 or prefix .. "normal(geometry, 0, face, n)"};
+  if (!link.w) {
+    @solve(state, q, geometry, node_lists, link, face, n, 1, true, handover, out);
+    return;
+  }
+  ${widest <= 6 and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++) {
+    const vreal *flux = handover->flux[${aligned and "j" or "node_lists[link.y + j]"}];
+    EACH(v, VARIABLES) out->across[@face_start[face] + j][v] = -flux[v];
+  }
+% if blending then
+  out->jump = MAX(handover->jump, out->jump);
+% end
+}
+
+// Asks for the states that a face of a later block will be the first to touch.
+INLINE void @fetch_opposite(const global vreal *state, const global int *node_lists, int4 link, int face) {
+  if (link.x < 0) return;
+  ${widest <= 16 and (#factors ~= 2 or D ~= 3) and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++)
+    FETCH(@opposite(state, node_lists, link, face, j), VARIABLES);
+}
