@@ -30,13 +30,27 @@ maths = cc.find_library('m')
 opencl = dependency('OpenCL')
 dependencies = [
   dependency('cairo', include_type: 'system'),
-  dependency('hdf5-serial', 'hdf5', version: '>=1.10.7', include_type: 'system'),
   dependency('lua5.4', 'lua-5.4', 'lua', version: '>=5.4', include_type: 'system'),
   cc.find_library('dl', required: false),
   jansson,
   maths,
   opencl,
 ]
+
+# MPI is of use only with an HDF5 that was built for it.
+mpi = dependency('ompi-c', 'mpi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
+hdf5 = dependency('hdf5-openmpi', 'hdf5', required: get_option('mpi'), version: '>=1.10.7', include_type: 'system')
+parallel = (mpi.found() and hdf5.found() and cc.has_header_symbol(
+  'hdf5.h', 'H5Pset_fapl_mpio', dependencies: [hdf5, mpi], required: get_option('mpi')))
+if parallel
+  metis = cc.find_library('metis', has_headers: 'metis.h', required: get_option('metis'))
+  dependencies += [mpi, hdf5, metis]
+  add_project_arguments('-DWR_MPI', metis.found() ? '-DWR_METIS' : [], language: 'c')
+else
+  dependencies += dependency('hdf5-serial', 'hdf5', version: '>=1.10.7', include_type: 'system')
+endif
+summary({'MPI': parallel, 'METIS': parallel and metis.found()}, bool_yn: true)
+
 includes = include_directories('src', 'kernels')
 
 foreach folder : ['src', 'kernels', 'templates', 'lua', 'cases']

@@ -4,6 +4,7 @@ library_sources = files(
   'analysis/census.c',
   'analysis/convexity.c',
   'analysis/initial.c',
+  'analysis/near.c',
   'analysis/norms.c',
   'analysis/probe.c',
   'analysis/remap.c',
@@ -38,6 +39,7 @@ library_sources = files(
   'io/plot_curves.c',
   'io/plot_map.c',
   'io/state.c',
+  'io/state_write.c',
   'io/vtk.c',
   'mesh/box.c',
   'mesh/connect.c',
@@ -48,7 +50,9 @@ library_sources = files(
   'mesh/gmsh_periods.c',
   'mesh/mesh.c',
   'mesh/msh.c',
+  'mesh/partition.c',
   'mesh/periodic.c',
+  'mesh/piece.c',
   'mesh/scanner.c',
   'mesh/solution.c',
   'run/examine.c',
@@ -66,6 +70,7 @@ library_sources = files(
   'script/interpreter.c',
   'solver/exchange.c',
   'solver/footprint.c',
+  'solver/halo.c',
   'solver/layout.c',
   'solver/metrics.c',
   'solver/schedule.c',
@@ -81,6 +86,7 @@ command_sources = files(
   'cli/check.c',
   'cli/devices.c',
   'cli/kernels.c',
+  'cli/launch.c',
   'cli/main.c',
   'cli/plot.c',
   'cli/report.c',
@@ -88,3 +94,5 @@ command_sources = files(
   'cli/sample.c',
   'cli/verify.c',
 )
+
+library_sources += files(parallel ? 'base/team_mpi.c' : 'base/team_alone.c')

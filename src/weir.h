@@ -41,10 +41,13 @@ typedef struct weir_options {
   int overwrite;       /* replace earlier results there, rather than move them aside */
   weir_progress progress;
   void *progress_context;
+  /* Points to an MPI_Comm whose ranks share the case, for weir_run and weir_open; or is NULL. All
+   * of them must then make the same calls with the same arguments, and all get the same results. */
+  const void *communicator;
 } weir_options;
 
 #define WEIR_OPTIONS                                                                               \
-  { sizeof(weir_options), NULL, 0, NULL, NULL, NULL, 0, NULL, NULL }
+  { sizeof(weir_options), NULL, 0, NULL, NULL, NULL, 0, NULL, NULL, NULL }
 
 /* ---- Whole tasks, as the commands of the same names do them. Reports are JSON. ---- */
 
@@ -99,7 +102,7 @@ WEIR_API const char *weir_field_name(const weir_simulation *simulation, int fiel
 /* Steps to exactly `time`, unless the progress function stops it. After a failure the state is the
  * last good one. */
 WEIR_API weir_status weir_advance(weir_simulation *simulation, double time);
-/* Takes one step, which does not pass the time `limit`. */
+/* Takes one step, which does not pass the time `limit`. That may be infinite. */
 WEIR_API weir_status weir_step(weir_simulation *simulation, double limit);
 
 /* Reads points[point][dimension] and writes values[point][field]. Points outside the mesh get NaN

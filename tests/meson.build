@@ -9,6 +9,10 @@ foreach example : ['limit_my_cells', 'step_a_case']
   executable(example, '..' / 'examples' / example + '.c', dependencies: internals)
 endforeach
 
+if parallel
+  executable('share_a_case', 'unit/share_a_case.c', dependencies: internals)
+endif
+
 if get_option('fuzzer')
   executable('fuzz_gmsh', 'unit/fuzz_gmsh.c', dependencies: internals, link_args: '-fsanitize=fuzzer')
 endif

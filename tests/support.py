@@ -20,6 +20,14 @@ DIMENSION = {"line": 1, "quad": 2, "tri": 2, "hex": 3, "tet": 3, "prism": 3}
 FACTORS = {"line": [1], "quad": [1, 1], "tri": [2], "hex": [1, 1, 1], "tet": [3], "prism": [2, 1]}
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared reference material is absent")
+needs_mpi = pytest.mark.skipif(not (BUILD / "tests" / "share_a_case").exists(), reason="this build has no MPI")
+
+
+def mpirun(ranks):
+    """The words that start so many ranks, on this machine's shared memory alone."""
+    tuning = {"btl": "self,vader", "pml": "ob1", "oob_tcp_if_include": "lo", "mpi_yield_when_idle": "0"}
+    words = [word for pair in tuning.items() for word in ("--mca", *pair)]
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-q", *words, "-n", str(ranks)]
 
 
 def full(*values):

@@ -49,6 +49,21 @@ static void record(struct wr_audit_grid *grid, int cell, const double *values, i
   wr_mapping_point(&grid->mapping, point, extreme->x);
 }
 
+static void share_ranges(wr_audit *audit) {
+  wr_team *team = audit->solution->mesh->team;
+  const int count = audit->solution->model->constraints;
+  double keys[3 * WR_MAX_CONSTRAINTS];
+  wr_extreme found[3 * WR_MAX_CONSTRAINTS] = {{0}};
+  for (int c = 0; c < count; c++) {
+    keys[3 * c] = -(found[3 * c] = audit->range[c].least).value;
+    keys[3 * c + 1] = (found[3 * c + 1] = audit->range[c].greatest).value;
+    keys[3 * c + 2] = audit->range[c].undefined;
+  }
+  wr_team_pick(team, 3 * count, keys, sizeof *found / sizeof(double), &found->value);
+  for (int c = 0; c < count; c++)
+    audit->range[c] = (wr_range){found[3 * c], found[3 * c + 1], keys[3 * c + 2] > 0};
+}
+
 void wr_audit_take(wr_audit *audit) {
   const wr_model *model = audit->solution->model;
   for (struct wr_audit_grid *grid = audit->grid; grid < audit->grid + audit->grids; grid++)
@@ -71,6 +86,7 @@ void wr_audit_take(wr_audit *audit) {
         if (greatest >= 0) record(grid, cell, values, greatest, &range->greatest);
       }
     }
+  if (audit->solution->mesh->team) share_ranges(audit);
 }
 
 bool wr_audit_holds(const wr_audit *audit, int constraint, double epsilon) {

@@ -29,7 +29,7 @@ typedef struct wr_audit {
 weir_status wr_audit_init(wr_audit *audit, const wr_solution *solution, int samples);
 void wr_audit_free(wr_audit *audit);
 
-/* Widens the ranges by the solution as it now is. */
+/* Widens the ranges by the solution as it now is, on all the ranks of its team. */
 void wr_audit_take(wr_audit *audit);
 
 /* Whether a constraint has kept its bounds, to the round-off of a precision's `epsilon`. */

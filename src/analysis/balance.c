@@ -10,7 +10,7 @@ enum { ROUNDS = 12, HALVINGS = 8 };
 
 /* Moves a mean by as much of `shift` as keeps it admissible. */
 static void move_mean(const wr_model *model, wr_portion *portion, const double *shift,
-                      long double *missing) {
+                      long double *placed) {
   const int variables = model->variables;
   double share = 1, beyond[WR_MAX_VARIABLES] = {0}, value = 0;
   for (int turn = 0;; turn++, share /= 2) {
@@ -21,14 +21,14 @@ static void move_mean(const wr_model *model, wr_portion *portion, const double *
   }
   for (int v = 0; v < variables; v++) {
     portion->mean[v] += share * shift[v];
-    missing[v] -= portion->volume * share * shift[v];
+    placed[v] += portion->volume * share * shift[v];
     for (int i = 0; i < portion->nodes; i++) portion->u[i * variables + v] += share * shift[v];
   }
 }
 
 /* The inverse of the summed covariances. Variation near round-off is left out of it. */
-static wr_matrix invert_sum(wr_pool *pool, int variables, const wr_portion *portions, int64_t count,
-                            const double *size) {
+static wr_matrix invert_sum(wr_pool *pool, wr_team *team, int variables, const wr_portion *portions,
+                            int64_t count, const double *size) {
   const wr_matrix sum = wr_matrix_new(pool, variables, variables);
   long double volume = 0;
   for (const wr_portion *portion = portions; portion < portions + count; portion++) {
@@ -36,17 +36,19 @@ static wr_matrix invert_sum(wr_pool *pool, int variables, const wr_portion *port
     for (int k = 0; k < variables * variables; k++)
       sum.at[k] += portion->volume * portion->covariance[k];
   }
+  wr_team_sum(team, &volume, 1);
+  wr_team_sum(team, sum.at, variables * variables);
   for (int v = 0; v < variables; v++)
     WR_AT(sum, v, v) =
         size[v] > 0 ? WR_AT(sum, v, v) * (1 + 1e-8L) + 1e-14L * size[v] * size[v] / volume : 1;
   return wr_matrix_inverse(pool, sum);
 }
 
-void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, const double *size,
-                double *missing) {
+void wr_balance(const wr_model *model, wr_team *team, wr_portion *portions, int64_t count,
+                const double *size, double *missing) {
   wr_pool pool = {0};
   const int variables = model->variables;
-  const wr_matrix inverse = invert_sum(&pool, variables, portions, count, size);
+  const wr_matrix inverse = invert_sum(&pool, team, variables, portions, count, size);
   long double left[WR_MAX_VARIABLES] = {0};
   for (int v = 0; v < variables; v++) left[v] = missing[v];
   for (int round = 0; round < ROUNDS; round++) {
@@ -59,6 +61,7 @@ void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, cons
     if (worst < 2e-15) break;
     /* The last rounds spread whatever is left in proportion to each variable's size. */
     const bool tilting = round < ROUNDS - 3;
+    long double placed[WR_MAX_VARIABLES] = {0};
     for (wr_portion *portion = portions; portion < portions + count; portion++) {
       double shift[WR_MAX_VARIABLES] = {0};
       for (int v = 0; v < variables; v++) {
@@ -66,8 +69,10 @@ void wr_balance(const wr_model *model, wr_portion *portions, int64_t count, cons
           shift[v] += portion->covariance[v * variables + w] * lambda[w];
         if (!tilting) shift[v] = ratio[v] * fabs(portion->mean[v]);
       }
-      move_mean(model, portion, shift, left);
+      move_mean(model, portion, shift, placed);
     }
+    wr_team_sum(team, placed, variables);
+    for (int v = 0; v < variables; v++) left[v] -= placed[v];
   }
   for (int v = 0; v < variables; v++) missing[v] = (double)left[v];
   wr_pool_free(&pool);

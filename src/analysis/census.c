@@ -6,9 +6,9 @@
 
 #include "base/hash.h"
 
-void wr_census_init(wr_census *census, wr_case *script) {
+void wr_census_init(wr_census *census, wr_case *script, wr_team *team) {
   const wr_model *model = &script->model;
-  *census = (wr_census){.script = script};
+  *census = (wr_census){.script = script, .team = team};
   wr_model_program(model, &census->pool, "flux", &census->flux);
   wr_model_program(model, &census->pool, "wavespeed", &census->speed);
   wr_model_program(model, &census->pool, "indicator", &census->indicator);
@@ -141,11 +141,14 @@ weir_status wr_census_conclude(wr_census *census) {
   wr_model *model = &census->script->model;
   for (int c = 0; c < model->constraints; c++) {
     const wr_witness *least = &census->least[c], *greatest = &census->greatest[c];
-    if (isfinite(least->value) && isfinite(greatest->value))
-      WR_TRY(wr_case_set_levels(census->script, c, least->value, greatest->value));
+    double range[] = {isnan(least->value) ? HUGE_VAL : -least->value, greatest->value};
+    wr_team_max(census->team, range, 2);
+    if (isfinite(range[0]) && isfinite(range[1]))
+      WR_TRY(wr_case_set_levels(census->script, c, -range[0], range[1]));
     WR_TRY(judge(model, c, least));
     WR_TRY(judge(model, c, greatest));
   }
+  wr_team_max(census->team, &census->largest_indicator, 1);
   const wr_witness *undefined = &census->undefined;
   if (undefined->place)
     return WR_BAD_INPUT(

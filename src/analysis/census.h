@@ -17,6 +17,7 @@ typedef struct wr_witness {
 typedef struct wr_census {
   wr_pool pool;
   wr_case *script;
+  wr_team *team;
   wr_program flux, speed, indicator;
   wr_witness *least, *greatest; /* [constraint]; NaN counts as least */
   wr_witness undefined;         /* a state with no finite flux or wave speed, if it has a place */
@@ -29,7 +30,7 @@ typedef struct wr_census {
   double *inputs, *results;
 } wr_census;
 
-void wr_census_init(wr_census *census, wr_case *script);
+void wr_census_init(wr_census *census, wr_case *script, wr_team *team);
 void wr_census_free(wr_census *census);
 
 /* Takes in q[variable][point] at x[dimension][point]. Errors will start with `place`, and call the
@@ -40,7 +41,7 @@ void wr_census_add(wr_census *census, int points, const double *q, const double 
 /* Takes in the states that the boundaries prescribe at a time. */
 void wr_census_add_boundaries(wr_census *census, const wr_mesh *mesh, double time);
 
-/* Sets the model's levels, then checks the states against them. */
+/* Sets the model's levels from what the whole team saw, then checks the states against them. */
 weir_status wr_census_conclude(wr_census *census);
 
 /* Looks, by sampling round the states seen, for two admissible states whose midpoint is not. */

@@ -26,7 +26,7 @@ wr_totals wr_integrate(const wr_solution *solution) {
   wr_program flux, speed;
   const bool moving = wr_model_program(model, &pool, "flux", &flux) &&
                       wr_model_program(model, &pool, "wavespeed", &speed);
-  long double total[WR_MAX_VARIABLES] = {0};
+  long double total[3 * WR_MAX_VARIABLES] = {0}; /* then the sizes, and what is carried */
   double carried[WR_MAX_VARIABLES] = {0};
   wr_totals totals = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
@@ -48,8 +48,14 @@ wr_totals wr_integrate(const wr_solution *solution) {
     }
   }
   for (int v = 0; v < variables; v++) {
+    total[variables + v] = totals.size[v];
+    total[2 * variables + v] = carried[v];
+  }
+  wr_team_sum(solution->mesh->team, total, 3 * variables);
+  for (int v = 0; v < variables; v++) {
     totals.total[v] = (double)total[v];
-    if (wr_model_is_component(model, v)) totals.size[v] = fmax(totals.size[v], carried[v]);
+    totals.size[v] = (double)fmaxl(total[variables + v],
+                                   wr_model_is_component(model, v) ? total[2 * variables + v] : 0);
   }
   wr_pool_free(&pool);
   return totals;
@@ -67,9 +73,8 @@ json_t *wr_drift(const wr_model *model, const wr_totals *before, const wr_totals
 }
 
 typedef struct distance {
-  long double l1, l2;
-  double linf;
-  bool known;
+  long double sums[2]; /* of the gap, and of its square */
+  double largest[2];   /* gap, and 1 if there was any to measure */
 } distance;
 
 static weir_status measure_shape(wr_pool *pool, const wr_solution *solution, wr_case *script,
@@ -103,8 +108,9 @@ static weir_status measure_shape(wr_pool *pool, const wr_solution *solution, wr_
       const double gap = fabs(found[k] - exact[k]),
                    measure = weight[k % n] * mapping.determinant[k % n];
       distance *sum = &distances[k / n];
-      *sum = (distance){sum->l1 + measure * gap, sum->l2 + (long double)measure * gap * gap,
-                        fmax(sum->linf, gap), true};
+      *sum = (distance){
+          {sum->sums[0] + measure * gap, sum->sums[1] + (long double)measure * gap * gap},
+          {fmax(sum->largest[0], gap), 1}};
     }
   }
   return WEIR_OK;
@@ -118,13 +124,19 @@ weir_status wr_errors(const wr_solution *solution, wr_case *script, json_t **err
   for (int s = 0; s < WR_SHAPES && status == WEIR_OK && script->has_exact; s++)
     if (solution->element[s])
       status = measure_shape(&pool, solution, script, solution->element[s], distances);
+  wr_team *team = solution->mesh->team;
+  status = wr_team_agree(team, status);
   *errors = json_object();
-  for (int f = 0; f < model->fields && status == WEIR_OK; f++)
-    if (distances[f].known)
+  for (int f = 0; f < model->fields && status == WEIR_OK; f++) {
+    distance *sum = &distances[f];
+    wr_team_sum(team, sum->sums, 2);
+    wr_team_max(team, sum->largest, 2);
+    if (sum->largest[1] > 0)
       json_object_set_new(*errors, model->field[f],
-                          json_pack("{sososo}", "l1", wr_json_number((double)distances[f].l1), "l2",
-                                    wr_json_number((double)sqrtl(distances[f].l2)), "linf",
-                                    wr_json_number(distances[f].linf)));
+                          json_pack("{sososo}", "l1", wr_json_number((double)sum->sums[0]), "l2",
+                                    wr_json_number((double)sqrtl(sum->sums[1])), "linf",
+                                    wr_json_number(sum->largest[0])));
+  }
   wr_pool_free(&pool);
   return status;
 }

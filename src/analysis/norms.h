@@ -1,4 +1,4 @@
-/* Integrals of a solution over its mesh. */
+/* Integrals of a solution over its whole mesh. All the ranks of a team take part. */
 #ifndef WR_NORMS_H
 #define WR_NORMS_H
 

@@ -173,3 +173,29 @@ bool wr_probe_fields(wr_probe *probe, const double *x, double *fields) {
   wr_program_run(&model->to_fields, 1, q, fields);
   return true;
 }
+
+size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
+                       bool *inside) {
+  enum { AT_ONCE = 8192 };
+  const wr_model *model = probe->solution->model;
+  size_t outside = 0;
+  wr_probe_refresh(probe);
+  for (size_t first = 0; first < count; first += AT_ONCE) {
+    const size_t end = count - first < AT_ONCE ? count : first + AT_ONCE;
+    double claim[AT_ONCE]; /* the first cell along the curve wins, as it does in the tree */
+    for (size_t i = first; i < end; i++) {
+      probe->last = 0;
+      claim[i - first] = wr_probe_fields(probe, x + i * (size_t)model->dimension,
+                                         fields + i * (size_t)model->fields)
+                             ? -(double)probe->sorted[probe->last].key
+                             : -HUGE_VAL;
+    }
+    wr_team_pick(probe->solution->mesh->team, (int)(end - first), claim, model->fields,
+                 fields + first * (size_t)model->fields);
+    for (size_t i = first; i < end; i++) {
+      outside += claim[i - first] == -HUGE_VAL;
+      if (inside) inside[i] = claim[i - first] > -HUGE_VAL;
+    }
+  }
+  return outside;
+}

@@ -43,4 +43,10 @@ void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q);
 /* All the model's fields at x. If x is outside the mesh, they are NaN and it returns false. */
 bool wr_probe_fields(wr_probe *probe, const double *x, double *fields);
 
+/* The same for x[point][dimension] and fields[point][field], over the whole mesh: all the ranks of
+ * a team give the same points. A point on a face takes the same side whatever the ranks. `inside`
+ * may be NULL. Returns how many are outside. */
+size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
+                       bool *inside);
+
 #endif

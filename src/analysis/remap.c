@@ -15,6 +15,7 @@ static const double SLIVER = 0.25;
 
 typedef struct remapper {
   wr_pool pool;
+  const wr_solution *share;
   wr_solution *target;
   wr_census *census;
   wr_probe probe;
@@ -113,10 +114,10 @@ static weir_status remap_cell(remapper *self, int shape, int cell, wr_portion *p
 
 static weir_status conserve(const remapper *self, wr_portion *portions, int64_t count) {
   const wr_model *model = self->target->model;
-  const wr_totals before = wr_integrate(self->probe.solution), after = wr_integrate(self->target);
+  const wr_totals before = wr_integrate(self->share), after = wr_integrate(self->target);
   double missing[WR_MAX_VARIABLES] = {0};
   for (int v = 0; v < model->variables; v++) missing[v] = before.total[v] - after.total[v];
-  wr_balance(model, portions, count, after.size, missing);
+  wr_balance(model, self->census->team, portions, count, after.size, missing);
   for (int v = 0; v < model->variables; v++)
     if (!(fabs(missing[v]) <= 2e-13 * fmax(before.size[v], after.size[v])))
       return WR_FAILED("%s: the remap cannot keep the total of '%s' within the bounds: %g of %g is "
@@ -127,7 +128,7 @@ static weir_status conserve(const remapper *self, wr_portion *portions, int64_t 
 }
 
 static weir_status remap_all(remapper *self, wr_coverage *coverage) {
-  const wr_mesh *mesh = self->target->mesh, *old = self->probe.solution->mesh;
+  const wr_mesh *mesh = self->target->mesh, *old = self->share->mesh;
   const int variables = self->target->model->variables;
   const int64_t count = wr_mesh_cell_count(mesh);
   wr_portion *portions = WR_NEW(&self->pool, wr_portion, count), *next = portions;
@@ -138,7 +139,10 @@ static weir_status remap_all(remapper *self, wr_coverage *coverage) {
       *next = (wr_portion){.mean = moments, .covariance = moments + variables};
       WR_TRY(remap_cell(self, s, cell, next));
     }
-  const double volume = wr_mesh_volume(mesh);
+  const double volume = wr_mesh_volume(mesh), old_volume = wr_mesh_volume(old);
+  long double uncovered = self->uncovered;
+  wr_team_sum(mesh->team, &uncovered, 1);
+  self->uncovered = (double)uncovered;
   if (self->unknown > 0)
     return WR_BAD_INPUT("%s: %s does not cover %.3g%% of the new mesh (a volume of %.3g), for "
                         "example %s; give the state "
@@ -148,14 +152,13 @@ static weir_status remap_all(remapper *self, wr_coverage *coverage) {
                         wr_show_point(self->unknown_at, mesh->dimension).text);
   wr_census_add_boundaries(self->census, mesh, self->target->time);
   WR_TRY(wr_census_conclude(self->census));
-  *coverage =
-      (wr_coverage){self->uncovered,
-                    self->uncovered == 0 && fabs(wr_mesh_volume(old) - volume) <= 1e-10 * volume};
+  *coverage = (wr_coverage){self->uncovered,
+                            self->uncovered == 0 && fabs(old_volume - volume) <= 1e-10 * volume};
   return coverage->conserved ? conserve(self, portions, count) : WEIR_OK;
 }
 
-weir_status wr_remap(const wr_solution *source, wr_solution *target, wr_census *census,
-                     wr_coverage *coverage) {
+weir_status wr_remap(const wr_solution *source, const wr_solution *share, wr_solution *target,
+                     wr_census *census, wr_coverage *coverage) {
   const wr_model *model = target->model;
   bool alike =
       source->model->variables == model->variables && source->model->dimension == model->dimension;
@@ -164,7 +167,7 @@ weir_status wr_remap(const wr_solution *source, wr_solution *target, wr_census *
   if (!alike)
     return WR_BAD_INPUT("%s: %s holds other variables, or has another dimension, than this case",
                         census->script->initial_place, source->mesh->origin);
-  remapper self = {.target = target, .census = census};
+  remapper self = {.share = share, .target = target, .census = census};
   wr_probe_init(&self.probe, source);
   wr_model_program(model, &self.pool, "conserve", &self.conserve);
   self.q = WR_NEW(&self.pool, double,

@@ -82,9 +82,13 @@ weir_status wr_make_folders(const char *path) {
                : WEIR_OK;
 }
 
+const char *wr_draft_name(wr_pool *pool, const char *path, long process) {
+  return wr_format(pool, "%s.%ld.part", path, process);
+}
+
 weir_status wr_draft_open(wr_draft *draft, const char *path) {
   *draft = (wr_draft){.path = path};
-  draft->temporary = wr_format(&draft->pool, "%s.%ld.part", path, (long)getpid());
+  draft->temporary = wr_draft_name(&draft->pool, path, getpid());
   draft->stream = fopen(draft->temporary, "wb");
   if (draft->stream) return WEIR_OK;
   const int cause = errno;

@@ -23,6 +23,7 @@ typedef struct wr_draft {
   FILE *stream;
 } wr_draft;
 
+const char *wr_draft_name(wr_pool *pool, const char *path, long process); /* its `temporary` */
 weir_status wr_draft_open(wr_draft *draft, const char *path);
 /* Publishes the file if `status` and every write were good, else removes it. Frees the draft. */
 weir_status wr_draft_close(wr_draft *draft, weir_status status);

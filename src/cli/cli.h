@@ -29,6 +29,12 @@ typedef struct cli_command {
 extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample,
     cli_plot, cli_verify, cli_bench;
 
+/* cli/launch.c. Returns the communicator for a run with these words, or NULL if it is alone. Of the
+ * ranks of a run, only one speaks. */
+const void *cli_join(char **words);
+bool cli_speaks(void);
+void cli_part(const void *communicator);
+
 /* Prints a report, as it is for --json and else through `show`, then any error. Frees `report`. */
 weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,
                          void (*show)(const json_t *report));

@@ -51,8 +51,9 @@ static void show_usage(const cli_command *command) {
 }
 
 static weir_status refuse(const cli_command *command, const char *problem, const char *word) {
-  fprintf(stderr, "weir %s: %s '%s' (see 'weir %s --help')\n", command->name, problem, word,
-          command->name);
+  if (cli_speaks())
+    fprintf(stderr, "weir %s: %s '%s' (see 'weir %s --help')\n", command->name, problem, word,
+            command->name);
   return WEIR_BAD_INPUT;
 }
 
@@ -115,8 +116,10 @@ static weir_status perform(const cli_command *command, int count, char **words) 
   if (!settings) return WEIR_FAILED;
   cli_arguments arguments = {.options = WEIR_OPTIONS};
   arguments.options.settings = settings;
+  if (command == &cli_run) arguments.options.communicator = cli_join(words);
   weir_status status = parse(command, words, settings, &arguments);
   if (status == WEIR_OK) status = command->perform(&arguments);
+  cli_part(arguments.options.communicator);
   free(settings);
   if (fflush(stdout) == 0 && !ferror(stdout)) return status;
   fprintf(stderr, "weir: cannot write to standard output: %s\n", strerror(errno));

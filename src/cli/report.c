@@ -6,6 +6,10 @@
 
 weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,
                          void (*show)(const json_t *report)) {
+  if (!cli_speaks()) {
+    weir_free(report);
+    return status;
+  }
   if (report && (arguments->json || !show)) {
     puts(report);
   } else if (report) {

@@ -19,6 +19,8 @@ static void catch_signals(void) {
                                    .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGTERM, &action, NULL);
+  /* Batch systems can send this one well before they end a job. */
+  sigaction(SIGUSR1, &action, NULL);
 }
 
 typedef struct meter {
@@ -36,7 +38,7 @@ static int show_progress(void *context, double time, double stop, long long step
     *self = (meter){self->terminal, true, false, time, now, -HUGE_VAL};
     if (!interrupted) catch_signals();
   }
-  if (now - self->shown < (self->terminal ? 0.1 : 5)) return interrupted;
+  if (!cli_speaks() || now - self->shown < (self->terminal ? 0.1 : 5)) return interrupted;
   self->shown = now;
   if (self->terminal) {
     fputs("\r[", stderr);
@@ -60,6 +62,12 @@ static void show_summary(const json_t *summary) {
          cli_number(summary, "cells"), cli_number(summary, "order"), cli_number(summary, "dofs"));
   printf("device   %s (%s schedule, %.0f cells a block)\n", cli_text(summary, "device"),
          cli_text(summary, "schedule"), cli_number(summary, "lanes"));
+  const json_t *exchange = json_object_get(summary, "exchange");
+  if (exchange)
+    printf("ranks    %.0f, with %.0f to %.0f cells each; %.0f messages and %.0f bytes a step\n",
+           cli_number(summary, "ranks"), cli_number(exchange, "fewest_cells"),
+           cli_number(exchange, "most_cells"), cli_number(exchange, "messages_per_step"),
+           cli_number(exchange, "bytes_per_step"));
   printf("steps    %.0f to t=%g, %.0f rejected, %.3g ns a node a stage\n",
          cli_number(summary, "steps"), cli_number(summary, "time"),
          cli_number(summary, "rejected_steps"), cli_number(summary, "ns_per_dof_stage"));

@@ -100,6 +100,30 @@ void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t
                  "sending data");
 }
 
+void wr_buffer_begin_write(wr_device *device, wr_buffer *buffer, size_t bytes, const void *from) {
+  if (device->error) return;
+  wr_device_note(
+      device,
+      clEnqueueWriteBuffer(device->queue, buffer->memory, CL_FALSE, 0, bytes, from, 0, NULL, NULL),
+      "sending data");
+}
+
+void wr_buffer_begin_read(wr_device *device, wr_buffer *buffer, size_t bytes, void *into) {
+  if (device->error) return;
+  wr_device_note(device,
+                 clEnqueueReadBuffer(device->queue, buffer->memory, CL_FALSE, 0, bytes, into, 0,
+                                     NULL, &device->reading),
+                 "reading results");
+}
+
+void wr_buffer_finish_read(wr_device *device) {
+  if (!device->reading) return;
+  clFlush(device->queue);
+  wr_device_note(device, clWaitForEvents(1, &device->reading), "reading results");
+  clReleaseEvent(device->reading);
+  device->reading = NULL;
+}
+
 wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers,
                          int count) {
   wr_kernel *kernel = WR_NEW(&device->pool, wr_kernel, 1);

@@ -26,8 +26,9 @@ typedef struct wr_kernel wr_kernel;
 weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count);
 
 /* `choice` is a number in that list, or part of a name. With NULL, the first GPU that can work in
- * the precision wins, and else the first device that can. */
-weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single,
+ * the precision wins, and else the first device that can. Each later `turn` takes the next of its
+ * equals, round and round. */
+weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single, int turn,
                              wr_device_info *chosen);
 
 weir_status wr_device_of_queue(wr_pool *pool, void *queue, wr_device_info *info);
@@ -43,6 +44,11 @@ wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content);
 void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into);
 void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
                      const void *from);
+
+/* Transfers that do not wait. The host's memory is in use until later work has been waited for. */
+void wr_buffer_begin_write(wr_device *device, wr_buffer *buffer, size_t bytes, const void *from);
+void wr_buffer_begin_read(wr_device *device, wr_buffer *buffer, size_t bytes, void *into);
+void wr_buffer_finish_read(wr_device *device); /* waits for that, but not for what came after */
 
 /* Compiles the program that kernels come from, or takes it from the cache. */
 weir_status wr_device_build(wr_device *device, const char *source);

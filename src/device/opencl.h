@@ -25,6 +25,7 @@ struct wr_device {
   cl_context context;
   cl_command_queue queue;
   cl_program program;
+  cl_event reading;                   /* see wr_buffer_begin_read */
   const char *cache_path, *cache_key; /* of a program that the cache lacks; else NULL */
   void *gemm;                         /* CLBlast's function, once it is loaded */
   wr_buffer *buffers;

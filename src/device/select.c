@@ -90,20 +90,23 @@ static bool matches(const wr_device_info *info, const char *choice) {
          strcasecmp(info->type, choice) == 0;
 }
 
-weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single,
+weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single, int turn,
                              wr_device_info *chosen) {
   wr_device_info *list = NULL;
-  int count = 0, best = -1;
+  int count = 0, best = -1, equal[MOST] = {0}, equals = 0;
   WR_TRY(wr_list_devices(pool, &list, &count));
   const char *names = "";
   for (int i = 0; i < count; i++) {
     names = wr_format(pool, "%s%s%d: %s", names, i ? ", " : "", i, list[i].name);
     const int merit = 2 * (single || list[i].double_lanes) + (strcmp(list[i].type, "gpu") == 0);
-    if (merit <= best || (choice && !matches(&list[i], choice))) continue;
+    if (merit < best || (choice && !matches(&list[i], choice))) continue;
+    if (merit > best) equals = 0;
     best = merit;
-    *chosen = list[i];
+    /* Two platforms may offer one device twice. */
+    if (!equals || strcmp(list[i].platform, list[equal[0]].platform) == 0) equal[equals++] = i;
   }
-  if (best < 0) return WR_BAD_INPUT("--device %s: there is no such device (%s)", choice, names);
+  if (!equals) return WR_BAD_INPUT("--device %s: there is no such device (%s)", choice, names);
+  *chosen = list[equal[turn % equals]];
   if (best < 2)
     return WR_BAD_INPUT("%s has no double precision; set precision = \"single\" in the case, or "
                         "pass --set precision=single",

@@ -241,3 +241,12 @@ void wr_match_face_nodes(const wr_element *inner, int face, const wr_element *ou
           outer_node[j] = wr_lattice_find(outer->shape, order, there);
     }
 }
+
+void wr_match_face_points(const wr_element *inner, int face, const wr_element *outer,
+                          int outer_face, const unsigned char *outer_vertex, int *outer_point) {
+  int nodes[WR_MAX_FACE_NODES] = {0};
+  wr_match_face_nodes(inner, face, outer, outer_vertex, nodes);
+  for (int j = 0; j < inner->face_nodes[face]; j++)
+    for (int k = 0; k < outer->face_nodes[outer_face]; k++)
+      if (outer->face_node[outer_face][k] == nodes[j]) outer_point[j] = k;
+}

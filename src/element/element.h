@@ -4,6 +4,8 @@
 
 #include "element/basis.h"
 
+enum { WR_MAX_FACE_NODES = (WR_MAX_ORDER + 1) * (WR_MAX_ORDER + 1) };
+
 /* Operators act on one slice of a cell at a time: the nodes that differ in this factor alone. */
 typedef struct wr_factor {
   int dimension, nodes;
@@ -52,5 +54,9 @@ const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *ele
  * `outer` that meets each vertex of the face. */
 void wr_match_face_nodes(const wr_element *inner, int face, const wr_element *outer,
                          const unsigned char *outer_vertex, int *outer_node);
+
+/* The same, with the outer nodes counted within `outer_face`. */
+void wr_match_face_points(const wr_element *inner, int face, const wr_element *outer,
+                          int outer_face, const unsigned char *outer_vertex, int *outer_point);
 
 #endif

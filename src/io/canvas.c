@@ -27,14 +27,14 @@ void wr_canvas_init(wr_canvas *canvas, int width, int height, bool svg) {
 weir_status wr_canvas_save(wr_canvas *canvas, const char *path) {
   cairo_status_t drawn = cairo_status(canvas->pen);
   cairo_destroy(canvas->pen);
-  if (!drawn && !canvas->svg)
+  if (path && !drawn && !canvas->svg)
     drawn = cairo_surface_write_to_png_stream(canvas->surface, collect, &canvas->bytes);
   cairo_surface_finish(canvas->surface);
   cairo_surface_destroy(canvas->surface);
   weir_status status = WEIR_OK;
-  if (drawn)
+  if (path && drawn)
     status = WR_FAILED("%s: cannot draw: %s", path, cairo_status_to_string(drawn));
-  else
+  else if (path)
     status = wr_write_file(path, canvas->bytes.data, canvas->bytes.length);
   wr_text_free(&canvas->bytes);
   return status;

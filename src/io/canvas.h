@@ -15,7 +15,7 @@ typedef struct wr_canvas {
 
 /* It must not be moved until it is saved. */
 void wr_canvas_init(wr_canvas *canvas, int width, int height, bool svg);
-weir_status wr_canvas_save(wr_canvas *canvas, const char *path); /* frees it */
+weir_status wr_canvas_save(wr_canvas *canvas, const char *path); /* frees it; NULL only frees */
 
 /* `along` is 0 to start the text at the point, 0.5 to centre it and 1 to end it there. */
 void wr_canvas_text(wr_canvas *canvas, double x, double y, double along, bool upright,

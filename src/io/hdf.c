@@ -1,7 +1,9 @@
 #include "io/hdf.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { CHUNK_VALUES = 1 << 15 };
 
@@ -46,7 +48,40 @@ void wr_hdf_open(wr_hdf *self, const char *path) {
   self->file = hold(self, H5Fopen(path, H5F_ACC_RDONLY, access));
 }
 
+void wr_hdf_open_together(wr_hdf *self, const char *path, wr_team *team) {
+  const hid_t access = begin(self);
+  self->team = team;
+#ifdef WR_MPI
+  self->transfer = hold(self, H5Pcreate(H5P_DATASET_XFER));
+  check(self, H5Pset_dxpl_mpio(self->transfer, H5FD_MPIO_COLLECTIVE) >= 0 &&
+                  H5Pset_fapl_mpio(access, *(const MPI_Comm *)wr_team_communicator(team),
+                                   MPI_INFO_NULL) >= 0);
+#endif
+  H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110);
+  /* A rank on a node that does not see the file would leave the others waiting. */
+  check(self, faccessat(AT_FDCWD, path, W_OK, 0) == 0);
+  if (wr_hdf_agree(self)) self->file = hold(self, H5Fopen(path, H5F_ACC_RDWR, access));
+}
+
+bool wr_hdf_agree(wr_hdf *self) {
+  if (!self->team) return !self->failed;
+  const int cause = self->failed && self->cause ? self->cause : EIO;
+  if (wr_team_agree_or_abort(self->team,
+                             self->failed
+                                 ? WR_FAILED("a state file cannot be written: %s", strerror(cause))
+                                 : WEIR_OK) == WEIR_OK)
+    return true;
+  double known = self->failed ? cause : 0;
+  wr_team_max(self->team, &known, 1);
+  self->failed = true;
+  self->cause = known > 0 ? (int)known : EIO;
+  return false;
+}
+
 bool wr_hdf_close(wr_hdf *self) {
+  /* Closing is collective, and after a failure the ranks may not agree on what is open. */
+  if (self->team && !wr_hdf_agree(self)) return false;
+  if (self->team) check(self, H5Fflush(self->file, H5F_SCOPE_GLOBAL) >= 0);
   release_from(self, 0);
   return !self->failed;
 }
@@ -139,12 +174,16 @@ const char *wr_hdf_get_text(wr_hdf *self, wr_pool *pool, const char *name) {
   return text;
 }
 
+int wr_hdf_chunk_rows(int rows, int width) {
+  const int64_t most = CHUNK_VALUES / width + 1, chunks = (rows + most - 1) / most;
+  return (int)((rows + chunks - 1) / chunks);
+}
+
 hid_t wr_hdf_new_array(wr_hdf *self, hid_t parent, const char *name, int rows, int columns,
                        int depth) {
-  const int most = CHUNK_VALUES / ((columns ? columns : 1) * (depth ? depth : 1)) + 1;
-  const int chunks = (rows + most - 1) / most;
+  const int width = (columns ? columns : 1) * (depth ? depth : 1);
   const hsize_t extent[] = {(hsize_t)rows, (hsize_t)columns, (hsize_t)depth};
-  const hsize_t chunk[] = {(hsize_t)((rows + chunks - 1) / chunks), extent[1], extent[2]};
+  const hsize_t chunk[] = {(hsize_t)wr_hdf_chunk_rows(rows, width), extent[1], extent[2]};
   return new_dataset(self, parent, name, H5T_IEEE_F64LE, 1 + !!columns + !!depth, extent, chunk);
 }
 
@@ -174,11 +213,12 @@ static hid_t select_rows(wr_hdf *self, hid_t space, int first, int count) {
 }
 
 void wr_hdf_write_rows(wr_hdf *self, hid_t array, int first, int count, const double *values) {
-  if (self->failed) return;
+  if (!wr_hdf_agree(self)) return;
   const int mark = self->handles;
   const hid_t space = hold(self, H5Dget_space(array)),
               rows = select_rows(self, space, first, count);
-  check(self, H5Dwrite(array, H5T_NATIVE_DOUBLE, rows, space, H5P_DEFAULT, values) >= 0);
+  check(self, H5Dwrite(array, H5T_NATIVE_DOUBLE, rows, space,
+                       self->team ? self->transfer : H5P_DEFAULT, values) >= 0);
   release_from(self, mark);
 }
 

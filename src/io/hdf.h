@@ -5,7 +5,7 @@
 #include <hdf5.h>
 #include <stdbool.h>
 
-#include "base/pool.h"
+#include "base/team.h"
 
 enum { WR_HDF_HANDLES = 256 };
 
@@ -14,11 +14,17 @@ typedef struct wr_hdf {
   hid_t handle[WR_HDF_HANDLES];
   int handles;
   bool failed;
-  int cause; /* errno at the first failure */
+  int cause;      /* errno at the first failure */
+  wr_team *team;  /* whose ranks all have it open, or NULL */
+  hid_t transfer; /* how rows are written */
 } wr_hdf;
 
 void wr_hdf_create(wr_hdf *self, const char *path);
 void wr_hdf_open(wr_hdf *self, const char *path);
+/* Opens a file for all the ranks to write rows to, through MPI-IO. They must make the same calls.
+ */
+void wr_hdf_open_together(wr_hdf *self, const char *path, wr_team *team);
+bool wr_hdf_agree(wr_hdf *self); /* false if anything has failed on any rank */
 bool wr_hdf_close(wr_hdf *self); /* false if anything failed */
 
 hid_t wr_hdf_new_group(wr_hdf *self, hid_t parent, const char *name);
@@ -32,6 +38,9 @@ double wr_hdf_get_number(wr_hdf *self, hid_t owner, const char *name);
 
 void wr_hdf_put_text(wr_hdf *self, const char *name, const char *text);
 const char *wr_hdf_get_text(wr_hdf *self, wr_pool *pool, const char *name);
+
+/* How many rows of so many values each are checksummed together. */
+int wr_hdf_chunk_rows(int rows, int width);
 
 /* An array of doubles with a checksum. Extents after the first that are 0 are left out. */
 hid_t wr_hdf_new_array(wr_hdf *self, hid_t parent, const char *name, int rows, int columns,

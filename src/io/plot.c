@@ -39,12 +39,14 @@ weir_status wr_plot(const char *path, const wr_solution *solution, const json_t 
                       .svg = strcasecmp(suffix, ".svg") == 0};
   figure.title = wr_format(&figure.pool, "%s, t = %g, order %d, %lld cells, limiter %s",
                            wr_json_get_text(run, "case", "state"), solution->time, solution->order,
-                           (long long)wr_mesh_cell_count(solution->mesh),
+                           (long long)wr_mesh_cell_total(solution->mesh),
                            wr_json_get_text(run, "limiter", "unknown"));
   weir_status status = choose_fields(&figure, field);
   if (status == WEIR_OK) {
     (solution->mesh->dimension == 1 ? wr_draw_curves : wr_draw_map)(&figure);
-    status = wr_canvas_save(&figure.canvas, path);
+    wr_team *team = solution->mesh->team;
+    status = wr_canvas_save(
+        &figure.canvas, wr_team_rank(team) == 0 && wr_team_status(team) == WEIR_OK ? path : NULL);
   }
   wr_pool_free(&figure.pool);
   return status;

@@ -18,8 +18,8 @@ typedef struct samples {
 static samples sample(wr_pool *pool, const wr_solution *solution) {
   const wr_model *model = solution->model;
   const wr_cells *cells = &solution->mesh->cells[WR_LINE];
-  const int each = (int)fmax(solution->order + 1, fmin(60, 6000.0 / cells->count)),
-            count = each * cells->count;
+  const int each = (int)fmax(solution->order + 1, fmin(60, 6000.0 / cells->total)),
+            count = each * cells->total;
   const wr_points points = wr_equispaced(pool, cells->shape, each - 1);
   wr_sampler sampler = wr_sampler_new(pool, solution, &points);
   wr_mapping mapping = wr_mapping_new(pool, cells, &points);
@@ -27,14 +27,24 @@ static samples sample(wr_pool *pool, const wr_solution *solution) {
                        WR_NEW(pool, double, (int64_t)count * model->fields),
                        WR_NEW(pool, double, (int64_t)count * model->constraints)};
   double *state = WR_NEW(pool, double, (int64_t)count * model->variables);
+  /* Each cell's row is its points' positions, then their states. */
+  const int width = each * (1 + model->variables);
+  double *rows = WR_NEW(pool, double, (int64_t)cells->total *width),
+         *owned = WR_NEW(pool, double, cells->total);
   const size_t bytes = (size_t)each * sizeof *state;
   for (int cell = 0; cell < cells->count; cell++) {
+    double *row = rows + (int64_t)wr_cell_origin(cells, cell) * width;
+    owned[wr_cell_origin(cells, cell)] = 1;
     wr_sampler_evaluate(&sampler, cell);
     wr_mapping_place(&mapping, cell);
-    memcpy(all.x + cell * each, mapping.x, bytes);
-    for (int v = 0; v < model->variables; v++)
-      memcpy(state + v * count + cell * each, sampler.state + v * each, bytes);
+    memcpy(row, mapping.x, bytes);
+    memcpy(row + each, sampler.state, bytes * (size_t)model->variables);
   }
+  wr_team_pick(solution->mesh->team, cells->total, owned, width, rows);
+  for (int cell = 0; cell < cells->total; cell++)
+    for (int k = 0; k <= model->variables; k++)
+      memcpy((k ? state + (k - 1) * count : all.x) + cell * each,
+             rows + (int64_t)cell * width + k * each, bytes);
   wr_program_run(&model->to_fields, count, state, all.fields);
   wr_program_run(&model->to_constraints, count, state, all.constraints);
   return all;

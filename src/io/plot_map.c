@@ -6,7 +6,14 @@
 #include "io/plot.h"
 #include "mesh/geometry.h"
 
-enum { LEFT = 90, TOP = 44, BAR = 18, SHADES = 256, LEAST_WIDTH = 640 };
+enum {
+  LEFT = 90,
+  TOP = 44,
+  BAR = 18,
+  SHADES = 256,
+  LEAST_WIDTH = 640,
+  BAND = 32 /* rows found at once */
+};
 
 /* From dark blue through green to yellow, and ever lighter, so that it also reads in grey. */
 static uint32_t shade(double share) {
@@ -50,19 +57,28 @@ void wr_draw_map(wr_figure *figure) {
   const int rows = (int)fmin(fmax(columns / aspect, 120), 1000);
   const wr_axes axes = {LEFT, TOP, columns, rows, {lower[0], lower[1]}, {upper[0], upper[1]}};
   double *values = WR_NEW(&figure->pool, double, rows *columns);
-  double *fields = WR_NEW(&figure->pool, double, solution->model->fields);
+  double *fields = WR_NEW(&figure->pool, double, BAND *columns * solution->model->fields);
+  const int dimension = solution->mesh->dimension;
+  double *x = WR_NEW(&figure->pool, double, 3 * BAND * columns);
   /* The slice is a hair off the middle, where it would often run along faces. */
-  double x[3] = {0, 0, lower[2] + (upper[2] - lower[2]) * (0.5 + 1e-7)}, low = HUGE_VAL,
-         high = -HUGE_VAL;
+  const double z = lower[2] + (upper[2] - lower[2]) * (0.5 + 1e-7);
+  double low = HUGE_VAL, high = -HUGE_VAL;
   wr_probe probe;
   wr_probe_init(&probe, solution);
-  for (int k = 0; k < rows * columns; k++) {
-    const int row = k / columns;
-    x[0] = lower[0] + (upper[0] - lower[0]) * (k % columns + 0.5) / columns;
-    x[1] = upper[1] - (upper[1] - lower[1]) * (row + 0.5) / rows;
-    wr_probe_fields(&probe, x, fields);
-    values[k] = fields[figure->field[0]];
-    if (isfinite(values[k])) low = fmin(low, values[k]), high = fmax(high, values[k]);
+  for (int top = 0; top < rows; top += BAND) {
+    const int count = (rows - top < BAND ? rows - top : BAND) * columns;
+    for (int i = 0; i < count; i++) {
+      const int row = top + i / columns;
+      x[i * dimension] = lower[0] + (upper[0] - lower[0]) * (i % columns + 0.5) / columns;
+      x[i * dimension + 1] = upper[1] - (upper[1] - lower[1]) * (row + 0.5) / rows;
+      if (dimension == 3) x[i * dimension + 2] = z;
+    }
+    wr_probe_points(&probe, (size_t)count, x, fields, NULL);
+    for (int i = 0; i < count; i++) {
+      const double value = values[top * columns + i] =
+          fields[i * solution->model->fields + figure->field[0]];
+      if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
+    }
   }
   wr_probe_free(&probe);
   wr_open_range(&low, &high);

@@ -6,7 +6,8 @@
 
 enum { WR_FORMAT_VERSION = 1 };
 
-/* The file appears whole or not at all. `run` says how the state came about and how to go on. */
+/* The file appears whole or not at all. `run` says how the state came about and how to go on. All
+ * the ranks of a team write one file together. */
 weir_status wr_write_state(const char *path, const wr_solution *solution, const json_t *run);
 
 /* Its parts point to one another, so it must not be moved. */
@@ -19,6 +20,13 @@ typedef struct wr_state {
 
 /* A file that is missing, damaged or too new is bad input. Free the state whatever the outcome. */
 weir_status wr_read_state(const char *path, wr_state *state);
+
+/* Is shown the geometry of all of a file's cells, and sets keep[shape][cell] for those it wants. */
+typedef void (*wr_chooser)(const wr_mesh *whole, const void *context, bool *const *keep);
+
+/* Reads only the chosen cells, as a piece of the mesh. It needs no other rank. */
+weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const void *context,
+                                  wr_state *state);
 void wr_state_free(wr_state *state);
 
 /* The round-off of the precision that the state was computed in. */

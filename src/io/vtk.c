@@ -181,6 +181,36 @@ weir_status wr_write_vtu(const char *path, const wr_solution *solution) {
   return wr_draft_close(&draft, WEIR_OK);
 }
 
+static void declare_array(FILE *stream, const char *name, int components) {
+  fputs("<PDataArray type=\"Float64\" Name=\"", stream);
+  put_escaped(stream, name);
+  fprintf(stream, "\" NumberOfComponents=\"%d\"/>\n", components);
+}
+
+weir_status wr_write_pvtu(const char *path, const wr_solution *solution, const char *stem) {
+  wr_draft draft;
+  WR_TRY(wr_draft_open(&draft, path));
+  FILE *stream = draft.stream;
+  fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"2.2\">\n"
+        "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n",
+        stream);
+  declare_array(stream, "Points", 3);
+  fputs("</PPoints>\n<PPointData>\n", stream);
+  for (int f = 0; f < solution->model->fields; f++)
+    declare_array(stream, solution->model->field[f], 1);
+  fputs("</PPointData>\n<PCellData>\n", stream);
+  declare_array(stream, "alpha", 1);
+  declare_array(stream, "blend", 1);
+  fputs("</PCellData>\n", stream);
+  for (int rank = 0; rank < wr_team_size(solution->mesh->team); rank++) {
+    fputs("<Piece Source=\"", stream);
+    put_escaped(stream, stem);
+    fprintf(stream, "_%d.vtu\"/>\n", rank);
+  }
+  fputs("</PUnstructuredGrid>\n</VTKFile>\n", stream);
+  return wr_draft_close(&draft, WEIR_OK);
+}
+
 weir_status wr_write_pvd(const char *path, const json_t *frames) {
   wr_draft draft;
   WR_TRY(wr_draft_open(&draft, path));

@@ -157,15 +157,18 @@ wr_quality wr_mesh_quality(const wr_mesh *mesh) {
 }
 
 double wr_mesh_volume(const wr_mesh *mesh) {
-  return survey(mesh, false).volume;
+  long double volume = survey(mesh, false).volume;
+  wr_team_sum(mesh->team, &volume, 1);
+  return (double)volume;
 }
 
 void wr_mesh_extent(const wr_mesh *mesh, double lower[3], double upper[3]) {
   for (int d = 0; d < 3; d++) {
-    lower[d] = d < mesh->dimension ? HUGE_VAL : 0;
-    upper[d] = -lower[d];
+    const double none = d < mesh->dimension ? HUGE_VAL : 0;
+    lower[d] = mesh->team ? mesh->lower[d] : none;
+    upper[d] = mesh->team ? mesh->upper[d] : -none;
   }
-  for (int s = 0; s < WR_SHAPES; s++) {
+  for (int s = 0; s < WR_SHAPES && !mesh->team; s++) {
     const wr_cells *cells = &mesh->cells[s];
     for (int64_t i = 0; i < (int64_t)cells->count * cells->nodes; i++)
       for (int d = 0; d < mesh->dimension; d++) {

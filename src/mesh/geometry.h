@@ -51,9 +51,9 @@ typedef struct wr_quality {
 } wr_quality;
 
 wr_quality wr_mesh_quality(const wr_mesh *mesh);
-double wr_mesh_volume(const wr_mesh *mesh);
+double wr_mesh_volume(const wr_mesh *mesh); /* of the whole, so all of a team must ask */
 
-/* The corners of a box that holds every node of the mesh. */
+/* The corners of a box that holds every node of the whole mesh. */
 void wr_mesh_extent(const wr_mesh *mesh, double lower[3], double upper[3]);
 
 #endif

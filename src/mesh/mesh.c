@@ -7,8 +7,11 @@
 wr_cells *wr_mesh_add_cells(wr_mesh *mesh, const wr_shape *shape, int count, int order,
                             bool connected) {
   wr_cells *cells = &mesh->cells[shape->id];
-  *cells = (wr_cells){
-      .shape = shape, .count = count, .order = order, .nodes = wr_lattice_size(shape, order)};
+  *cells = (wr_cells){.shape = shape,
+                      .count = count,
+                      .total = count,
+                      .order = order,
+                      .nodes = wr_lattice_size(shape, order)};
   const size_t size = (size_t)count;
   cells->x = WR_NEW(&mesh->pool, double, size *(size_t)(cells->nodes * shape->dimension));
   if (!connected) return cells;
@@ -29,6 +32,26 @@ int64_t wr_mesh_cell_count(const wr_mesh *mesh) {
   int64_t count = 0;
   for (int s = 0; s < WR_SHAPES; s++) count += mesh->cells[s].count;
   return count;
+}
+
+int64_t wr_mesh_cell_total(const wr_mesh *mesh) {
+  int64_t count = 0;
+  for (int s = 0; s < WR_SHAPES; s++) count += mesh->cells[s].total;
+  return count;
+}
+
+int wr_cell_origin(const wr_cells *cells, int cell) {
+  return cells->origin ? cells->origin[cell] : cell;
+}
+
+bool wr_is_joined(const wr_link *link) {
+  return link->cell != WR_NONE && link->condition == WR_NONE;
+}
+
+wr_link *wr_seam_link(const wr_mesh *mesh, int seam) {
+  const wr_seam *own = &mesh->seam[seam];
+  const wr_cells *cells = &mesh->cells[own->shape];
+  return &cells->link[(int64_t)own->cell * cells->shape->faces + own->face];
 }
 
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex) {

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "base/pool.h"
+#include "base/team.h"
 #include "base/text.h"
 #include "element/shape.h"
 
@@ -15,6 +15,7 @@ typedef struct wr_link {
   int32_t cell;        /* the neighbour, or WR_NONE */
   uint8_t shape, face; /* the neighbour's */
   bool periodic;
+  bool remote; /* the neighbour is on another rank, and `cell` is the number of the seam */
   uint8_t vertex[WR_MAX_FACE_VERTICES]; /* the neighbour's vertex at each vertex of this face */
   int16_t label;                        /* which groups the face is in, or WR_NONE */
   int16_t condition; /* a boundary condition, which overrides the neighbour, or WR_NONE */
@@ -25,6 +26,8 @@ typedef struct wr_link {
 typedef struct wr_cells {
   const wr_shape *shape;
   int count;
+  int total;        /* in the whole mesh, of which this may be a piece */
+  int32_t *origin;  /* [cell]: in a piece, its number in the whole, which rises; else NULL */
   int order, nodes; /* of the geometry */
   double *x;        /* [cell][node][dimension], at wr_equispaced points */
   /* A mesh that only carries a solution has none of these. */
@@ -45,6 +48,13 @@ typedef struct wr_label {
   int *group;
 } wr_label;
 
+/* A face between two ranks. Both list the seams that they share in one order, that of the keys. */
+typedef struct wr_seam {
+  int rank;              /* the other */
+  int shape, cell, face; /* on this one */
+  int64_t key;
+} wr_seam;
+
 typedef struct wr_mesh {
   wr_pool pool;
   const char *origin; /* what messages call it */
@@ -54,6 +64,12 @@ typedef struct wr_mesh {
   wr_group *group;
   wr_label *label;
   double (*rotation)[3][3];
+  /* Only a rank's piece has these. It has no groups or vertices, and knows every shape of the
+   * whole, even one of which it has no cells. */
+  wr_team *team; /* borrowed */
+  int seams;
+  wr_seam *seam;             /* by rank, then key */
+  double lower[3], upper[3]; /* see wr_mesh_extent */
 } wr_mesh;
 
 /* Allocates the coordinates of one shape's cells, and their vertices and links if `connected`. */
@@ -62,6 +78,10 @@ wr_cells *wr_mesh_add_cells(wr_mesh *mesh, const wr_shape *shape, int count, int
 void wr_mesh_free(wr_mesh *mesh);
 
 int64_t wr_mesh_cell_count(const wr_mesh *mesh);
+int64_t wr_mesh_cell_total(const wr_mesh *mesh); /* of the whole */
+int wr_cell_origin(const wr_cells *cells, int cell);
+bool wr_is_joined(const wr_link *link); /* to a neighbour, with no condition in its place */
+wr_link *wr_seam_link(const wr_mesh *mesh, int seam);
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);
 void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]); /* of its vertices */
 wr_phrase wr_show_cell(const wr_cells *cells, int cell); /* "cell 7 (triangle near x=1, y=2)" */

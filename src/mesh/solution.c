@@ -7,7 +7,7 @@ void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model
   *solution = (wr_solution){.mesh = mesh, .model = model, .order = order};
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_cells *cells = &mesh->cells[s];
-    if (!cells->count) continue;
+    if (!cells->total) continue;
     solution->element[s] = wr_element_new(&solution->pool, cells->shape, order);
     const int values = solution->element[s]->nodes * model->variables;
     solution->u[s] = WR_NEW(&solution->pool, double, (int64_t)cells->count *values);
@@ -37,7 +37,7 @@ int64_t wr_solution_nodes(const wr_solution *solution) {
   int64_t nodes = 0;
   for (int s = 0; s < WR_SHAPES; s++)
     if (solution->element[s])
-      nodes += (int64_t)solution->mesh->cells[s].count * solution->element[s]->nodes;
+      nodes += (int64_t)solution->mesh->cells[s].total * solution->element[s]->nodes;
   return nodes;
 }
 

@@ -13,7 +13,7 @@ typedef struct wr_solution {
   int order;
   double time;
   int64_t step;
-  /* By shape; NULL where the mesh has no such cells. */
+  /* By shape; NULL where the whole mesh has no such cells. */
   const wr_element *element[WR_SHAPES];
   double *u[WR_SHAPES];     /* [cell][node][variable] */
   double *alpha[WR_SHAPES]; /* [cell]: how far the last stage's limiter squeezed it */
@@ -23,7 +23,7 @@ typedef struct wr_solution {
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);
 void wr_solution_free(wr_solution *solution);
 void wr_solution_copy(wr_solution *to, const wr_solution *from); /* of the same sizes */
-int64_t wr_solution_nodes(const wr_solution *solution);
+int64_t wr_solution_nodes(const wr_solution *solution);          /* in the whole mesh */
 double *wr_solution_cell(const wr_solution *solution, int shape, int cell);
 
 /* Evaluates one cell at a time on a fixed set of points. */

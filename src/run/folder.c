@@ -13,15 +13,7 @@
 #include "base/file.h"
 #include "base/json.h"
 
-weir_status wr_folder_open(wr_folder *folder, const char *path, const char *case_name) {
-  *folder = (wr_folder){0};
-  /* These names go into XML, which must be UTF-8. */
-  json_t *stem = wr_json_text(case_name);
-  folder->stem = wr_format(&folder->pool, "%s", json_string_value(stem));
-  json_decref(stem);
-  folder->path =
-      path ? wr_format(&folder->pool, "%s", path) : wr_format(&folder->pool, "out/%s", case_name);
-  if (!*folder->path) return WR_BAD_INPUT("--out needs the name of a folder");
+static weir_status take(wr_folder *folder) {
   WR_TRY(wr_make_folders(folder->path));
   folder->lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) + 1;
   /* Some file systems have no locks, and a run goes ahead on those. */
@@ -29,6 +21,19 @@ weir_status wr_folder_open(wr_folder *folder, const char *path, const char *case
     return WR_BAD_INPUT("%s: another run is writing to this folder; choose another with --out",
                         folder->path);
   return WEIR_OK;
+}
+
+weir_status wr_folder_open(wr_folder *folder, wr_team *team, const char *path,
+                           const char *case_name) {
+  *folder = (wr_folder){.team = team};
+  /* These names go into XML, which must be UTF-8. */
+  json_t *stem = wr_json_text(case_name);
+  folder->stem = wr_format(&folder->pool, "%s", json_string_value(stem));
+  json_decref(stem);
+  folder->path =
+      path ? wr_format(&folder->pool, "%s", path) : wr_format(&folder->pool, "out/%s", case_name);
+  if (!*folder->path) return WR_BAD_INPUT("--out needs the name of a folder");
+  return wr_team_agree(team, wr_team_rank(team) ? WEIR_OK : take(folder));
 }
 
 void wr_folder_close(wr_folder *folder) {
@@ -81,6 +86,7 @@ weir_status wr_folder_clear(wr_folder *folder, bool series, bool overwrite) {
   static const char *const ongoing[] = {"checkpoint.h5", "%.pvd", "%_[0-9][0-9][0-9][0-9]*.*vtu",
                                         "%.*.csv", NULL};
   static const char *const unfinished[] = {"*.h5.[0-9]*.part", "%*.[0-9]*.part", NULL};
+  if (wr_team_rank(folder->team)) return wr_team_agree(folder->team, WEIR_OK);
   DIR *listing = opendir(folder->path);
   if (!listing) return WR_FAILED("%s: cannot list this folder: %s", folder->path, strerror(errno));
   weir_status status = WEIR_OK;
@@ -93,5 +99,5 @@ weir_status wr_folder_clear(wr_folder *folder, bool series, bool overwrite) {
       status = move_aside(folder, name);
   }
   closedir(listing);
-  return status;
+  return wr_team_agree(folder->team, status);
 }

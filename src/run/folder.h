@@ -4,10 +4,11 @@
 
 #include <stdbool.h>
 
-#include "base/pool.h"
+#include "base/team.h"
 
 typedef struct wr_folder {
   wr_pool pool;
+  wr_team *team; /* rank 0 keeps the folder, and the others wait for it */
   const char *path;
   const char *stem;  /* of the files that are named after the case */
   const char *aside; /* where earlier results went, or NULL */
@@ -15,7 +16,8 @@ typedef struct wr_folder {
 } wr_folder;
 
 /* Makes the folder, and keeps other runs out of it until it is closed. Close it in any case. */
-weir_status wr_folder_open(wr_folder *folder, const char *path, const char *case_name);
+weir_status wr_folder_open(wr_folder *folder, wr_team *team, const char *path,
+                           const char *case_name);
 void wr_folder_close(wr_folder *folder);
 
 const char *wr_folder_file(wr_folder *folder, const char *name);

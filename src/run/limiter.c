@@ -101,7 +101,7 @@ static weir_status build(void *context) {
   WR_TRY(relate_nodes(self, shape, options->nodes, &change));
   wr_device_info device;
   WR_TRY(options->queue ? wr_device_of_queue(pool, options->queue, &device)
-                        : wr_choose_device(pool, options->device, false, &device));
+                        : wr_choose_device(pool, options->device, false, 0, &device));
   WR_TRY(wr_layout_init(&self->layout, &self->solution, &script->method, &device));
   WR_TRY(wr_solver_new(&self->layout, 1, 0, &self->solver));
   wr_solver_prepare_exchange(self->solver, change);

@@ -47,7 +47,7 @@ json_t *wr_simulation_describe(wr_simulation *self) {
 }
 
 static bool same_cells(const wr_cells *a, const wr_cells *b) {
-  if (a->count != b->count || a->order != b->order) return false;
+  if (a->total != b->total || a->count != b->count || a->order != b->order) return false;
   const int64_t size = a->count ? (int64_t)a->count * a->nodes * a->shape->dimension : 0;
   double largest = 0, gap = 0;
   for (int64_t i = 0; i < size; i++) {
@@ -66,8 +66,8 @@ static const char *mismatch(wr_simulation *self, const wr_state *state) {
   for (int s = 0; s < WR_SHAPES; s++)
     if (!same_cells(&state->mesh.cells[s], &self->mesh.cells[s]))
       return wr_format(&self->pool, "its mesh (%lld cells) is not the case's (%lld cells)",
-                       (long long)wr_mesh_cell_count(&state->mesh),
-                       (long long)wr_mesh_cell_count(&self->mesh));
+                       (long long)wr_mesh_cell_total(&state->mesh),
+                       (long long)wr_mesh_cell_total(&self->mesh));
   if (!json_equal(json_object_get(state->model.source, "fields"),
                   json_object_get(model->source, "fields")) ||
       state->model.variables != model->variables)
@@ -132,9 +132,18 @@ static weir_status take_over(wr_simulation *self, const char *path, const wr_sta
   return WEIR_OK;
 }
 
+static void choose_own(const wr_mesh *whole, const void *context, bool *const *keep) {
+  const wr_mesh *piece = context;
+  for (int s = 0; s < WR_SHAPES; s++)
+    for (int cell = 0;
+         cell < piece->cells[s].count && piece->cells[s].total == whole->cells[s].count; cell++)
+      keep[s][piece->cells[s].origin[cell]] = true;
+}
+
 weir_status wr_simulation_resume(wr_simulation *self, const char *path) {
   wr_state state;
-  weir_status status = wr_read_state(path, &state);
+  weir_status status =
+      wr_read_part_of_state(path, self->team ? choose_own : NULL, &self->mesh, &state);
   if (status == WEIR_OK) status = take_over(self, path, &state);
   wr_state_free(&state);
   return status;

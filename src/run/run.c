@@ -35,6 +35,7 @@ static bool is_due(double every, double time) {
 
 static weir_status write_index(runner *self) {
   wr_folder *folder = &self->folder;
+  if (wr_team_rank(folder->team)) return WEIR_OK;
   return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem),
                       self->frames);
 }
@@ -51,8 +52,13 @@ static weir_status write_frame(runner *self) {
   WR_TRY(wr_series_write(&self->series, WR_LINES));
   if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
   wr_folder *folder = &self->folder;
-  const char *name = wr_format(&folder->pool, "%s_%04zu.vtu", folder->stem, count);
-  WR_TRY(wr_write_vtu(wr_folder_file(folder, name), solution));
+  const int rank = wr_team_rank(folder->team);
+  const char *stem = wr_format(&folder->pool, "%s_%04zu", folder->stem, count);
+  const char *name = wr_format(&folder->pool, "%s.%s", stem, folder->team ? "pvtu" : "vtu");
+  const char *own = folder->team ? wr_format(&folder->pool, "%s_%d.vtu", stem, rank) : name;
+  WR_TRY(wr_team_agree(folder->team, wr_write_vtu(wr_folder_file(folder, own), solution)));
+  if (folder->team && rank == 0)
+    WR_TRY(wr_write_pvtu(wr_folder_file(folder, name), solution, stem));
   json_array_append_new(self->frames, json_pack("{sfss}", "time", solution->time, "file", name));
   return write_index(self);
 }
@@ -147,6 +153,7 @@ static weir_status write_summary(runner *self) {
   json_object_set_new(self->summary, "out", wr_json_text(self->folder.path));
   if (self->folder.aside)
     json_object_set_new(self->summary, "earlier_results", wr_json_text(self->folder.aside));
+  if (wr_team_rank(self->folder.team)) return WEIR_OK;
   char *text = wr_json_dump(self->summary);
   const char *line = wr_format(&self->folder.pool, "%s\n", text);
   free(text);
@@ -159,7 +166,7 @@ static weir_status run_case(void *context) {
   const weir_options *options = &simulation->options;
   WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
   WR_TRY(wr_series_init(&self->series, &simulation->script, &simulation->solution));
-  WR_TRY(wr_folder_open(&self->folder, options->out, simulation->script.name));
+  WR_TRY(wr_folder_open(&self->folder, simulation->team, options->out, simulation->script.name));
   WR_TRY(wr_simulation_start(simulation));
   self->continuing = options->restart && wr_folder_holds(&self->folder, options->restart);
   const json_t *frames = json_object_get(simulation->resumed, "frames");
@@ -169,7 +176,7 @@ static weir_status run_case(void *context) {
   WR_TRY(wr_series_open(&self->series, &self->folder,
                         self->continuing ? json_object_get(simulation->resumed, "series") : NULL));
   const weir_status status = march(self);
-  if (!self->summary) return status;
+  if (!self->summary || wr_team_status(simulation->team) != WEIR_OK) return status;
   if (status == WEIR_OK) return write_summary(self);
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
   json_object_set_new(self->summary, "error", wr_json_text(cause));
@@ -180,7 +187,11 @@ static weir_status run_case(void *context) {
 
 weir_status weir_run(const char *case_path, const weir_options *options, char **summary) {
   runner self = {.path = case_path, .options = options};
-  const weir_status status = wr_guarded(run_case, &self);
+  const weir_status own = wr_guarded(run_case, &self);
+  /* A summary that some rank had no part in would be wrong. */
+  if (wr_team_status(self.simulation.team) != WEIR_OK)
+    json_decref(self.summary), self.summary = NULL;
+  const weir_status status = wr_team_leave(self.simulation.team, own);
   if (summary) *summary = self.summary ? json_dumps(self.summary, JSON_INDENT(2)) : NULL;
   json_decref(self.summary);
   json_decref(self.frames);

@@ -32,10 +32,9 @@ weir_status wr_series_init(wr_series *series, const wr_case *script, const wr_so
   if (probes || series->table[WR_LINES].request) wr_probe_init(&series->probe, solution);
   for (size_t i = 0; i < json_array_size(probes); i++) {
     const json_t *entry = json_array_get(probes, i);
-    double x[3];
-    wr_spot spot;
+    double x[3], fields[2 * WR_MAX_VARIABLES];
     locate(entry, 0, x);
-    if (wr_probe_find(&series->probe, x, 0, &spot) > 0)
+    if (wr_probe_points(&series->probe, 1, x, fields, NULL))
       return WR_BAD_INPUT("%s: probe '%s' at %s is outside the mesh",
                           wr_json_get_text(entry, "where", ""), wr_json_get_text(entry, "name", ""),
                           wr_show_point(x, solution->mesh->dimension).text);
@@ -59,7 +58,7 @@ static void write_header(FILE *stream, const wr_model *model, wr_table table) {
 
 weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark) {
   for (wr_table t = 0; t < WR_TABLES; t++) {
-    if (!series->table[t].request) continue;
+    if (!series->table[t].request || wr_team_rank(folder->team)) continue;
     const char *path = series->table[t].path =
         wr_format(&folder->pool, "%s/%s.%s.csv", folder->path, folder->stem, names[t]);
     const json_t *reached = json_object_get(mark, names[t]);
@@ -74,7 +73,37 @@ weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *m
     else
       write_header(stream, series->solution->model, t);
   }
+  for (wr_table t = 0; t < WR_TABLES; t++)
+    wr_team_pick(folder->team, 1, &(double){0}, 1, &series->table[t].time);
   return WEIR_OK;
+}
+
+/* Only rank 0 has a stream. */
+static void write_integrals(const wr_solution *solution, FILE *stream) {
+  const wr_totals totals = wr_integrate(solution);
+  if (!stream || wr_team_status(solution->mesh->team) != WEIR_OK) return;
+  fprintf(stream, "%s,", wr_show_exactly(solution->time, false).text);
+  for (int v = 0; v < solution->model->variables; v++) wr_csv_number(stream, totals.total[v]);
+  fprintf(stream, "%lld\n", (long long)solution->step);
+}
+
+static void write_line(wr_series *series, const json_t *line, FILE *stream) {
+  wr_pool pool = {0};
+  const wr_solution *solution = series->solution;
+  const wr_model *model = solution->model;
+  const int count = wr_json_get_int(line, "points", 1);
+  double *x = WR_NEW(&pool, double, 3 * (int64_t)count),
+         *fields = WR_NEW(&pool, double, (int64_t)count * model->fields);
+  bool *inside = WR_NEW(&pool, bool, count);
+  for (int i = 0; i < count; i++) locate(line, i, x + (int64_t)i * model->dimension);
+  wr_probe_points(&series->probe, (size_t)count, x, fields, inside);
+  const wr_phrase time = wr_show_exactly(solution->time, false);
+  for (int64_t i = 0; i < count && stream && wr_team_status(solution->mesh->team) == WEIR_OK; i++) {
+    fprintf(stream, "%s,", time.text);
+    wr_csv_text(stream, wr_json_get_text(line, "name", ""));
+    wr_csv_point(stream, model, x + i * model->dimension, fields + i * model->fields, inside[i]);
+  }
+  wr_pool_free(&pool);
 }
 
 weir_status wr_series_write(wr_series *series, wr_table table) {
@@ -83,26 +112,11 @@ weir_status wr_series_write(wr_series *series, wr_table table) {
   FILE *stream = series->table[table].stream;
   if (!request || series->table[table].time == solution->time) return WEIR_OK;
   series->table[table].time = solution->time;
-  const wr_phrase time = wr_show_exactly(solution->time, false);
-  if (table == WR_INTEGRALS) {
-    const wr_totals totals = wr_integrate(solution);
-    fprintf(stream, "%s,", time.text);
-    for (int v = 0; v < solution->model->variables; v++) wr_csv_number(stream, totals.total[v]);
-    fprintf(stream, "%lld\n", (long long)solution->step);
-  }
-  wr_probe_refresh(&series->probe);
-  for (size_t k = 0; k < json_array_size(request); k++) {
-    const json_t *line = json_array_get(request, k);
-    for (int i = 0; i < wr_json_get_int(line, "points", 1); i++) {
-      double x[3], fields[2 * WR_MAX_VARIABLES];
-      locate(line, i, x);
-      const bool inside = wr_probe_fields(&series->probe, x, fields);
-      fprintf(stream, "%s,", time.text);
-      wr_csv_text(stream, wr_json_get_text(line, "name", ""));
-      wr_csv_point(stream, solution->model, x, fields, inside);
-    }
-  }
-  if (fflush(stream) == 0 && !ferror(stream)) return WEIR_OK;
+  if (table == WR_INTEGRALS) write_integrals(solution, stream);
+  for (size_t k = 0; k < json_array_size(request); k++)
+    write_line(series, json_array_get(request, k), stream);
+  if (!stream || (fflush(stream) == 0 && !ferror(stream)))
+    return wr_team_status(solution->mesh->team);
   return WR_FAILED("%s: cannot write: %s", series->table[table].path, strerror(errno));
 }
 

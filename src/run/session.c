@@ -23,6 +23,11 @@ typedef struct call {
   char **text;
 } call;
 
+static weir_status perform(weir_status (*body)(void *), call *given) {
+  const weir_status status = wr_guarded(body, given);
+  return wr_team_leave(given->self->core.team, status);
+}
+
 static weir_status open_case(void *context) {
   const call *given = context;
   WR_TRY(wr_simulation_load(&given->self->core, given->path, given->options, true));
@@ -33,7 +38,7 @@ weir_status weir_open(const char *case_path, const weir_options *options,
                       weir_simulation **simulation) {
   *simulation = calloc(1, sizeof **simulation);
   const weir_status status =
-      *simulation ? wr_guarded(open_case, &(call){*simulation, case_path, .options = options})
+      *simulation ? perform(open_case, &(call){*simulation, case_path, .options = options})
                   : WR_FAILED("out of memory");
   if (status == WEIR_OK) return status;
   weir_close(*simulation);
@@ -70,26 +75,34 @@ const char *weir_field_name(const weir_simulation *simulation, int field) {
              : NULL;
 }
 
+/* The control kernel takes a target that is too many steps away as a sign that waves have blown up.
+ */
+static double horizon(const wr_simulation *core) {
+  const double step = core->script.dt > 0 ? core->script.dt : 1 / core->pace.rate;
+  const double far = fmax(core->script.stop, core->pace.time + 0x1p28 * step);
+  return isfinite(far) ? far : core->pace.time + core->script.stop + 1;
+}
+
 static weir_status advance(void *context) {
   const call *given = context;
   wr_simulation *core = &given->self->core;
   bool stopped = false;
-  if (!(given->time >= core->pace.time) || isinf(given->time))
+  if (!(given->time >= core->pace.time) || (isinf(given->time) && !given->count))
     return WR_BAD_INPUT("%s: cannot advance from t=%g to t=%g", core->script.path, core->pace.time,
                         given->time);
   if (!given->count) return wr_simulation_advance(core, given->time, &stopped);
   for (const int64_t before = core->pace.steps;
        core->pace.steps == before && core->pace.time < given->time;)
-    WR_TRY(wr_simulation_try(core, given->time, 1));
+    WR_TRY(wr_simulation_try(core, fmin(given->time, horizon(core)), 1));
   return WEIR_OK;
 }
 
 weir_status weir_advance(weir_simulation *simulation, double time) {
-  return wr_guarded(advance, &(call){simulation, .time = time});
+  return perform(advance, &(call){simulation, .time = time});
 }
 
 weir_status weir_step(weir_simulation *simulation, double limit) {
-  return wr_guarded(advance, &(call){simulation, .time = limit, .count = 1});
+  return perform(advance, &(call){simulation, .time = limit, .count = 1});
 }
 
 static weir_status evaluate(void *context) {
@@ -98,17 +111,14 @@ static weir_status evaluate(void *context) {
   wr_probe *probe = &given->self->probe;
   WR_TRY(wr_simulation_fetch(core));
   if (!probe->solution) wr_probe_init(probe, &core->solution);
-  wr_probe_refresh(probe);
-  for (size_t i = 0; i < given->count; i++)
-    given->outside += !wr_probe_fields(probe, given->points + i * (size_t)core->mesh.dimension,
-                                       given->values + i * (size_t)core->script.model.fields);
+  given->outside = wr_probe_points(probe, given->count, given->points, given->values, NULL);
   return WEIR_OK;
 }
 
 weir_status weir_evaluate(weir_simulation *simulation, size_t count, const double *points,
                           double *values, size_t *outside) {
   call given = {simulation, .count = count, .points = points, .values = values};
-  WR_TRY(wr_guarded(evaluate, &given));
+  WR_TRY(perform(evaluate, &given));
   if (outside) *outside = given.outside;
   return given.outside && !outside
              ? WR_BAD_INPUT("%zu of the points are outside the mesh", given.outside)
@@ -125,7 +135,7 @@ static weir_status summarise(void *context) {
 }
 
 weir_status weir_summary(weir_simulation *simulation, char **summary) {
-  return wr_guarded(summarise, &(call){simulation, .text = summary});
+  return perform(summarise, &(call){simulation, .text = summary});
 }
 
 static weir_status save(void *context) {
@@ -138,5 +148,5 @@ static weir_status save(void *context) {
 }
 
 weir_status weir_save(weir_simulation *simulation, const char *state_path) {
-  return wr_guarded(save, &(call){simulation, .path = state_path});
+  return perform(save, &(call){simulation, .path = state_path});
 }

@@ -32,8 +32,8 @@ static weir_status bind_box(wr_simulation *self) {
 }
 
 static weir_status check_size(const wr_simulation *self, wr_footprint footprint) {
-  return wr_footprint_check(footprint, &self->script.method, device_of(self),
-                            self->script.mesh_place);
+  return wr_footprint_check(footprint, wr_team_node_size(self->team), &self->script.method,
+                            device_of(self), self->script.mesh_place);
 }
 
 static weir_status build_mesh(wr_simulation *self, bool running) {
@@ -45,41 +45,63 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
     WR_TRY(wr_case_bind(script, &self->mesh));
   }
   const weir_status found =
-      wr_choose_device(&self->pool, self->options.device, script->method.single, &self->device);
+      wr_choose_device(&self->pool, self->options.device, script->method.single,
+                       wr_team_node_rank(self->team), &self->device);
   if (found != WEIR_OK && (running || self->options.device || self->device.name)) return found;
   wr_footprint footprint = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_shape *shape = wr_shape_of((wr_shape_id)s);
     const double count =
         shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
-    wr_footprint_add(&footprint, shape, 2 * shape->dimension * shape->dimension, count,
-                     script->model.variables, &script->method);
+    wr_footprint_add(&footprint, shape, 2 * shape->dimension * shape->dimension,
+                     count / wr_team_size(self->team), script->model.variables, &script->method);
   }
   WR_TRY(check_size(self, footprint));
   if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
-  return wr_case_assign_conditions(script, &self->mesh);
+  WR_TRY(wr_case_assign_conditions(script, &self->mesh));
+  if (!self->team) return WEIR_OK;
+  wr_load load[WR_SHAPES];
+  wr_weigh_cells(&self->mesh, &script->method, &self->device, load);
+  return wr_keep_piece(&self->mesh, load, self->team, script->mesh_place);
+}
+
+static void choose_near(const wr_mesh *whole, const void *piece, bool *const *keep) {
+  wr_mark_near(whole, piece, keep);
+}
+
+static void choose_share(const wr_mesh *whole, const void *team, bool *const *keep) {
+  for (int s = 0; s < WR_SHAPES; s++)
+    for (int64_t cell = 0; cell < whole->cells[s].count; cell++)
+      keep[s][cell] = cell * wr_team_size(team) / whole->cells[s].count == wr_team_rank(team);
 }
 
 static weir_status remap(wr_simulation *self, wr_census *census) {
-  wr_state state;
-  weir_status status = wr_read_state(self->script.from, &state);
+  const char *path = self->script.from;
+  wr_state near, share = {0};
+  weir_status status =
+      wr_read_part_of_state(path, self->team ? choose_near : NULL, &self->mesh, &near);
+  if (status == WEIR_OK && self->team)
+    status = wr_read_part_of_state(path, choose_share, self->team, &share);
+  share.mesh.team = self->team;
   if (status == WEIR_OK)
-    status = wr_remap(&state.solution, &self->solution, census, &self->coverage);
+    status = wr_remap(&near.solution, self->team ? &share.solution : &near.solution,
+                      &self->solution, census, &self->coverage);
   else
     wr_set_message("%s: %s", self->script.initial_place, wr_message());
-  wr_state_free(&state);
+  wr_state_free(&near);
+  wr_state_free(&share);
   return status;
 }
 
 static weir_status set_state(wr_simulation *self) {
   if (self->options.restart) return wr_simulation_resume(self, self->options.restart);
   wr_census census;
-  wr_census_init(&census, &self->script);
+  wr_census_init(&census, &self->script, self->team);
   weir_status status =
       self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
   wr_census_free(&census);
-  self->start = wr_integrate(&self->solution);
+  if (status == WEIR_OK) self->start = wr_integrate(&self->solution);
   return status;
 }
 
@@ -98,6 +120,7 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
   const double began = wr_seconds();
   *self = (wr_simulation){.options = wr_complete_options(options), .fetched = true, .burst = 1};
   wr_case *script = &self->script;
+  if (running) WR_TRY(wr_team_join(self->options.communicator, &self->team));
   WR_TRY(wr_case_load(script, path, self->options.settings, self->options.setting_count));
   WR_TRY(build_mesh(self, running));
   wr_solution_init(&self->solution, &self->mesh, &script->model, script->method.order);
@@ -108,6 +131,7 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
   WR_TRY(try_exact(self));
   WR_TRY(set_state(self));
+  WR_TRY(wr_team_agree(self->team, WEIR_OK));
   self->seconds.setup = wr_seconds() - began;
   return WEIR_OK;
 }
@@ -120,6 +144,7 @@ void wr_simulation_free(wr_simulation *self) {
   wr_solution_free(&self->solution);
   wr_mesh_free(&self->mesh);
   wr_case_free(&self->script);
+  wr_team_free(self->team);
   wr_pool_free(&self->pool);
   *self = (wr_simulation){0};
 }
@@ -148,6 +173,7 @@ weir_status wr_simulation_start(wr_simulation *self) {
   if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
     return WR_FAILED("%s: %s", self->script.path, wr_message());
   self->pace = *wr_solver_pace(self->solver);
+  self->traffic = wr_solver_traffic(self->solver);
   self->fetched = false;
   self->seconds.compile = wr_seconds() - began;
   return audit_step(self);
@@ -179,9 +205,11 @@ weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
 weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped) {
   *stopped = false;
   while (self->pace.time < target || (self->pace.time == target && self->pace.time_rest < 0)) {
-    *stopped = asked_to_stop(self);
+    double wishes[] = {asked_to_stop(self), self->burst};
+    wr_team_max(self->team, wishes, 2);
+    *stopped = wishes[0] > 0;
     if (*stopped) return WEIR_OK;
-    WR_TRY(wr_simulation_try(self, target, self->burst));
+    WR_TRY(wr_simulation_try(self, target, (int)wishes[1]));
   }
   return WEIR_OK;
 }

@@ -11,13 +11,15 @@
 typedef struct wr_simulation {
   wr_pool pool;
   weir_options options;
+  wr_team *team;
   wr_case script;
   wr_device_info device; /* without a name if there is none */
-  wr_mesh mesh;
-  wr_solution solution; /* see wr_simulation_fetch */
+  wr_mesh mesh;          /* this rank's piece */
+  wr_solution solution;  /* see wr_simulation_fetch */
   wr_layout layout;
   wr_solver *solver;
   wr_pace pace;
+  wr_traffic traffic;
   bool fetched;
   wr_audit audit;
   wr_totals start;
@@ -34,7 +36,8 @@ typedef struct wr_simulation {
 weir_options wr_complete_options(const weir_options *given);
 
 /* Reads the case, builds the mesh and sets the state on the host. All bad input is found here. If
- * not `running`, a device is optional. Free the simulation whatever the outcome. */
+ * not `running`, a device is optional and a communicator is ignored. Free the simulation whatever
+ * the outcome. */
 weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir_options *options,
                                bool running);
 void wr_simulation_free(wr_simulation *self);

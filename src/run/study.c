@@ -41,6 +41,7 @@ static int start(lua_State *lua) {
   for (int k = 0; k < self->options.setting_count && options.setting_count < MOST; k++)
     settings[options.setting_count++] = self->options.settings[k];
   wr_simulation_free(&self->simulation);
+  options.communicator = NULL;
   if (wr_simulation_load(&self->simulation, path, &options, true) != WEIR_OK ||
       wr_simulation_start(&self->simulation) != WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
@@ -112,7 +113,7 @@ static weir_status conduct(void *context) {
                                   {"measure", measure}, {"print", print_line}, {NULL, NULL}};
   study *self = context;
   wr_device_info device;
-  WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, &device));
+  WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, 0, &device));
   lua_State *lua = self->lua = wr_lua_new();
   lua_getglobal(lua, "require");
   lua_pushstring(lua, self->module);

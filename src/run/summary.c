@@ -2,7 +2,7 @@
 #include "run/simulation.h"
 
 static void add_size(const wr_simulation *self, json_t *summary) {
-  json_object_set_new(summary, "cells", json_integer(wr_mesh_cell_count(&self->mesh)));
+  json_object_set_new(summary, "cells", json_integer(wr_mesh_cell_total(&self->mesh)));
   json_object_set_new(summary, "dofs", json_integer(wr_solution_nodes(&self->solution)));
   json_object_set_new(summary, "volume", wr_json_number(wr_mesh_volume(&self->mesh)));
 }
@@ -17,6 +17,23 @@ static void add_steps(const wr_simulation *self, json_t *summary) {
       (json_int_t)pace->exhausted, "cells_blended", (json_int_t)pace->blended, "ns_per_dof_stage",
       stages > 0 ? 1e9 * self->seconds.stepping / stages : 0);
   json_object_update_new(summary, steps);
+}
+
+static void add_ranks(const wr_simulation *self, json_t *summary) {
+  json_object_set_new(summary, "ranks", json_integer(wr_team_size(self->team)));
+  json_object_set_new(summary, "compute_units", json_integer(self->device.units));
+  if (!self->team) return;
+  const double cells = (double)wr_mesh_cell_count(&self->mesh);
+  long double sums[] = {self->traffic.messages, self->traffic.bytes};
+  double most[] = {self->traffic.messages, self->traffic.bytes, cells, -cells};
+  wr_team_sum(self->team, sums, 2);
+  wr_team_max(self->team, most, 4);
+  json_object_set_new(summary, "exchange",
+                      json_pack("{sIsIsIsIsIsI}", "messages_per_step", (json_int_t)sums[0],
+                                "bytes_per_step", (json_int_t)sums[1], "most_messages",
+                                (json_int_t)most[0], "most_bytes", (json_int_t)most[1],
+                                "most_cells", (json_int_t)most[2], "fewest_cells",
+                                (json_int_t)-most[3]));
 }
 
 weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
@@ -35,6 +52,7 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const double began = wr_seconds();
   add_size(self, *summary);
   add_steps(self, *summary);
+  add_ranks(self, *summary);
   if (self->script.from && !self->resumed)
     json_object_set_new(*summary, "remap",
                         json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered,
@@ -48,10 +66,13 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
                       wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));
   const wr_totals now = wr_integrate(&self->solution);
   json_object_set_new(*summary, "drift", wr_drift(&self->script.model, &self->start, &now));
+  double peak = wr_peak_memory();
+  wr_team_max(self->team, &peak, 1);
+  json_object_set_new(*summary, "peak_memory", json_integer((json_int_t)peak));
   self->seconds.output += wr_seconds() - began;
   json_object_set_new(*summary, "seconds",
                       json_pack("{sfsfsfsf}", "setup", self->seconds.setup, "compile",
                                 self->seconds.compile, "stepping", self->seconds.stepping, "output",
                                 self->seconds.output));
-  return status;
+  return wr_team_agree(self->team, status);
 }

@@ -18,7 +18,7 @@ void wr_footprint_add(wr_footprint *footprint, const wr_shape *shape, int geomet
 wr_footprint wr_layout_footprint(const wr_layout *layout) {
   wr_footprint footprint = {0};
   const wr_recipe *recipe = &layout->recipe;
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + recipe->kinds; batch++) {
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     const wr_shape *shape = batch->cells->shape;
     wr_footprint_add(&footprint, shape, wr_geometry_layout_of(recipe, batch->kind).size,
                      (double)batch->blocks * recipe->lanes, recipe->model->variables,
@@ -40,7 +40,7 @@ static weir_status refuse(const char *place, double needed, const char *what, co
       place, wr_show_bytes(needed).text, what, owner, wr_show_bytes(available).text);
 }
 
-weir_status wr_footprint_check(wr_footprint footprint, const wr_method *method,
+weir_status wr_footprint_check(wr_footprint footprint, int sharers, const wr_method *method,
                                const wr_device_info *device, const char *place) {
   if (device && footprint.device > device->memory)
     return refuse(place, footprint.device, "of device memory", device->name, device->memory);
@@ -51,7 +51,7 @@ weir_status wr_footprint_check(wr_footprint footprint, const wr_method *method,
     return refuse(place, footprint.largest_buffer, "in one buffer", "the device's largest",
                   largest);
   const bool shared = !device || strcmp(device->type, "cpu") == 0;
-  const double host = footprint.host + (shared ? footprint.device : 0);
+  const double host = sharers * (footprint.host + (shared ? footprint.device : 0));
   if (host > wr_host_memory())
     return refuse(place, host, "of memory", "this machine", wr_host_memory());
   return WEIR_OK;

@@ -181,8 +181,7 @@ void wr_find_excess(wr_pool *pool, const wr_layout *layout, double *excess[WR_SH
   const wr_mesh *mesh = layout->solution->mesh;
   wr_program transport;
   if (!wr_model_program(layout->recipe.model, pool, "transport", &transport)) return;
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->recipe.kinds;
-       batch++) {
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     const wr_shape *shape = batch->cells->shape;
     if (!excess[shape->id])
       excess[shape->id] = WR_NEW(pool, double, (int64_t)batch->cells->count * shape->faces);
@@ -194,7 +193,7 @@ void wr_find_excess(wr_pool *pool, const wr_layout *layout, double *excess[WR_SH
     for (int64_t i = 0;
          excess[s] && i < (int64_t)mesh->cells[s].count * mesh->cells[s].shape->faces; i++) {
       const wr_link *link = &mesh->cells[s].link[i];
-      if (link->cell == WR_NONE || link->condition != WR_NONE) continue;
+      if (!wr_is_joined(link) || link->remote) continue;
       const int faces = mesh->cells[link->shape].shape->faces;
       double *other = &excess[link->shape][(int64_t)link->cell * faces + link->face];
       excess[s][i] = (excess[s][i] - *other) / 2;

@@ -16,12 +16,17 @@ static int local_bytes(const wr_recipe *recipe, const wr_element *element) {
   return points * recipe->model->variables * (recipe->method.single ? 4 : 8) + 32;
 }
 
+int wr_choose_lanes(const wr_method *method, const wr_device_info *device) {
+  if (strcmp(strcmp(method->schedule, "auto") == 0 ? device->type : method->schedule, "gpu") == 0)
+    return 1;
+  const int native = method->single ? device->single_lanes : device->double_lanes;
+  return native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
+}
+
 weir_status wr_choose_schedule(wr_layout *layout) {
   wr_recipe *recipe = &layout->recipe;
-  const wr_device_info *device = &layout->device;
-  const bool asked = strcmp(recipe->method.schedule, "gpu") == 0;
-  recipe->gpu =
-      asked || (strcmp(recipe->method.schedule, "auto") == 0 && strcmp(device->type, "gpu") == 0);
+  recipe->lanes = wr_choose_lanes(&recipe->method, &layout->device);
+  recipe->gpu = recipe->lanes == 1;
   for (int s = 0; s < WR_SHAPES && recipe->gpu; s++) {
     const wr_element *element = layout->solution->element[s];
     if (element && local_bytes(recipe, element) > LOCAL_BYTES)
@@ -30,8 +35,6 @@ weir_status wr_choose_schedule(wr_layout *layout) {
                           "or use precision = \"single\" or a CPU device",
                           local_bytes(recipe, element), element->shape->noun, LOCAL_BYTES);
   }
-  const int native = recipe->method.single ? device->single_lanes : device->double_lanes;
-  recipe->lanes = recipe->gpu ? 1 : native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
   return WEIR_OK;
 }
 

@@ -47,13 +47,16 @@ static wr_buffer *send_levels(wr_solver *solver, const wr_text *matrices) {
 
 static void divide_work(wr_solver *solver) {
   const wr_layout *layout = solver->layout;
-  for (int k = 0; k < layout->recipe.kinds; k++) {
+  for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     solver->launch[k] = (wr_launch){.groups = wr_work_groups(layout, batch),
                                     .group_size = batch->kind.team * batch->kind.crew,
                                     .first_report = solver->reports};
     solver->reports += solver->launch[k].groups;
   }
+  solver->reports += solver->team != NULL;
+  solver->report = wr_alloc(&solver->pool, (size_t)solver->reports, sizeof *solver->report);
+  solver->rate = WR_NEW(&solver->pool, double, solver->reports);
 }
 
 static weir_status prepare_product(wr_solver *solver, const wr_batch *batch, wr_launch *launch) {
@@ -81,10 +84,10 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
   wr_buffer *node_lists = new_ints(solver, &wiring.node_lists);
   wr_buffer *turns = new_reals(solver, 9L * mesh->rotations, (const double *)mesh->rotation);
   wr_buffer *levels = send_levels(solver, matrices),
-            *rates = new_reals(solver, solver->reports, NULL);
-  wr_buffer *reports =
+            *rates = solver->rate_buffer = new_reals(solver, solver->reports, NULL);
+  wr_buffer *reports = solver->report_buffer =
       wr_buffer_new(device, (size_t)solver->reports * WR_REPORT_SIZE * sizeof(int), NULL);
-  for (int k = 0; k < layout->recipe.kinds; k++) {
+  for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     wr_launch *launch = &solver->launch[k];
     launch->marks = new_reals(solver, 2L * batch->blocks * lanes, NULL);
@@ -124,6 +127,7 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
   solver->control =
       wr_kernel_new(device, "control",
                     (wr_buffer *[]){solver->clock_buffer, solver->tally_buffer, reports, rates}, 4);
+  wr_halo_init(solver);
   wr_wiring_free(&wiring);
   wr_pool_free(&scratch);
 }
@@ -148,6 +152,7 @@ weir_status wr_solver_new(const wr_layout *layout, double cfl, double dt, wr_sol
   wr_solver *self = *solver = WR_NEW(&pool, wr_solver, 1);
   *self = (wr_solver){.pool = pool,
                       .layout = layout,
+                      .team = layout->solution->mesh->team,
                       .device = wr_device_open(&layout->device),
                       .real = layout->recipe.method.single ? sizeof(float) : sizeof(double)};
   wr_text source = {0}, matrices = {0};
@@ -158,7 +163,7 @@ weir_status wr_solver_new(const wr_layout *layout, double cfl, double dt, wr_sol
   wr_text_free(&source);
   wr_text_free(&matrices);
   WR_TRY(status);
-  for (int k = 0; k < layout->recipe.kinds; k++)
+  for (int k = 0; k < layout->batches; k++)
     if (layout->batch[k].kind.clblast)
       WR_TRY(prepare_product(self, &layout->batch[k], &self->launch[k]));
   set_step_rule(self, cfl, dt);

@@ -1,4 +1,5 @@
-/* A solution on a device, and the steps that advance it. */
+/* A solution on a device, and the steps that advance it. If its mesh is a piece, all of the team
+ * load and advance together. */
 #ifndef WR_SOLVER_H
 #define WR_SOLVER_H
 
@@ -36,6 +37,13 @@ void wr_solver_prepare_exchange(wr_solver *solver, const double *change);
 /* As weir_limit, or as weir_limit_buffer if `on_device`. */
 weir_status wr_solver_limit_cells(wr_solver *solver, size_t cells, bool on_device, void *u,
                                   void *alphas);
+
+/* What this rank sends to others in a step, besides two small reductions. */
+typedef struct wr_traffic {
+  double messages, bytes;
+} wr_traffic;
+
+wr_traffic wr_solver_traffic(const wr_solver *solver);
 
 typedef struct wr_costs {
   double stage[3], control; /* seconds, each launched and awaited alone */

@@ -19,23 +19,32 @@ static void queue_kernel(wr_solver *solver, int k, wr_kernel *kernel, int stage,
                      numbers, sizeof numbers / sizeof *numbers);
 }
 
+static void queue_batch(wr_solver *solver, int k, int stage) {
+  const wr_layout *layout = solver->layout;
+  const wr_launch *launch = &solver->launch[k];
+  if (launch->matrix && stage > 0) {
+    const wr_factor *factor = layout->batch[k].kind.element->factor;
+    queue_kernel(solver, k, launch->stage, stage, 0);
+    wr_device_multiply(
+        solver->device, layout->recipe.method.single, (size_t)factor->nodes,
+        (size_t)wr_divergence_columns(factor),
+        (size_t)(wr_workspace_of(layout, &layout->batch[k]).products / factor->nodes),
+        launch->matrix, launch->operands, launch->products);
+  }
+  queue_kernel(solver, k, launch->stage, stage, 1);
+  queue_kernel(solver, k, launch->subcells, stage, 1);
+  queue_kernel(solver, k, launch->bound, stage, 1);
+}
+
 static void queue_stage(wr_solver *solver, int stage) {
   const wr_layout *layout = solver->layout;
-  for (int k = 0; k < layout->recipe.kinds; k++) {
-    const wr_launch *launch = &solver->launch[k];
-    if (launch->matrix && stage > 0) {
-      const wr_factor *factor = layout->batch[k].kind.element->factor;
-      queue_kernel(solver, k, launch->stage, stage, 0);
-      wr_device_multiply(
-          solver->device, layout->recipe.method.single, (size_t)factor->nodes,
-          (size_t)wr_divergence_columns(factor),
-          (size_t)(wr_workspace_of(layout, &layout->batch[k]).products / factor->nodes),
-          launch->matrix, launch->operands, launch->products);
-    }
-    queue_kernel(solver, k, launch->stage, stage, 1);
-    queue_kernel(solver, k, launch->subcells, stage, 1);
-    queue_kernel(solver, k, launch->bound, stage, 1);
-  }
+  const int written = stage == 2 ? 2 : !solver->tally[WR_PARITY]; /* as in templates/prologue.cl */
+  for (int k = 0; k < layout->batches; k++)
+    if (layout->batch[k].border) queue_batch(solver, k, stage);
+  wr_halo_begin(solver, written);
+  for (int k = 0; k < layout->batches; k++)
+    if (!layout->batch[k].border) queue_batch(solver, k, stage);
+  wr_halo_finish(solver, written);
 }
 
 static void queue_control(wr_solver *solver, int task) {
@@ -55,6 +64,7 @@ static void send_control(wr_solver *solver) {
 static weir_status explain_fault(const wr_solver *solver, bool at_start) {
   const wr_layout *layout = solver->layout;
   const int slot = (int)solver->tally[WR_FAULT_SLOT], fault = (int)solver->tally[WR_FAULT];
+  if (slot == WR_NONE) return WEIR_OK; /* the rank that has the cell will say */
   const wr_batch *batch = wr_batch_of_slot(layout, slot);
   const wr_phrase cell = wr_show_cell(batch->cells, batch->cell[slot - batch->first_slot]);
   if (fault >= WR_OUT_OF_BOUNDS)
@@ -85,12 +95,24 @@ static weir_status receive_control(wr_solver *solver) {
                            .rate = clock[WR_RATE],
                            .caution = clock[WR_CAUTION],
                            .steps = tally[WR_STEPS],
-                           .rejected = tally[WR_REJECTED],
-                           .limited = tally[WR_LIMITED],
-                           .searched = tally[WR_SEARCHED],
-                           .exhausted = tally[WR_EXHAUSTED],
-                           .blended = tally[WR_BLENDED]};
+                           .rejected = tally[WR_REJECTED]};
   return wr_device_wait(solver->device);
+}
+
+/* Each rank's tally counts its own cells. */
+static void add_up_counts(wr_solver *solver) {
+  long double counts[WR_COUNTS];
+  for (int k = 0; k < WR_COUNTS; k++) counts[k] = solver->tally[k];
+  wr_team_sum(solver->team, counts, WR_COUNTS);
+  solver->pace.limited = (int64_t)counts[WR_LIMITED];
+  solver->pace.searched = (int64_t)counts[WR_SEARCHED];
+  solver->pace.exhausted = (int64_t)counts[WR_EXHAUSTED];
+  solver->pace.blended = (int64_t)counts[WR_BLENDED];
+}
+
+static weir_status conclude(wr_solver *solver, bool faulted, bool at_start) {
+  add_up_counts(solver);
+  return wr_team_agree(solver->team, faulted ? explain_fault(solver, at_start) : WEIR_OK);
 }
 
 weir_status wr_limit_state(wr_solver *solver, const wr_pace *from, bool really) {
@@ -103,11 +125,16 @@ weir_status wr_limit_state(wr_solver *solver, const wr_pace *from, bool really) 
       [WR_EXHAUSTED] = from->exhausted, [WR_BLENDED] = from->blended,
       [WR_STEPS] = from->steps,         [WR_REJECTED] = from->rejected};
   memcpy(solver->tally, tally, sizeof tally);
+  if (wr_team_rank(solver->team)) memset(solver->tally, 0, WR_COUNTS * sizeof *tally);
   /* A run that goes on launches the same kernels idle, since a driver may compile them only then.
    */
   solver->tally[WR_PROGRESS] = really ? WR_STEPPING : WR_STUCK;
   send_control(solver);
+  WR_TRY(wr_team_agree(solver->team, WEIR_OK));
+  wr_halo_begin(solver, 0);
+  wr_halo_finish(solver, 0);
   queue_stage(solver, 0);
+  if (solver->team && really) WR_TRY(wr_share_reports(solver));
   queue_control(solver, WR_BEGIN);
   WR_TRY(receive_control(solver));
   wr_device_keep_program(solver->device);
@@ -120,7 +147,7 @@ weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
   const wr_pace fresh = {.time = solver->layout->solution->time, .caution = 1};
   wr_send_state(solver, solver->state[0]);
   WR_TRY(wr_limit_state(solver, pace ? pace : &fresh, !pace));
-  return solver->tally[WR_FAULT] ? explain_fault(solver, true) : WEIR_OK;
+  return conclude(solver, solver->tally[WR_FAULT], true);
 }
 
 weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
@@ -130,15 +157,19 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
     queue_control(solver, WR_AIM);
     WR_TRY(receive_control(solver));
   }
-  if (solver->tally[WR_PROGRESS] == WR_STEPPING) {
-    const double likely = round((target - solver->pace.time) / solver->pace.dt);
-    for (int step = 0; step < steps && (step == 0 || step < likely); step++) {
-      for (int stage = 1; stage <= 3; stage++) queue_stage(solver, stage);
-      queue_control(solver, WR_CONCLUDE);
-    }
-    WR_TRY(receive_control(solver));
+  /* A rank of a team must hear how each step went. One alone queues many, and then looks. */
+  WR_TRY(wr_team_agree(solver->team, WEIR_OK));
+  const double likely = round((target - solver->pace.time) / solver->pace.dt);
+  for (int step = 0;
+       step < steps && (step == 0 || step < likely) && solver->tally[WR_PROGRESS] == WR_STEPPING;
+       step++) {
+    for (int stage = 1; stage <= 3; stage++) queue_stage(solver, stage);
+    if (solver->team) WR_TRY(wr_share_reports(solver));
+    queue_control(solver, WR_CONCLUDE);
+    if (solver->team) WR_TRY(wr_team_agree(solver->team, receive_control(solver)));
   }
-  return solver->tally[WR_PROGRESS] == WR_STUCK ? explain_fault(solver, false) : WEIR_OK;
+  WR_TRY(receive_control(solver));
+  return conclude(solver, solver->tally[WR_PROGRESS] == WR_STUCK, false);
 }
 
 static void keep_least(wr_solver *solver, double began, double *least) {

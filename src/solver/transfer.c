@@ -88,7 +88,7 @@ void wr_send_state(wr_solver *solver, wr_buffer *state) {
   const wr_layout *layout = solver->layout;
   const wr_solution *solution = layout->solution;
   const int lanes = layout->recipe.lanes;
-  for (int k = 0; k < layout->recipe.kinds; k++) {
+  for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     const int shape = (int)batch->cells->shape->id;
     const int size = batch->kind.element->nodes * solution->model->variables;
@@ -113,7 +113,7 @@ void wr_send_state(wr_solver *solver, wr_buffer *state) {
 weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
   const wr_layout *layout = solver->layout;
   const int lanes = layout->recipe.lanes;
-  for (int k = 0; k < layout->recipe.kinds; k++) {
+  for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     const int shape = (int)batch->cells->shape->id;
     const int size = batch->kind.element->nodes * solution->model->variables;

@@ -17,35 +17,36 @@ static int ints_in(const wr_text *array) {
   return (int)(array->length / sizeof(int));
 }
 
-/* `link` is NULL at a boundary, where a cell is given its own nodes. If `in_face`, nodes are
- * counted within the neighbour's face, and otherwise in values of its state. */
+/* What a list holds for each node of a face. */
+typedef enum {
+  OWN_VALUES,   /* its own place in a state, for a boundary */
+  OUTER_VALUES, /* the place in a state of the neighbour's node there */
+  OUTER_POINTS, /* the number of that node within the neighbour's face */
+  SEAM_VALUES   /* the place of that node among a seam's */
+} list_kind;
+
 static int find_node_list(wr_wiring *wiring, const wr_solution *solution, const wr_element *element,
-                          int face, const wr_link *link, bool in_face, known_lists *known) {
-  uint64_t key = 0;
-  for (int k = 0; link && k < WR_MAX_FACE_VERTICES; k++) key = key << 8 | link->vertex[k];
-  if (link) key = key << 8 | (link->shape + 1U) << 1 | in_face;
+                          int face, const wr_link *link, list_kind kind, known_lists *known) {
+  const bool outer = kind == OUTER_VALUES || kind == OUTER_POINTS;
+  uint64_t key = outer ? link->shape : 0;
+  for (int k = 0; outer && k < WR_MAX_FACE_VERTICES; k++) key = key << 8 | link->vertex[k];
+  key = key << 2 | kind;
   for (int i = 0; i < known->count; i++)
     if (known->key[i] == key) return known->place[i];
-  int nodes[(WR_MAX_ORDER + 1) * (WR_MAX_ORDER + 1)];
+  int nodes[WR_MAX_FACE_NODES];
   const size_t bytes = (size_t)element->face_nodes[face] * sizeof *nodes;
   memcpy(nodes, element->face_node[face], bytes);
-  if (link) wr_match_face_nodes(element, face, solution->element[link->shape], link->vertex, nodes);
-  for (int j = 0; j < element->face_nodes[face]; j++) {
-    int place = 0;
-    while (link && in_face && element->face_node[link->face][place] != nodes[j]) place++;
-    nodes[j] = in_face ? place : nodes[j] * solution->model->variables;
-  }
+  if (kind == OUTER_VALUES)
+    wr_match_face_nodes(element, face, solution->element[link->shape], link->vertex, nodes);
+  if (kind == OUTER_POINTS)
+    wr_match_face_points(element, face, solution->element[link->shape], link->face, link->vertex,
+                         nodes);
+  for (int j = 0; j < element->face_nodes[face] && kind != OUTER_POINTS; j++)
+    nodes[j] = (kind == SEAM_VALUES ? j : nodes[j]) * solution->model->variables;
   known->key[known->count] = key;
   known->place[known->count] = ints_in(&wiring->node_lists);
   wr_text_append(&wiring->node_lists, nodes, bytes);
   return known->place[known->count++];
-}
-
-static int first_real_of_slot(const wr_layout *layout, int slot) {
-  const wr_batch *batch = wr_batch_of_slot(layout, slot);
-  const int lanes = layout->recipe.lanes, block = (slot - batch->first_slot) / lanes;
-  const int64_t size = (int64_t)batch->kind.element->nodes * layout->recipe.model->variables;
-  return (int)((batch->first_value + block * size) * lanes + slot % lanes);
 }
 
 /* Whether the neighbour is this cell moved along an axis, as kernels for aligned cells assume. */
@@ -65,14 +66,20 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
   for (int lane = 0; lane < lanes; lane++) {
     const int slot = block * lanes + lane;
     const wr_link *link = &cells->link[(int64_t)batch->cell[slot] * cells->shape->faces + face];
-    const bool joined = link->condition == WR_NONE && link->cell != WR_NONE;
-    record[WR_BEYOND_STATE][lane] = first_real_of_slot(
-        layout, joined ? layout->slot[link->shape][link->cell] : batch->first_slot + slot);
-    record[WR_BEYOND_NODES][lane] = find_node_list(wiring, layout->solution, batch->kind.element,
-                                                   face, joined ? link : NULL, false, known);
+    const bool joined = wr_is_joined(link);
+    record[WR_BEYOND_STATE][lane] =
+        link->remote ? wr_place_of_seam(layout, link->cell)
+                     : wr_place_of_slot(layout, joined ? layout->slot[link->shape][link->cell]
+                                                       : batch->first_slot + slot);
+    record[WR_BEYOND_NODES][lane] =
+        find_node_list(wiring, layout->solution, batch->kind.element, face, link,
+                       link->remote ? SEAM_VALUES
+                       : joined     ? OUTER_VALUES
+                                    : OWN_VALUES,
+                       known);
     record[WR_BEYOND_CONDITION][lane] = link->condition;
     record[WR_BEYOND_ROTATION][lane] = joined ? link->rotation : WR_NONE;
-    lined_up = lined_up && joined && link->rotation == WR_NONE &&
+    lined_up = lined_up && joined && !link->remote && link->rotation == WR_NONE &&
                (!batch->kind.aligned || lane > 0 || is_opposite(cells->shape, face, link)) &&
                record[WR_BEYOND_STATE][lane] == record[WR_BEYOND_STATE][0] / lanes * lanes + lane &&
                record[WR_BEYOND_NODES][lane] == record[WR_BEYOND_NODES][0];
@@ -109,8 +116,8 @@ static void plan_handovers(wr_wiring *wiring, const wr_layout *layout, const wr_
     if (there[0] != batch->first_value + (int64_t)block * size) continue;
     const wr_link *back = &batch->cells->link[(int64_t)link->cell * faces + link->face];
     there[0] = -1;
-    there[1] = find_node_list(wiring, layout->solution, batch->kind.element, link->face, back, true,
-                              &known[link->face]);
+    there[1] = find_node_list(wiring, layout->solution, batch->kind.element, link->face, back,
+                              OUTER_POINTS, &known[link->face]);
     there[2] = links[here][2] = spare[--spares];
     there[3] = 1;
   }
@@ -118,8 +125,7 @@ static void plan_handovers(wr_wiring *wiring, const wr_layout *layout, const wr_
 
 void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout) {
   *wiring = (wr_wiring){0};
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->recipe.kinds;
-       batch++) {
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     known_lists known[WR_MAX_FACES] = {{0}};
     for (int block = 0; block < batch->blocks; block++)
       for (int face = 0; face < batch->cells->shape->faces; face++)
@@ -132,7 +138,7 @@ void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout) {
 }
 
 void wr_wiring_free(wr_wiring *wiring) {
-  for (int k = 0; k < WR_MAX_KINDS; k++) wr_text_free(&wiring->links[k]);
+  for (int k = 0; k < WR_MAX_BATCHES; k++) wr_text_free(&wiring->links[k]);
   wr_text_free(&wiring->records);
   wr_text_free(&wiring->node_lists);
 }

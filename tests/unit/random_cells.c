@@ -248,7 +248,7 @@ static weir_status run_batch(trial *self, wr_case *script, wr_solution *solution
     draw_cell(self, judge, element, &weigher, wr_solution_cell(solution, shape, cell));
   }
   wr_device_info device;
-  WR_TRY(wr_choose_device(pool, NULL, false, &device));
+  WR_TRY(wr_choose_device(pool, NULL, false, 0, &device));
   wr_solution limited;
   wr_layout layout;
   wr_solver *solver = NULL;
