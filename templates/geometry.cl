@@ -4,6 +4,7 @@
 % local face_nodes = {}
 % for _, face in ipairs(faces) do table.move(face.nodes, 1, #face.nodes, #face_nodes + 1, face_nodes) end
 enum { @NODES = ${N}, @FACES = ${#faces}, @FACE_NODES = ${total} };
+#define @EACH_NODE(i) ${N * V <= 40 and "UNROLL " or ""}for (int i = 0; i < @NODES; i++)
 constant real @reference[@NODES][DIMENSION] = ${nodes};
 constant real @weight[@NODES] = ${weight};
 constant real @face_normal[@FACES][DIMENSION] = ${tables.pluck(faces, "normal")};
@@ -57,7 +58,7 @@ INLINE vreal @mean_weight(const global vreal *geometry, int node) {
 // The mean that the scheme conserves. It is exact for a constant.
 INLINE void @mean(const global vreal *geometry, const global vreal *u, vreal *mean) {
   EACH(v, VARIABLES) mean[v] = 0;
-  for (int i = 1; i < @NODES; i++)
+  @EACH_NODE(i) if (i > 0)
     EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i * VARIABLES + v] - u[v]);
   EACH(v, VARIABLES) mean[v] += u[v];
 }

@@ -1,6 +1,7 @@
 -- Symbolic values. Arithmetic on them builds an expression graph in which constants are folded and
 -- equal subexpressions are one node. Constants are plain numbers and booleans.
 local check = require "weir.check"
+local native = require "weir.native"
 
 local symbol = {}
 
@@ -232,9 +233,7 @@ function symbol.extend_math()
   plain.tanh = function(x) return 1 - 2 / (plain.exp(2 * x) + 1) end
   local extended = {}
   for name in ("abs sqrt exp sin cos tan asin acos sinh cosh tanh floor"):gmatch("%S+") do
-    local fn = plain[name]
     extended[name] = function(x)
-      if is_number(x) then return fn(x) end
       need_reals("math." .. name, x)
       return node(name, x)
     end
@@ -262,7 +261,7 @@ function symbol.extend_math()
       return ((symbol.is(a) or symbol.is(b)) and traced or plain[name])(...)
     end
   end
-  for name, fn in pairs(extended) do rawset(math, name, fn) end
+  for name, fn in pairs(extended) do rawset(math, name, native.overload(plain[name], fn)) end
 end
 
 return symbol

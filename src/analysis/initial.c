@@ -7,8 +7,6 @@ wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int sh
   wr_projector self = {.rule = wr_gauss(pool, element->shape, per_direction),
                        .weigher = wr_weigher_new(pool, cells, &element->basis),
                        .nodal = WR_NEW(pool, double, element->nodes)};
-  self.lattice = wr_alloc(pool, (size_t)cells->nodes, sizeof *self.lattice);
-  wr_lattice(cells->shape, cells->order, self.lattice);
   self.mapping = wr_mapping_new(pool, cells, &self.rule);
   self.map = wr_projection(pool, &element->basis, &self.rule);
   return self;
@@ -19,7 +17,7 @@ void wr_project(wr_projector *projector, wr_solution *solution, int cell, const 
   const int nodes = projector->map.outputs;
   double *u = wr_solution_cell(solution, (int)projector->rule.shape->id, cell);
   const wr_cells *cells = projector->mapping.cells;
-  const bool affine = wr_is_affine(cells, cell, projector->lattice);
+  const bool affine = wr_is_affine(cells, cell, projector->weigher.lattice);
   const double volume = affine ? 0 : wr_weigh(&projector->weigher, cell);
   if (!affine) wr_mapping_measure(&projector->mapping, cell);
   for (int v = 0; v < variables; v++, q += points) {

@@ -13,7 +13,6 @@ typedef struct wr_projector {
   wr_mapping mapping; /* on the rule */
   wr_map map;
   wr_weigher weigher;
-  int (*lattice)[3]; /* of the geometry */
   double *nodal;
 } wr_projector;
 

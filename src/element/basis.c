@@ -107,8 +107,28 @@ wr_map wr_projection(wr_pool *pool, const wr_basis *basis, const wr_points *rule
 }
 
 /* out[row][inner] = sum over columns of matrix[column * down + row * across] in[column][inner] */
+static inline void multiply_narrow(const double *restrict matrix, int down, int across, int rows,
+                                   int columns, int inner, const double *restrict in,
+                                   double *restrict out) {
+  for (int i = 0; i < rows; i++)
+    for (int k = 0; k < inner; k++) {
+      double sum = 0;
+      for (int j = 0; j < columns; j++) sum += matrix[j * down + i * across] * in[j * inner + k];
+      out[i * inner + k] = sum;
+    }
+}
+
 static void multiply(const double *restrict matrix, int down, int across, int rows, int columns,
                      int inner, const double *restrict in, double *restrict out) {
+  /* Lines have few nodes, and their sums are far quicker if the compiler knows how many. */
+#define NARROW(count)                                                                              \
+  case count:                                                                                      \
+    if (inner == 1)                                                                                \
+      multiply_narrow(matrix, down, across, rows, count, 1, in, out);                              \
+    else                                                                                           \
+      multiply_narrow(matrix, down, across, rows, count, inner, in, out);                          \
+    return;
+  switch (columns) { NARROW(2) NARROW(3) NARROW(4) NARROW(5) NARROW(6) default : break; }
   memset(out, 0, (size_t)rows * (size_t)inner * sizeof *out);
   for (int j = 0; j < columns; j++) {
     if (inner == 1 && across == 1) {

@@ -97,14 +97,27 @@ wr_weigher wr_weigher_new(wr_pool *pool, const wr_cells *cells, const wr_basis *
                         .weight = WR_NEW(pool, double, basis->nodes.count)};
   weigher.mapping = wr_mapping_new(pool, cells, &weigher.rule);
   weigher.to_rule = wr_interpolation(pool, basis, &weigher.rule, WR_VALUE);
+  weigher.lattice = wr_alloc(pool, (size_t)cells->nodes, sizeof *weigher.lattice);
+  wr_lattice(cells->shape, cells->order, weigher.lattice);
+  weigher.reference = WR_NEW(pool, double, basis->nodes.count);
+  wr_map_apply_transposed(&weigher.to_rule, weigher.rule.weight, weigher.reference);
   return weigher;
 }
 
 double wr_weigh(wr_weigher *weigher, int cell) {
-  wr_mapping_measure(&weigher->mapping, cell);
-  double *measure = weigher->mapping.determinant;
-  for (int q = 0; q < weigher->rule.count; q++) measure[q] *= weigher->rule.weight[q];
-  wr_map_apply_transposed(&weigher->to_rule, measure, weigher->weight);
+  const wr_cells *cells = weigher->mapping.cells;
+  if (wr_is_affine(cells, cell, weigher->lattice)) {
+    double jacobian[3][3] = {{0}}, adjugate[3][3];
+    wr_affine_jacobian(cells, cell, jacobian);
+    const double determinant = wr_adjugate(cells->shape->dimension, jacobian, adjugate);
+    for (int i = 0; i < weigher->to_rule.inputs; i++)
+      weigher->weight[i] = determinant * weigher->reference[i];
+  } else {
+    wr_mapping_measure(&weigher->mapping, cell);
+    double *measure = weigher->mapping.determinant;
+    for (int q = 0; q < weigher->rule.count; q++) measure[q] *= weigher->rule.weight[q];
+    wr_map_apply_transposed(&weigher->to_rule, measure, weigher->weight);
+  }
   long double volume = 0;
   for (int i = 0; i < weigher->to_rule.inputs; i++) volume += weigher->weight[i];
   return (double)volume;

@@ -37,7 +37,9 @@ typedef struct wr_weigher {
   wr_points rule;
   wr_mapping mapping;
   wr_map to_rule;
-  double *weight; /* [node] */
+  int (*lattice)[3];
+  double *reference; /* [node]: the weights where the determinant is 1 */
+  double *weight;    /* [node] */
 } wr_weigher;
 
 wr_weigher wr_weigher_new(wr_pool *pool, const wr_cells *cells, const wr_basis *basis);

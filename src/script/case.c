@@ -183,17 +183,19 @@ static bool read_plainly(const wr_case *self, double *values) {
     return isfinite(values[0]);
   }
   if (!lua_istable(lua, -1)) return false;
-  int matched = 0;
-  for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1), matched++) {
+  int entries = 0;
+  for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1), entries++) {
+    /* Lua keeps one copy of each short string, so a name is known by its address. */
+    const void *key = lua_topointer(lua, -2);
     int v = 0;
-    while (v < self->given && !lua_rawequal(lua, -2, NAMES + v)) v++;
-    if (v == self->given || lua_type(lua, -1) != LUA_TNUMBER || !isfinite(lua_tonumber(lua, -1))) {
+    while (v < self->given && key != self->given_key[v]) v++;
+    values[v < self->given ? v : 0] = lua_tonumberx(lua, -1, NULL);
+    if (v == self->given || lua_type(lua, -1) != LUA_TNUMBER || !isfinite(values[v])) {
       lua_pop(lua, 2);
       return false;
     }
-    values[v] = lua_tonumber(lua, -1);
   }
-  return matched == self->given;
+  return entries == self->given;
 }
 
 /* Has the front end read it, which knows the other forms and how to say what is wrong. */
@@ -215,8 +217,10 @@ weir_status wr_case_sample(wr_case *self, const double *time, int points, const 
                            double *given) {
   lua_State *lua = self->lua;
   const int dimension = self->model.dimension;
+  double values[WR_MAX_VARIABLES] = {0};
+  for (int v = 0; v < self->given; v++) self->given_key[v] = lua_topointer(lua, NAMES + v);
   for (int i = 0; i < points; i++) {
-    double point[3] = {0}, values[WR_MAX_VARIABLES] = {0};
+    double point[3] = {0};
     lua_pushvalue(lua, time ? EXACT : INITIAL);
     for (int d = 0; d < dimension; d++) lua_pushnumber(lua, point[d] = x[d * points + i]);
     if (time) lua_pushnumber(lua, *time);

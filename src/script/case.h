@@ -45,6 +45,7 @@ typedef struct wr_case {
   wr_model model;
   int given; /* the number of variables in which the script writes a state */
   const char **given_name;
+  const void *given_key[WR_MAX_VARIABLES]; /* those names as Lua holds them */
   const char *initial_place, *exact_place;
   const char **constraint_place; /* known once the levels are set */
 } wr_case;

@@ -29,8 +29,29 @@ static int read_text(lua_State *lua) {
   return read ? 1 : lua_error(lua);
 }
 
+static int call_either(lua_State *lua) {
+  const int count = lua_gettop(lua);
+  bool numbers = count > 0;
+  for (int i = 1; i <= count; i++) numbers = numbers && lua_type(lua, i) == LUA_TNUMBER;
+  const lua_CFunction direct = numbers ? lua_tocfunction(lua, lua_upvalueindex(1)) : NULL;
+  if (direct) return direct(lua);
+  lua_pushvalue(lua, lua_upvalueindex(numbers ? 1 : 2));
+  lua_insert(lua, 1);
+  lua_call(lua, count, 1);
+  return 1;
+}
+
+/* overload(plain, other): a function that is `plain` on numbers, at no extra cost, since initial
+ * data call it millions of times. If `plain` is written in C, it must have no upvalues. */
+static int overload(lua_State *lua) {
+  lua_settop(lua, 2);
+  lua_pushcclosure(lua, call_either, 2);
+  return 1;
+}
+
 static int open_native(lua_State *lua) {
-  static const luaL_Reg functions[] = {{"read_text", read_text}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"read_text", read_text}, {"overload", overload}, {NULL, NULL}};
   lua_newtable(lua);
   luaL_setfuncs(lua, functions, 0);
   return 1;

@@ -6,7 +6,7 @@ INLINE void @limit(const global vreal *geometry, const global real *levels, glob
 INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
 % for _, bound in ipairs(linear_bounds) do local b = bound.number
   vreal most${b} = use${b}(d[0]);
-  for (int i = 1; i < @NODES; i++) {
+  @EACH_NODE(i) if (i > 0) {
     const vreal use = use${b}(d[i]);
     most${b} = MAX(most${b}, use);
   }
@@ -56,13 +56,13 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
 OUTLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {
   squeeze cell;
   vreal d[@NODES][VARIABLES], varies, theta = @prepare(geometry, levels, u, &cell, &outcome->fault, &varies);
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
+  @EACH_NODE(i) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
 % if limiter == "nodal" then
   theta = @reach_nodes(&cell, d, theta);
 % else
   // A polynomial lies in the convex hull of its Bernstein coefficients.
   vreal hull[@NODES][VARIABLES];
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) hull[i][v] = d[i][v];
+  @EACH_NODE(i) EACH(v, VARIABLES) hull[i][v] = d[i][v];
   @to_bernstein(levels, hull);
   const vreal proven = @reach_linear(&cell, hull, theta);
   const vreal_mask unsure = proven < theta || @breaks_nonlinear(&cell, hull, theta);
@@ -70,6 +70,6 @@ OUTLINE void @limit(const global vreal *geometry, const global real *levels, glo
 % end
   outcome->theta = theta = varies > 0 ? theta : 1;
   if (!ANY(theta < 1)) return;
-  for (int i = 0; i < @NODES; i++)
+  @EACH_NODE(i)
     EACH(v, VARIABLES) u[i * VARIABLES + v] = theta < 1 ? cell.mean[v] + theta * d[i][v] : u[i * VARIABLES + v];
 }

@@ -79,7 +79,7 @@ INLINE vreal @prepare(const global vreal *geometry, const global real *levels, c
                       squeeze *cell, vreal *fault, vreal *varies) {
   @mean(geometry, u, cell->mean);
   EACH(v, VARIABLES) cell->scaled[v] = 0;
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) {
+  @EACH_NODE(i) EACH(v, VARIABLES) {
     const vreal size = fabs(u[i * VARIABLES + v] - cell->mean[v]);
     cell->scaled[v] = MAX(cell->scaled[v], size);
   }

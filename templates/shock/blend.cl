@@ -15,7 +15,7 @@ constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 // Above 1 if the cell calls for blending. `jump` is the indicator's greatest across a face, which modes cannot see.
 INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal jump) {
   vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
-  for (int i = 0; i < @NODES; i++) {
+  @EACH_NODE(i) {
     vreal q[VARIABLES];
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
     indicator(q, modes[i]);
@@ -56,7 +56,7 @@ OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vrea
     *blend += *blend > 0 ? needed * (1 - *blend) : 0;
   }
 % end
-  for (int i = 0; i < @NODES; i++)
+  @EACH_NODE(i)
     EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] +
         *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
 }

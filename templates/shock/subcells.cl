@@ -3,6 +3,7 @@
 % local given = #model.given
 % for _, factor in ipairs(factors) do
 %   local f, n, d, m, subcells = factor.number, factor.nodes, factor.dimension, factor.facet_nodes, factor.subcells
+%   local loop = d == 1 and n <= 4 and "UNROLL" or "ROLLED"
 %   local sloped = d == 1 and shock_capturing == "blend" and order > 1
 constant uchar @ends${f}[][2] = ${subcells.ends};
 % include("templates/matrix.cl", { name = prefix .. "area" .. f, matrix = subcells.areas })
@@ -38,7 +39,7 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
   ROLLED for (int s = 0; s < ${N // n}; s++) {
     const int first = ${tables.slice_start(factor, N)};
     vreal u[${n}][VARIABLES], lost[${n}][VARIABLES];
-    for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) u[j][v] = q[(first + j * ${factor.stride}) * VARIABLES + v];
+    ${loop} for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) u[j][v] = q[(first + j * ${factor.stride}) * VARIABLES + v];
 %   if d > 1 then
     % include("templates/product.cl", { name = prefix .. "average" .. f, matrix = subcells.average, width = V,
     %   input = "(u[j][v] - u[0][v])", output = "lost[i][v] = u[0][v] + sum[t][v]" })
@@ -47,7 +48,7 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
       EACH(v, VARIABLES) u[j][v] = sound ? lost[j][v] : u[j][v];
     }
 %   end
-    for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) lost[j][v] = 0;
+    ${loop} for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) lost[j][v] = 0;
 %   if sloped then
 
     // Slopes of the primitive variables, by minmod.
@@ -62,7 +63,7 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
     }
 %   end
 
-    ROLLED for (int k = 0; k < ${#subcells.ends}; k++) {
+    ${n <= 3 and not sloped and loop or "ROLLED"} for (int k = 0; k < ${#subcells.ends}; k++) {
       vreal side[2][VARIABLES], excess = 0;
       EACH(b, DIMENSION) ${(d > 1 or curved) and "n[b] = " or ""}x[b] = 0;
       EACH(e, 2) {
@@ -97,14 +98,14 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
       }
     }
 
-    ROLLED for (int facet = 0; facet <= ${d}; facet++) ROLLED for (int j = 0; j < ${m}; j++) {
+    ${loop} for (int facet = 0; facet <= ${d}; facet++) ${loop} for (int j = 0; j < ${m}; j++) {
       const int face = ${factor.first_face} + facet, point = @face_start[face] + s * ${m} + j;
       EACH(v, VARIABLES) passed[v] = area[face] * across[point][v];
 %   if curved then
       const vreal size = @normal(geometry, @face_node[point], face, n);
       EACH(v, VARIABLES) EACH(b, DIMENSION) passed[v] -= size * n[b] * base[b][v];
 %   end
-      for (int i = 0; i < ${m}; i++)
+      ${loop} for (int i = 0; i < ${m}; i++)
         EACH(v, VARIABLES) lost[@facet_node${f}[facet * ${m} + i]][v] += @share${f}[i][j] * passed[v];
     }
     % include("templates/product.cl", { name = prefix .. "spread" .. f, matrix = subcells.spread, width = V,
@@ -122,6 +123,6 @@ OUTLINE void @subcell_stage(const global vreal *start, const global vreal *q, co
   @subcell_sweep${factor.number}(q, geometry, levels, area, across, low);
 % end
   @complete(q, geometry, time, low);
-  for (int i = 0; i < @NODES; i++)
+  @EACH_NODE(i)
     EACH(v, VARIABLES) low[i][v] = next_stage(start[i * VARIABLES + v], q[i * VARIABLES + v], low[i][v], dt, share);
 }
