@@ -54,7 +54,17 @@ enum {
   WR_LEVELS
 };
 
-/* What lies beyond a face of a block whose neighbours are not one block, in ints: [entry][lane]. */
+/* What lies beyond a face of a block is a link of four ints. The first is the place in a state of
+ * the block that meets it lane for lane, and the second that of a list of its nodes. The third is
+ * the handover for the flux, or 0. Or else the first is one of these: */
+enum {
+  WR_HANDED = -1,    /* that block hands over the flux, and the list counts within its face */
+  WR_SCATTERED = -2, /* each lane has its own neighbour, and the second is the place of a record */
+  WR_SPECIAL = -3    /* likewise, and some lane has a boundary or turns its vectors */
+};
+
+/* A record: what lies beyond a face of a block whose neighbours are not one block, in ints:
+ * [entry][lane]. */
 enum { WR_BEYOND_STATE, WR_BEYOND_NODES, WR_BEYOND_CONDITION, WR_BEYOND_ROTATION, WR_BEYOND_SIZE };
 
 #endif

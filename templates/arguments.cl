@@ -5,5 +5,5 @@
   const global int4 *links, const global int *records, const global int *node_lists, \
   const global real *turns, const global real *levels, const global real *clock, \
   const global long *tally, global int *reports, global real *rates, global vreal *marks, \
-  global real *stacks, global vreal *operands, const global vreal *products, int first_value, \
-  int first_slot, int first_report, int blocks, int stage, int phase
+  global real *stacks, global vreal *operands, const global vreal *products, global int *tickets, \
+  int first_value, int first_slot, int first_report, int blocks, int stage, int phase, int turn

@@ -10,6 +10,7 @@ typedef struct wr_launch {
   wr_kernel *stage, *subcells, *bound;
   wr_buffer *marks;                        /* [block][alpha, blend][lane] */
   wr_buffer *matrix, *operands, *products; /* of a CLBlast product */
+  int turn;                                /* see templates/cpu/stage.cl */
   int groups, group_size, first_report;
 } wr_launch;
 

@@ -68,11 +68,7 @@ int wr_place_of_slot(const wr_layout *layout, int slot);
 int wr_place_of_seam(const wr_layout *layout, int seam);
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);
 
-/* What lies beyond each face, as arrays of ints. A link is four of them:
- *   the neighbouring block's place in a state, or -1;
- *   the place of a list of its nodes, or else of a record for each lane;
- *   the handover that the face's flux is left in or taken from, or 0;
- *   1 if it is taken, and then the list is of the nodes of the neighbour's face. */
+/* What lies beyond each face, as kernels/shared.h describes. All are arrays of ints. */
 typedef struct wr_wiring {
   wr_text links[WR_MAX_BATCHES]; /* [block][face][4] */
   wr_text records, node_lists;

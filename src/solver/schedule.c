@@ -74,7 +74,7 @@ int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
   if (recipe->gpu)
     return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
   return (int)fmin(fmin(ceil(values / LEAST_VALUES),
-                        fmax(4 * fmax(layout->device.units, 4), batch->blocks / 256.0)),
+                        fmax(8 * fmax(layout->device.units, 4), batch->blocks / 256.0)),
                    batch->blocks);
 }
 

@@ -113,7 +113,8 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
                                   launch->marks,
                                   stacks,
                                   launch->operands,
-                                  launch->products};
+                                  launch->products,
+                                  wr_buffer_new(device, sizeof(int[2]), (int[2]){0})};
     const wr_recipe *recipe = &layout->recipe;
     const char *const names[] = {
         "stage", recipe->gpu ? "bound" : NULL,

@@ -7,16 +7,13 @@
 
 static void queue_kernel(wr_solver *solver, int k, wr_kernel *kernel, int stage, int phase) {
   const wr_batch *batch = &solver->layout->batch[k];
-  const wr_launch *launch = &solver->launch[k];
-  const int numbers[] = {(int)batch->first_value,
-                         batch->first_slot,
-                         launch->first_report,
-                         batch->blocks,
-                         stage,
-                         phase};
-  if (kernel)
-    wr_kernel_launch(solver->device, kernel, (size_t)launch->groups, (size_t)launch->group_size,
-                     numbers, sizeof numbers / sizeof *numbers);
+  wr_launch *launch = &solver->launch[k];
+  if (!kernel) return;
+  const int numbers[] = {
+      (int)batch->first_value, batch->first_slot, launch->first_report, batch->blocks, stage, phase,
+      launch->turn ^= 1};
+  wr_kernel_launch(solver->device, kernel, (size_t)launch->groups, (size_t)launch->group_size,
+                   numbers, sizeof numbers / sizeof *numbers);
 }
 
 static void queue_batch(wr_solver *solver, int k, int stage) {

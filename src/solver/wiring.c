@@ -62,7 +62,7 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
   const int lanes = layout->recipe.lanes;
   const wr_cells *cells = batch->cells;
   int record[WR_BEYOND_SIZE][MOST_LANES] = {{0}};
-  bool lined_up = true;
+  bool lined_up = true, special = false;
   for (int lane = 0; lane < lanes; lane++) {
     const int slot = block * lanes + lane;
     const wr_link *link = &cells->link[(int64_t)batch->cell[slot] * cells->shape->faces + face];
@@ -79,12 +79,15 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
                        known);
     record[WR_BEYOND_CONDITION][lane] = link->condition;
     record[WR_BEYOND_ROTATION][lane] = joined ? link->rotation : WR_NONE;
+    special = special || !joined || link->rotation != WR_NONE;
     lined_up = lined_up && joined && !link->remote && link->rotation == WR_NONE &&
                (!batch->kind.aligned || lane > 0 || is_opposite(cells->shape, face, link)) &&
                record[WR_BEYOND_STATE][lane] == record[WR_BEYOND_STATE][0] / lanes * lanes + lane &&
                record[WR_BEYOND_NODES][lane] == record[WR_BEYOND_NODES][0];
   }
-  const int entry[4] = {lined_up ? record[WR_BEYOND_STATE][0] / lanes : -1,
+  const int entry[4] = {lined_up  ? record[WR_BEYOND_STATE][0] / lanes
+                        : special ? WR_SPECIAL
+                                  : WR_SCATTERED,
                         lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records)};
   wr_text_append(&wiring->links[batch - layout->batch], entry, sizeof entry);
   for (int k = 0; !lined_up && k < WR_BEYOND_SIZE; k++)
@@ -102,7 +105,7 @@ static void plan_handovers(wr_wiring *wiring, const wr_layout *layout, const wr_
   for (int k = batch->kind.handovers - 1; k > 0; k--) spare[spares++] = k;
   for (int here = first * faces; here < end * faces; here++) {
     const int block = here / faces, face = here % faces;
-    if (links[here][3]) spare[spares++] = links[here][2];
+    if (links[here][0] == WR_HANDED) spare[spares++] = links[here][2];
     const int64_t other = links[here][0] < 0 ? -1 : (links[here][0] - batch->first_value) / size;
     if (other <= block || other >= end || !spares) continue;
     const wr_link *link = NULL;
@@ -115,11 +118,10 @@ static void plan_handovers(wr_wiring *wiring, const wr_layout *layout, const wr_
     int *there = links[other * faces + link->face];
     if (there[0] != batch->first_value + (int64_t)block * size) continue;
     const wr_link *back = &batch->cells->link[(int64_t)link->cell * faces + link->face];
-    there[0] = -1;
+    there[0] = WR_HANDED;
     there[1] = find_node_list(wiring, layout->solution, batch->kind.element, link->face, back,
                               OUTER_POINTS, &known[link->face]);
     there[2] = links[here][2] = spare[--spares];
-    there[3] = 1;
   }
 }
 

@@ -25,22 +25,35 @@ OUTLINE vreal @boundary(const global vreal *q, const global vreal *geometry, int
 }
 
 % end
-// Fetches one face's states where each lane has its own neighbour.
-INLINE void @gather(const global real *state, const global int *record, const global int *node_lists,
-                    const global real *turns, int face, vreal beyond[][VARIABLES]) {
+// Where each lane's neighbour is, if each has its own.
+typedef struct {
   const global real *cell[LANES];
   const global int *nodes[LANES];
+} @neighbours;
+
+INLINE @neighbours @find_neighbours(const global vreal *state, const global int *record, const global int *node_lists) {
+  @neighbours found;
   EACH(lane, LANES) {
-    cell[lane] = state + record[WR_BEYOND_STATE * LANES + lane];
-    nodes[lane] = node_lists + record[WR_BEYOND_NODES * LANES + lane] - @face_start[face];
+    found.cell[lane] = (const global real *)state + record[WR_BEYOND_STATE * LANES + lane];
+    found.nodes[lane] = node_lists + record[WR_BEYOND_NODES * LANES + lane];
   }
-  for (int j = @face_start[face]; j < @face_start[face + 1]; j++) {
-    const global real *from[LANES];
-    EACH(lane, LANES) from[lane] = cell[lane] + nodes[lane][j] * LANES;
+  return found;
+}
+
+// The state at their point j of the face.
+INLINE void @gather(const @neighbours *neighbours, size_t j, vreal *outer) {
+  const global real *from[LANES];
+  EACH(lane, LANES) from[lane] = neighbours->cell[lane] + neighbours->nodes[lane][j] * (size_t)LANES;
 % local loads = {}
 % for lane = 0, lanes - 1 do loads[lane + 1] = ("from[%d][v * LANES]"):format(lane) end
-    EACH(v, VARIABLES) beyond[j][v] = (vreal)(${table.concat(loads, ", ")});
-  }
+  EACH(v, VARIABLES) outer[v] = (vreal)(${table.concat(loads, ", ")});
+}
+
+// Fills `beyond` from a record. Sets `open` to 0 where nothing crosses, and returns the step rate of any boundary.
+INLINE vreal @look_beyond(const @neighbours *neighbours, const global vreal *q, const global vreal *geometry,
+                          const global int *record, const global real *turns, int face, real time,
+                          vreal beyond[][VARIABLES], vreal *open) {
+  for (int j = @face_start[face]; j < @face_start[face + 1]; j++) @gather(neighbours, j - @face_start[face], beyond[j]);
 % if rotations then
   for (int lane = 0; lane < LANES; lane++) {
     if (record[WR_BEYOND_ROTATION * LANES + lane] < 0) continue;
@@ -48,13 +61,6 @@ INLINE void @gather(const global real *state, const global int *record, const gl
     for (int j = @face_start[face]; j < @face_start[face + 1]; j++) rotate_vectors(turn, lane, beyond[j]);
   }
 % end
-}
-
-// Fills `beyond` from a record. Sets `open` to 0 where nothing crosses, and returns the step rate of any boundary.
-INLINE vreal @look_beyond(const global vreal *state, const global vreal *q, const global vreal *geometry,
-                           const global int *record, const global int *node_lists, const global real *turns,
-                           int face, real time, vreal beyond[][VARIABLES], vreal *open) {
-  @gather((const global real *)state, record, node_lists, turns, face, beyond);
 % if #model.boundaries > 0 then
   vreal condition;
   EACH(lane, LANES) LANE(condition, lane) = record[WR_BEYOND_CONDITION * LANES + lane];

@@ -26,17 +26,19 @@ INLINE const global vreal *@opposite(const global vreal *state, const global int
 % end
 }
 
-// Solves one face's Riemann problems. Unless the lanes are `lined_up`, the outer states are in `out` already.
+// Solves one face's Riemann problems. The outer states are in the block that the link names if the
+// lanes are `lined_up`; else with the `neighbours`, if there are any; else in `out` already.
 INLINE void @solve(const global vreal *state, const global vreal *q, const global vreal *geometry,
                    const global int *node_lists, int4 link, int face, vreal *n, vreal open, bool lined_up,
-                   @handover *handover, @fluxes *out) {
+                   const @neighbours *neighbours, @handover *handover, @fluxes *out) {
   const vreal excess = ${model.programs.transport and ("geometry[%d + face]"):format(at.excess) or 0};
   vreal (*across)[VARIABLES] = out->across + @face_start[face], jump = 0;
   ROLLED for (size_t j = 0; j < @face_size(face); j++) {
     const size_t node = @face_node[@face_start[face] + j];
     vreal u[VARIABLES], outer[VARIABLES], x[DIMENSION], passed[VARIABLES];
     EACH(v, VARIABLES) u[v] = q[node * VARIABLES + v];
-    EACH(v, VARIABLES) outer[v] = lined_up ? @opposite(state, node_lists, link, face, j)[v] : across[j][v];
+    if (neighbours) @gather(neighbours, j, outer);
+    else EACH(v, VARIABLES) outer[v] = lined_up ? @opposite(state, node_lists, link, face, j)[v] : across[j][v];
 % if blending then
     const vreal size = indicator_jump(u, outer);
     jump = MAX(size, jump);
@@ -57,27 +59,34 @@ INLINE void @solve(const global vreal *state, const global vreal *q, const globa
 % end
 }
 
-OUTLINE void @cross_by_record(const global vreal *state, const global vreal *q, const global vreal *geometry,
-                              const global int *record, const global int *node_lists, const global real *turns,
+OUTLINE void @cross_by_record(const global vreal *state, const global vreal *q, const global vreal *geometry, int4 link,
+                              const global int *records, const global int *node_lists, const global real *turns,
                               int face, real time, @fluxes *out) {
   vreal n[DIMENSION], open = 1;
   out->area[face] = ${curved and 1 or prefix .. "normal(geometry, 0, face, n)"};
-  const vreal rate = @look_beyond(state, q, geometry, record, node_lists, turns, face, time, out->across, &open);
-  out->rate = MAX(rate, out->rate);
-  @solve(state, q, geometry, node_lists, (int4)(0), face, n, open, false, 0, out);
+  const @neighbours neighbours = @find_neighbours(state, records + link.y, node_lists);
+% if rotations or #model.boundaries > 0 then
+  if (link.x == WR_SPECIAL) {
+    const vreal rate = @look_beyond(&neighbours, q, geometry, records + link.y, turns, face, time, out->across, &open);
+    out->rate = MAX(rate, out->rate);
+    @solve(state, q, geometry, node_lists, link, face, n, open, false, 0, 0, out);
+    return;
+  }
+% end
+  @solve(state, q, geometry, node_lists, link, face, n, 1, false, &neighbours, 0, out);
 }
 
 INLINE void @cross(const global vreal *state, const global vreal *q, const global vreal *geometry, int4 link,
                    const global int *records, const global int *node_lists, const global real *turns,
                    int face, real time, @handover *handover, @fluxes *out) {
-  if (link.x < 0 && !link.w) {
-    @cross_by_record(state, q, geometry, records + link.y, node_lists, turns, face, time, out);
+  if (link.x < 0 && link.x != WR_HANDED) {
+    @cross_by_record(state, q, geometry, link, records, node_lists, turns, face, time, out);
     return;
   }
   vreal n[DIMENSION];
   out->area[face] = ${curved and 1 or prefix .. "normal(geometry, 0, face, n)"};
-  if (!link.w) {
-    @solve(state, q, geometry, node_lists, link, face, n, 1, true, handover, out);
+  if (link.x >= 0) {
+    @solve(state, q, geometry, node_lists, link, face, n, 1, true, 0, handover, out);
     return;
   }
   ${widest <= 6 and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++) {
@@ -90,7 +99,13 @@ INLINE void @cross(const global vreal *state, const global vreal *q, const globa
 }
 
 // Asks for the states that a face of a later block will be the first to touch.
-INLINE void @fetch_opposite(const global vreal *state, const global int *node_lists, int4 link, int face) {
+INLINE void @fetch_opposite(const global vreal *state, const global int *records, const global int *node_lists,
+                            int4 link, int face) {
+  if (link.x == WR_SCATTERED) {
+    const @neighbours far = @find_neighbours(state, records + link.y, node_lists);
+    EACH(lane, LANES) for (size_t j = 0; j < @face_size(face); j++)
+      FETCH(far.cell[lane] + far.nodes[lane][j] * (size_t)LANES, VARIABLES);
+  }
   if (link.x < 0) return;
   ${widest <= 16 and (#factors ~= 2 or D ~= 3) and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++)
     FETCH(@opposite(state, node_lists, link, face, j), VARIABLES);

@@ -6,11 +6,10 @@ INLINE int @count(vreal_mask which, vreal live) {
   return (int)sum;
 }
 
-kernel __attribute__((reqd_work_group_size(1, 1, 1)))
-void @stage(ARGUMENTS) {
+// Takes run number `item` of `items`, and reports on it.
+INLINE void @run(ARGUMENTS, int item, int items) {
   % include("templates/prologue.cl")
 
-  const int item = get_global_id(0), items = get_global_size(0);
   global int *kept = reports + (first_report + item) * WR_REPORT_SIZE;
   int report[WR_REPORT_SIZE];
   EACH(k, WR_REPORT_SIZE) report[k] = stage > 1 ? kept[k] : 0;
@@ -36,7 +35,7 @@ void @stage(ARGUMENTS) {
     ${(aligned or #faces <= 3) and "UNROLL" or "ROLLED"} for (int face = 0; face < @FACES; face++) {
       const int4 link = links[block * @FACES + face];
       @cross(from, q, geometry, link, records, node_lists, turns, face, time, handovers + link.z, &out);
-      if (block + 1 < blocks) @fetch_opposite(from, node_lists, links[(block + 1) * @FACES + face], face);
+      if (block + 1 < blocks) @fetch_opposite(from, records, node_lists, links[(block + 1) * @FACES + face], face);
     }
     rate = out.rate;
     if (stage > 0) {
@@ -106,4 +105,16 @@ void @stage(ARGUMENTS) {
   if (phase == 0) return;
   EACH(k, WR_REPORT_SIZE) kept[k] = report[k];
   rates[first_report + item] = fastest;
+}
+
+// Work-items draw runs until none is left, since a driver may share work-groups out unevenly, and the
+// limiter makes some runs far longer than others. Launches use two counters by turns.
+kernel __attribute__((reqd_work_group_size(1, 1, 1)))
+void @stage(ARGUMENTS) {
+  const int items = get_global_size(0);
+  if (get_global_id(0) == 0) tickets[!turn] = 0;
+  for (int item; (item = atomic_inc(tickets + turn)) < items;)
+    @run(state0, state1, state2, geometries, links, records, node_lists, turns, levels, clock, tally, reports, rates,
+         marks, stacks, operands, products, tickets, first_value, first_slot, first_report, blocks, stage, phase, turn,
+         item, items);
 }

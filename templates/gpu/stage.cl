@@ -54,7 +54,7 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
 #define @EACH_OWN(k, i) EACH(k, ${turns}) for (int i = member + k * @TEAM; i < @NODES && live; i = @NODES)
 
 @KERNEL @stage(ARGUMENTS) {
-  local real flat[@CREW * @VALUES], across[@CREW][@FACE_NODES][VARIABLES], fastest[@GROUP];
+  local real flat[@CREW * @VALUES], across[@CREW][@FACE_NODES][VARIABLES], fastest[@GROUP], steepest[@GROUP];
   % include("templates/prologue.cl")
   const int item = get_local_id(0), c = item / @TEAM, member = item % @TEAM;
   local real (*held)[@NODES][VARIABLES] = (local real (*)[@NODES][VARIABLES])flat;
@@ -66,7 +66,7 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
     for (int k = item; k < values; k += @GROUP) flat[k] = from[offset + k];
     barrier(CLK_LOCAL_MEM_FENCE);
 
-    real now[${turns}][VARIABLES], loss[${turns}][VARIABLES], rate = 0;
+    real now[${turns}][VARIABLES], loss[${turns}][VARIABLES], rate = 0, jump = 0;
     real base[${turns}][VARIABLES], slanted[${turns}][VARIABLES];
     @EACH_OWN(k, i) EACH(v, VARIABLES) now[k][v] = held[c][i][v], loss[k][v] = 0;
     ROLLED for (int point = member; point < @FACE_NODES && live; point += @TEAM) {
@@ -75,13 +75,16 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
       const real called_for = @face_flux(from, from + offset + c * @VALUES, geometry, links + cell * @FACES, records,
                                          node_lists, turns, time, point, u, beyond, out);
       rate = MAX(called_for, rate);
+% if shock_capturing == "blend" then
+      jump = MAX(indicator_jump(u, beyond), jump);
+% end
       EACH(v, VARIABLES) across[c][point][v] = out[v];
     }
-    fastest[item] = rate;
+    fastest[item] = rate, steepest[item] = jump;
     barrier(CLK_LOCAL_MEM_FENCE);
     if (member == 0 && live) {
-      for (int m = 1; m < @TEAM; m++) rate = MAX(fastest[item + m], rate);
-      marks[2 * cell] = rate, marks[2 * cell + 1] = 0;
+      for (int m = 1; m < @TEAM; m++) rate = MAX(fastest[item + m], rate), jump = MAX(steepest[item + m], jump);
+      marks[2 * cell] = rate, marks[2 * cell + 1] = stage ? jump : 0; // until the later kernels replace them
     }
 % for _, factor in ipairs(factors) do for a = 0, factor.dimension - 1 do
 %   local n, points, d, m, stride = factor.nodes, factor.points, factor.dimension, factor.facet_nodes, factor.stride
