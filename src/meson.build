@@ -21,6 +21,7 @@ library_sources = files(
   'device/clblast.c',
   'device/device.c',
   'device/program.c',
+  'device/record.c',
   'device/select.c',
   'element/basis.c',
   'element/bernstein.c',
@@ -82,7 +83,6 @@ library_sources = files(
 
 command_sources = files(
   'cli/audit.c',
-  'cli/bench.c',
   'cli/check.c',
   'cli/devices.c',
   'cli/kernels.c',
@@ -92,7 +92,7 @@ command_sources = files(
   'cli/report.c',
   'cli/run.c',
   'cli/sample.c',
-  'cli/verify.c',
+  'cli/studies.c',
 )
 
 library_sources += files(parallel ? 'base/team_mpi.c' : 'base/team_alone.c')

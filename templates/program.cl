@@ -33,8 +33,8 @@ typedef int real_mask;
 #define FETCH(at, count)
 #endif
 // Has a value worked out here and not later. Left to itself, the compiler orders a long run of sums
-// for latency, and spills most of their terms.
-#if defined(__x86_64__) && defined(${wide and "__AVX512F__" or "__AVX__"})
+// for latency, and with only 16 registers spills most of their terms.
+#if defined(__x86_64__) && defined(__AVX__) && ${wide and 0 or 1}
 #define SETTLE(value) __asm__ volatile("" : "+v"(value))
 #else
 #define SETTLE(value)

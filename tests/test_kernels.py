@@ -1,5 +1,6 @@
 """The generated OpenCL: on a second implementation, in single precision, and from the cache."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -78,6 +79,36 @@ def test_schedules_agree(weir, case, sets):
     assert_same_cells(state, weir.state(), 1e-12)
 
 
+AFFINE = {"line": 200, "quad": 12, "tri": 8, "hex": 4, "tet": 4, "prism": 4}
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize(
+    "case, shape, order",
+    [("sine", shape, 3) for shape in AFFINE]
+    + [full("density_wave", shape, order) for shape in AFFINE for order in (1, 2, 3, 4, 5)],
+)
+def test_schedules_agree_on_affine_cells(weir, case, shape, order):
+    """The gpu schedule has none of the cpu one's short cuts: split operators, handovers, aligned normals."""
+    sets = f"shape={shape} order={order} n={AFFINE[shape]} time.stop=0.005 limiter.method=none shock_capturing=none"
+    weir.run(case, sets + " output={vtu=false,picture=false}")
+    state = weir.state()
+    weir.run(case, sets + " output={vtu=false,picture=false} schedule=gpu")
+    assert_same_cells(state, weir.state(), 1e-12)
+
+
+@pytest.mark.plain
+def test_auto_operators_follow_a_measurement(weir):
+    env = {"WEIR_CACHE_DIR": str(weir.folder / "cache")}
+    sets = "shape=tri order=2 time.stop=0 limiter.method=none shock_capturing=none n="
+    assert "kept in the cache" in weir.call("bench", "operators", "--quick", env=env).stdout
+    (path,) = (weir.folder / "cache").glob("*.json")
+    (entry,) = json.loads(path.read_text())
+    for ratio, n, chosen in [(2, 8, "generated"), (0.5, 8, "clblast"), (0.5, 4, "generated")]:
+        path.write_text(json.dumps([{**entry, "clblast": ratio * entry["generated"]}]))
+        assert weir.run("density_wave", sets + str(n), env=env)["operators"] == chosen
+
+
 @pytest.mark.plain
 @pytest.mark.parametrize("shape, schedule", [("tri", "cpu"), ("tet", "gpu"), ("prism", "cpu"), full("prism", "gpu")])
 def test_clblast_agrees(weir, shape, schedule):
@@ -112,7 +143,7 @@ def compile_for_gpu(weir, shape, library, *target):
     return (weir.folder / "k.s").read_text()
 
 
-GPU_SHAPES = ["hex", "tet", full("quad"), full("tri"), full("prism")]
+GPU_SHAPES = ["hex", "tet", "quad", "tri", "prism"]
 
 
 @pytest.mark.plain

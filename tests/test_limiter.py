@@ -38,6 +38,7 @@ def test_reference_cells():
     [
         ("euler", "line", 8, 3000, "affine"),
         ("scalar", "quad", 2, 3000, "curved"),
+        ("scalar", "quad", 3, 3000, "affine"),
         ("disc", "quad", 6, 300, "affine"),
         ("euler", "tri", 4, 900, "curved"),
         ("scalar", "hex", 3, 300, "affine"),

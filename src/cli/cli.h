@@ -43,7 +43,6 @@ weir_status cli_conclude(const cli_arguments *arguments, weir_status status, cha
 double cli_number(const json_t *object, const char *key);
 const char *cli_text(const json_t *object, const char *key);
 
-void cli_print_line(void *stream, const char *line);
 void cli_show_bounds(json_t *bounds);
 void cli_show_bytes(double bytes);
 

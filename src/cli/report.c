@@ -33,11 +33,6 @@ const char *cli_text(const json_t *object, const char *key) {
   return text ? text : "";
 }
 
-void cli_print_line(void *stream, const char *line) {
-  fprintf(stream, "%s\n", line);
-  fflush(stream);
-}
-
 static void show_extreme(const json_t *range, const char *key, const char *place) {
   const json_t *x = json_object_get(json_object_get(range, place), "x");
   printf("%s %.6g at (", key, cli_number(range, key));

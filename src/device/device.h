@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 
+#include "base/json.h"
 #include "base/pool.h"
 
 typedef struct wr_device_info {
@@ -32,6 +33,11 @@ weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single, int
                              wr_device_info *chosen);
 
 weir_status wr_device_of_queue(wr_pool *pool, void *queue, wr_device_info *info);
+
+/* What `weir bench operators` measured on this model of device and driver, or NULL: a list of
+ * { "shape", "order", "cells", "generated", "clblast" }, the last two as times. */
+json_t *wr_read_record(const wr_device_info *info);
+weir_status wr_write_record(const wr_device_info *info, const json_t *record);
 
 wr_device *wr_device_open(const wr_device_info *info);
 void wr_device_close(wr_device *device); /* takes NULL */

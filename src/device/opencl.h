@@ -38,4 +38,6 @@ struct wr_device {
 /* Notes the first error. True if there has been none. */
 bool wr_device_note(wr_device *device, cl_int error, const char *doing);
 
+const char *wr_cache_folder(wr_pool *pool); /* NULL if there is to be no cache */
+
 #endif

@@ -11,7 +11,7 @@
 /* Never fast math, which would break the checks for NaN and the strict bounds. */
 static const char options[] = "-cl-std=CL1.2 -cl-denorms-are-zero -w";
 
-static const char *cache_folder(wr_pool *pool) {
+const char *wr_cache_folder(wr_pool *pool) {
   const char *own = getenv("WEIR_CACHE_DIR"), *shared = getenv("XDG_CACHE_HOME");
   const char *home = getenv("HOME");
   if (own) return *own ? own : NULL;
@@ -43,7 +43,7 @@ static bool build_from_cache(wr_device *device) {
 weir_status wr_device_build(wr_device *device, const char *source) {
   WR_TRY(wr_device_wait(device));
   const wr_device_info *info = &device->info;
-  const char *folder = cache_folder(&device->pool);
+  const char *folder = wr_cache_folder(&device->pool);
   if (folder) {
     const char *key = wr_format(&device->pool, "%s\n%s\n%s\n%s\n%s", info->platform, info->name,
                                 info->driver, options, source);
@@ -70,7 +70,7 @@ weir_status wr_device_build(wr_device *device, const char *source) {
 /* The cache only saves time, so a failure to write it is no error. */
 void wr_device_keep_program(wr_device *device) {
   size_t size = 0;
-  if (device->error || !device->cache_path || wr_make_folders(cache_folder(&device->pool)) ||
+  if (device->error || !device->cache_path || wr_make_folders(wr_cache_folder(&device->pool)) ||
       clGetProgramInfo(device->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) || !size)
     return;
   wr_pool pool = {0};

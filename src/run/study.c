@@ -41,7 +41,6 @@ static int start(lua_State *lua) {
   for (int k = 0; k < self->options.setting_count && options.setting_count < MOST; k++)
     settings[options.setting_count++] = self->options.settings[k];
   wr_simulation_free(&self->simulation);
-  options.communicator = NULL;
   if (wr_simulation_load(&self->simulation, path, &options, true) != WEIR_OK ||
       wr_simulation_start(&self->simulation) != WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
@@ -100,6 +99,15 @@ static int measure(lua_State *lua) {
   return 1;
 }
 
+/* record(list): keeps measurements for the device last used. Returns why not, if it cannot. */
+static int record(lua_State *lua) {
+  json_t *list = wr_lua_to_json(lua, 1);
+  const weir_status status = wr_write_record(&study_of(lua)->simulation.device, list);
+  json_decref(list);
+  lua_pushstring(lua, status == WEIR_OK ? NULL : wr_message());
+  return 1;
+}
+
 static int print_line(lua_State *lua) {
   const study *self = study_of(lua);
   if (self->print) self->print(self->print_context, luaL_checkstring(lua, 1));
@@ -109,8 +117,9 @@ static int print_line(lua_State *lua) {
 /* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason.
  */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {{"start", start},     {"finish", finish},    {"nodes", nodes},
-                                  {"measure", measure}, {"print", print_line}, {NULL, NULL}};
+  static const luaL_Reg host[] = {{"start", start},     {"finish", finish}, {"nodes", nodes},
+                                  {"measure", measure}, {"record", record}, {"print", print_line},
+                                  {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, 0, &device));

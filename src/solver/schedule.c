@@ -38,16 +38,36 @@ weir_status wr_choose_schedule(wr_layout *layout) {
   return WEIR_OK;
 }
 
+/* Goes by the measurement of this shape at the nearest order below, if the mesh is not much
+ * smaller. */
+static bool clblast_pays(const wr_layout *layout, const wr_element *element, int cells) {
+  json_t *record = wr_read_record(&layout->device);
+  /* With none: on a GPU, a library can pay for its trips through memory only if all is large. */
+  bool pays = !record && strcmp(layout->device.type, "gpu") == 0 &&
+              element->factor[0].nodes >= 56 && cells >= 10000;
+  int nearest = 0;
+  for (size_t i = 0; i < json_array_size(record); i++) {
+    const json_t *entry = json_array_get(record, i);
+    const int order = wr_json_get_int(entry, "order", 0);
+    if (strcmp(wr_json_get_text(entry, "shape", ""), element->shape->name) != 0 ||
+        order > element->order || order < nearest)
+      continue;
+    nearest = order;
+    pays = wr_json_get_number(entry, "clblast", HUGE_VAL) <
+               0.9 * wr_json_get_number(entry, "generated", 0) &&
+           cells >= wr_json_get_number(entry, "cells", 0) / 2;
+  }
+  json_decref(record);
+  return pays;
+}
+
 wr_kind wr_choose_kind(const wr_layout *layout, const wr_element *element, bool curved, int cells) {
   const wr_recipe *recipe = &layout->recipe;
   wr_kind kind = {.element = element, .curved = curved, .team = 1, .crew = 1};
-  /* On a CPU the generated products win at every size. On a GPU a library can only pay for its
-   * extra trips through memory with a large operator and many cells. */
-  const bool large =
-      strcmp(layout->device.type, "gpu") == 0 && element->factor[0].nodes >= 56 && cells >= 10000;
-  kind.clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
-                 (strcmp(recipe->method.operators, "clblast") == 0 ||
-                  (strcmp(recipe->method.operators, "auto") == 0 && large));
+  kind.clblast =
+      element->factor[0].dimension > 1 && !recipe->method.limit_only &&
+      (strcmp(recipe->method.operators, "clblast") == 0 ||
+       (strcmp(recipe->method.operators, "auto") == 0 && clblast_pays(layout, element, cells)));
   if (!recipe->gpu) {
     int widest = 0;
     for (int face = 0; face < element->shape->faces; face++)

@@ -82,17 +82,42 @@ local function time_rotation(host, quick)
   return result
 end
 
+---Generated products against CLBlast's. What it finds guides `operators = "auto"` from then on.
+---@param host weir.Host
+---@param quick boolean
+---@return table[]
+local function time_operators(host, quick)
+  local trials = { { "tri", 3, 96 }, { "tri", 6, 56 }, { "tet", 3, 12 }, { "tet", 5, 9 }, { "prism", 3, 14 } }
+  local result = {}
+  for i, trial in ipairs(quick and { { "tri", 2, 8 } } or trials) do
+    local shape, order, n = table.unpack(trial)
+    local common = ("shape=%s order=%d n=%d time.dt=1e-5 time.stop=2e-4 limiter.method=none shock_capturing=none")
+      :format(shape, order, n)
+    local runs = race(host, "density_wave", common, { "operators=generated", "operators=clblast" }, 2)
+    result[i] = {
+      shape = shape, order = order, cells = runs[1].cells,
+      generated = runs[1].ns_per_dof_stage, clblast = runs[2].ns_per_dof_stage,
+    }
+    host.print(("%-5s order %d, %5d cells: ns a node a stage, generated %.1f and CLBlast %.1f"):format(shape, order,
+      runs[1].cells, result[i].generated, result[i].clblast))
+  end
+  local problem = host.record(result)
+  host.print(problem and "not kept: " .. problem or 'kept in the cache, for operators = "auto"')
+  return result
+end
+
 ---@param host weir.Host
 ---@param name string?
 ---@param quick boolean
 ---@return table?, string?
 return function(host, name, quick)
-  local report, names = { passed = true }, { "rotation" }
+  local report, names = { passed = true }, { "rotation", "operators" }
   for _, problem in ipairs(problems) do
     table.insert(names, problem.name)
     if not name or name == problem.name then report[problem.name] = time_wave(host, problem, quick) end
   end
   if not name or name == "rotation" then report.rotation = time_rotation(host, quick) end
+  if name == "operators" then report.operators = time_operators(host, quick) end
   if not name or report[name] then return report end
   return nil, ("there is no benchmark '%s'%s"):format(name, check.hint(name, names))
 end

@@ -8,6 +8,7 @@ local experiments = require "weir.studies.experiments"
 ---@field finish fun(): table?, string?
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]
 ---@field measure fun(): table
+---@field record fun(list: table[]): string?
 ---@field print fun(line: string)
 
 local limiters = { "nodal", "newton", "certified" }

@@ -1,0 +1,82 @@
+#!/usr/bin/env python3
+"""Times a shuffled mesh and ones ten times as large against the boxes, and measures memory and start-up.
+
+Usage: on_meshes.py WEIR
+"""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+CASE = Path(__file__).resolve().parent.parent / "cases" / "density_wave.lua"
+QUIET = "time.dt=1e-5 shock_capturing=none audit.samples=2 output={vtu=false,picture=false}"
+ROUNDS = 5
+
+
+def write_shuffled(folder: Path, n: int) -> Path:
+    """The box's triangles as a Gmsh file, with nodes, cells and each cell's first corner at random."""
+    chance = random.Random(1)
+    points = [(i, j) for j in range(n + 1) for i in range(n + 1)]
+    cells = [
+        [(i + a, j + a), (i + 1 - a, j + a), (i + a, j + 1 - a)] for i, j in points if max(i, j) < n for a in (0, 1)
+    ]
+    chance.shuffle(points)
+    chance.shuffle(cells)
+    number = {point: k + 1 for k, point in enumerate(points)}
+    elements = [(2, 9, (cell * 2)[chance.randrange(3) :][:3]) for cell in cells]
+    for k in range(n):
+        for side in (0, n):
+            elements += [(1, 1 + side // n, [(side, k), (side, k + 1)]), (1, 3 + side // n, [(k, side), (k + 1, side)])]
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
+    lines += [f"{number[i, j]} {i / n} {j / n} 0" for i, j in points]
+    lines += ["$EndNodes", "$Elements", str(len(elements))]
+    for k, (kind, group, corners) in enumerate(elements):
+        lines.append(f"{k + 1} {kind} 2 {group} {group} " + " ".join(str(number[corner]) for corner in corners))
+    (folder / "shuffled.msh").write_text("\n".join([*lines, "$EndElements", ""]))
+    text = CASE.read_text()
+    mesh = 'weir.gmsh { file = "shuffled.msh", periodic = { { 1, 2 }, { 3, 4 } } },\n'
+    (folder / "shuffled.lua").write_text(text[: text.index("weir.box")] + mesh + text[text.index("  order =") :])
+    return folder / "shuffled.lua"
+
+
+def main(weir: str, folder: Path) -> None:
+    def command(case: Path, settings: str) -> list:
+        words = [f"--set={word}" for word in f"{settings} {QUIET}".split()]
+        return [weir, "run", case, "--json", "--overwrite", "--out", folder / "out", *words]
+
+    def race(trials: list[tuple[Path, str]], rounds: int) -> list[dict]:
+        runs = [
+            [json.loads(subprocess.run(command(*trial), check=True, capture_output=True).stdout) for trial in trials]
+            for _ in range(rounds)
+        ]
+        return [min(summaries, key=lambda summary: summary["ns_per_dof_stage"]) for summaries in zip(*runs)]
+
+    def start_up(environment: dict) -> float:
+        began = time.perf_counter()
+        with subprocess.Popen(command(CASE, "n=128"), env=environment, stderr=subprocess.PIPE) as process:
+            process.stderr.readline()  # the progress line before the first step
+            process.kill()
+        return time.perf_counter() - began
+
+    sets = "shape=tri time.stop=200e-5"
+    box, shuffled = race([(CASE, sets + " n=96"), (write_shuffled(folder, 96), sets)], ROUNDS)
+    print(f"shuffled triangles: {shuffled['ns_per_dof_stage'] / box['ns_per_dof_stage']:.2f} x the box's time a node")
+    for shape, n, larger, steps in [("quad", 128, 405, 200), ("hex", 24, 52, 50)]:
+        sizes = [(n, steps), (larger, steps // 10)]
+        small, large = race([(CASE, f"shape={shape} n={side} time.stop={count}e-5") for side, count in sizes], 2)
+        memory = (large["peak_memory"] - small["peak_memory"]) / (large["dofs"] - small["dofs"])
+        ratio = large["ns_per_dof_stage"] / small["ns_per_dof_stage"]
+        print(f"{shape}: ten times the cells take {ratio:.2f} x the time a node, and {memory:.0f} bytes a node")
+    fresh = {**os.environ, "WEIR_CACHE_DIR": str(folder / "weir"), "POCL_CACHE_DIR": str(folder / "pocl")}
+    cold, *warm = (start_up(fresh) for _ in range(1 + ROUNDS))
+    print(f"first step of 128^2 quads: {cold:.1f} s cold, {min(warm):.2f} to {max(warm):.2f} s warm")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1], Path(scratch))
