@@ -27,6 +27,8 @@ def mpirun(ranks):
     """The words that start so many ranks, on this machine's shared memory alone."""
     tuning = {"btl": "self,vader", "pml": "ob1", "oob_tcp_if_include": "lo", "mpi_yield_when_idle": "0"}
     words = [word for pair in tuning.items() for word in ("--mca", *pair)]
+    # Open MPI leaks from plug-ins that it has unloaded, which no suppression can name.
+    words += ["-x", f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:detect_leaks=0"]
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-q", *words, "-n", str(ranks)]
 
 

@@ -51,6 +51,7 @@ def test_installed_with_the_source_removed(tmp_path, way):
         f"--prefix={prefix}",
         "--libdir=lib",
         "-Dtests=disabled",
+        "-Dmpi=" + ("disabled" if way == "dist" else "auto"),
         "-Doptimization=0",
     )
     output("meson", "install", "-C", source / "build")

@@ -219,7 +219,7 @@ def test_a_signal_to_one_rank_pauses_all(weir):
 
 def test_ranks_with_different_commands_are_separate_runs(weir):
     first, second = (["run", case_path("sod"), "--set=time.stop=0", "--out", out] for out in ("a", "b"))
-    weir.call(*first, ":", "-n", 2, PROGRAM, *second, before=mpirun(1), timeout=120)
+    weir.call(*first, ":", *mpirun(2)[-4:], PROGRAM, *second, before=mpirun(1), timeout=120)
     assert [json.loads((weir.folder / out / "summary.json").read_text())["ranks"] for out in "ab"] == [1, 2]
 
 

@@ -5,15 +5,14 @@ Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE]...
 """
 
 import itertools
-import json
-import subprocess
+import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-CASE = Path(__file__).resolve().parent.parent / "cases" / "density_wave.lua"
-DT, ROUNDS = 1e-5, 3
+from live import CASE, DT, Live, race, ratio
+
+TURNS = 21
 # Cubes a side, nodes a cell, Gmsh's types of cell and face, and a cube's cells as corner bits z y x.
 PROBLEMS = {
     "quad": (128, 16, 3, 1, ["0132"]),
@@ -100,33 +99,25 @@ def start_pyfr(folder: Path, shape: str, dimension: int):  # noqa: ANN201 - PyFR
     return get_solver(get_backend("opencl", settings), mesh, None, settings)
 
 
-def time_weir(weir: str, folder: Path, shape: str, steps: int, limiter: str) -> float:
-    settings = [f"shape={shape}", f"n={PROBLEMS[shape][0]}", f"time.dt={DT}", f"time.stop={steps * DT}"]
-    settings += [f"limiter.method={limiter}", "shock_capturing=none", "output={vtu=false,picture=false}"]
-    command = [weir, "run", CASE, "--json", "--overwrite", "--out", folder / "out"]
-    done = subprocess.run(command + [f"--set={s}" for s in settings], check=True, capture_output=True)
-    return json.loads(done.stdout)["ns_per_dof_stage"]
-
-
 def compare(weir: str, shape: str, folder: Path) -> None:
     n, nodes, _, _, cuts = PROBLEMS[shape]
     dimension = 2 if shape in ("quad", "tri") else 3
     dofs = n**dimension * len(cuts) * nodes
-    steps = 8_000_000 // dofs
+    steps = 2_000_000 // dofs
     solver = start_pyfr(folder, shape, dimension)
-    solver.advance_to(2 * DT)
-    rounds = []
-    for _ in range(ROUNDS):
-        solver.backend.wait()
-        began, taken = time.perf_counter(), solver.nacptsteps
+
+    def step_pyfr() -> int:
+        taken = solver.nacptsteps
         solver.advance_to(solver.tcurr + steps * DT)
         solver.backend.wait()
-        theirs = 1e9 * (time.perf_counter() - began) / (3 * (solver.nacptsteps - taken) * dofs)
-        rounds.append([theirs] + [time_weir(weir, folder, shape, 6 * steps, m) for m in ("none", "certified")])
-    theirs, bare, certified = map(min, zip(*rounds))
+        return solver.nacptsteps - taken
+
+    ours = [Live(weir, CASE, f"shape={shape} n={n} limiter.method={m}", 4 * steps) for m in ("none", "certified")]
+    times = race([step_pyfr, *ours], TURNS)
+    theirs, bare, certified = (1e9 * statistics.median(own) / (3 * dofs) for own in times)
     print(
-        f"{shape:5} ns a node a stage: PyFR {theirs:.1f}, Weir {bare:.2f} with no limiter ({theirs / bare:.1f} x)"
-        f" and {certified:.2f} certified ({theirs / certified:.1f} x)",
+        f"{shape:5} ns a node a stage: PyFR {theirs:.1f}, Weir {bare:.2f} with no limiter"
+        f" ({ratio(times[0], times[1]):.1f} x) and {certified:.2f} certified ({ratio(times[0], times[2]):.1f} x)",
         flush=True,
     )
 

@@ -13,7 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
-CASE = Path(__file__).resolve().parent.parent / "cases" / "density_wave.lua"
+from live import CASE, Live, race, ratio
+
 QUIET = "time.dt=1e-5 shock_capturing=none audit.samples=2 output={vtu=false,picture=false}"
 ROUNDS = 5
 
@@ -49,12 +50,10 @@ def main(weir: str, folder: Path) -> None:
         words = [f"--set={word}" for word in f"{settings} {QUIET}".split()]
         return [weir, "run", case, "--json", "--overwrite", "--out", folder / "out", *words]
 
-    def race(trials: list[tuple[Path, str]], rounds: int) -> list[dict]:
-        runs = [
-            [json.loads(subprocess.run(command(*trial), check=True, capture_output=True).stdout) for trial in trials]
-            for _ in range(rounds)
-        ]
-        return [min(summaries, key=lambda summary: summary["ns_per_dof_stage"]) for summaries in zip(*runs)]
+    def size_and_memory(settings: str) -> tuple[int, int]:
+        done = subprocess.run(command(CASE, settings + " time.stop=1e-5"), check=True, capture_output=True)
+        summary = json.loads(done.stdout)
+        return summary["dofs"], summary["peak_memory"]
 
     def start_up(environment: dict) -> float:
         began = time.perf_counter()
@@ -63,15 +62,17 @@ def main(weir: str, folder: Path) -> None:
             process.kill()
         return time.perf_counter() - began
 
-    sets = "shape=tri time.stop=200e-5"
-    box, shuffled = race([(CASE, sets + " n=96"), (write_shuffled(folder, 96), sets)], ROUNDS)
-    print(f"shuffled triangles: {shuffled['ns_per_dof_stage'] / box['ns_per_dof_stage']:.2f} x the box's time a node")
-    for shape, n, larger, steps in [("quad", 128, 405, 200), ("hex", 24, 52, 50)]:
-        sizes = [(n, steps), (larger, steps // 10)]
-        small, large = race([(CASE, f"shape={shape} n={side} time.stop={count}e-5") for side, count in sizes], 2)
-        memory = (large["peak_memory"] - small["peak_memory"]) / (large["dofs"] - small["dofs"])
-        ratio = large["ns_per_dof_stage"] / small["ns_per_dof_stage"]
-        print(f"{shape}: ten times the cells take {ratio:.2f} x the time a node, and {memory:.0f} bytes a node")
+    cases = [(write_shuffled(folder, 96), "shape=tri"), (CASE, "shape=tri n=96")]
+    slowdown = ratio(*race([Live(weir, case, settings, 12) for case, settings in cases], 61))
+    print(f"shuffled triangles: {slowdown:.2f} x the box's time a node")
+    for shape, sides, steps in [("quad", (405, 128), 2), ("hex", (52, 24), 1)]:
+        both = [f"shape={shape} n={n}" for n in sides]
+        slowdown = ratio(*race([Live(weir, CASE, both[0], steps), Live(weir, CASE, both[1], 10 * steps)], 11))
+        (many, more), (few, less) = map(size_and_memory, both)
+        print(
+            f"{shape}: ten times the cells take {slowdown * few / many:.2f} x the time a node,"
+            f" and {(more - less) / (many - few):.0f} bytes a node"
+        )
     fresh = {**os.environ, "WEIR_CACHE_DIR": str(folder / "weir"), "POCL_CACHE_DIR": str(folder / "pocl")}
     cold, *warm = (start_up(fresh) for _ in range(1 + ROUNDS))
     print(f"first step of 128^2 quads: {cold:.1f} s cold, {min(warm):.2f} to {max(warm):.2f} s warm")

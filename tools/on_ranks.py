@@ -6,13 +6,14 @@ Usage: on_ranks.py WEIR
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
-CASE = Path(__file__).resolve().parent.parent / "cases" / "density_wave.lua"
-ROUNDS = 5
+from live import CASE, ratio
+
+ROUNDS = 7
 
 
 def run(weir: str, folder: str, ranks: int, n: int, steps: int) -> dict:
@@ -30,8 +31,11 @@ def main(weir: str) -> None:
         run(weir, folder, 1, 4, 1)  # so that no measured run compiles
         fixed = [run(weir, folder, ranks, 4, 1)["peak_memory"] for ranks in (1, 2)]
         rounds = [[run(weir, folder, ranks, 24, 40) for ranks in (1, 2)] for _ in range(ROUNDS)]
-        one, two = (min(summary["ns_per_dof_stage"] for summary in runs) for runs in zip(*rounds))
-        print(f"24^3 hexes, ns a node a stage: one process {one:.2f}, two ranks {two:.2f} ({two / one:.2f} x)")
+        one, two = ([summary["ns_per_dof_stage"] for summary in runs] for runs in zip(*rounds))
+        print(
+            f"24^3 hexes, ns a node a stage: one process {statistics.median(one):.2f},"
+            f" two ranks {statistics.median(two):.2f} ({ratio(two, one):.2f} x)"
+        )
         alone, each = (summary["peak_memory"] - base for summary, base in zip(rounds[0], fixed))
         print(f"  memory beyond a tiny run's: {alone / rounds[0][0]['dofs']:.0f} bytes a node alone,", end=" ")
         print(f"and {each / alone:.0%} of that on the larger of two ranks")

@@ -6,6 +6,8 @@
 #include "run/simulation.h"
 #include "script/interpreter.h"
 
+enum { MOST_HELD = 8 };
+
 typedef struct study {
   const char *module, *name;
   bool quick;
@@ -14,7 +16,8 @@ typedef struct study {
   void *print_context;
   char **report;
   lua_State *lua;
-  wr_simulation simulation;
+  wr_simulation *simulation; /* in hand, one of: */
+  wr_simulation held[MOST_HELD];
 } study;
 
 static study *study_of(lua_State *lua) {
@@ -26,10 +29,18 @@ static void push_taken(lua_State *lua, json_t *value) {
   json_decref(value);
 }
 
-/* start(case, settings): replaces the simulation in hand. */
+static void take_in_hand(lua_State *lua, int argument) {
+  const lua_Integer place = luaL_optinteger(lua, argument, 1);
+  luaL_argcheck(lua, place >= 1 && place <= MOST_HELD, argument, "no such place");
+  study_of(lua)->simulation = &study_of(lua)->held[place - 1];
+}
+
+/* start(case, settings, place): replaces the simulation in that place, by default the first, and
+ * any in later places. It is then the one in hand. */
 static int start(lua_State *lua) {
   enum { MOST = 32 };
   study *self = study_of(lua);
+  take_in_hand(lua, 3);
   const char *settings[MOST],
       *path = lua_pushfstring(lua, WR_BUILT_IN "cases/%s.lua", luaL_checkstring(lua, 1));
   weir_options options = WEIR_OPTIONS;
@@ -40,16 +51,47 @@ static int start(lua_State *lua) {
     settings[options.setting_count++] = lua_tostring(lua, -1);
   for (int k = 0; k < self->options.setting_count && options.setting_count < MOST; k++)
     settings[options.setting_count++] = self->options.settings[k];
-  wr_simulation_free(&self->simulation);
-  if (wr_simulation_load(&self->simulation, path, &options, true) != WEIR_OK ||
-      wr_simulation_start(&self->simulation) != WEIR_OK)
+  for (wr_simulation *old = self->simulation; old < self->held + MOST_HELD; old++)
+    wr_simulation_free(old);
+  if (wr_simulation_load(self->simulation, path, &options, true) != WEIR_OK ||
+      wr_simulation_start(self->simulation) != WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
   return 0;
 }
 
+/* time(steps, place): takes that simulation in hand, and gives its ns a node a stage over so many
+ * steps. */
+static int time_steps(lua_State *lua) {
+  take_in_hand(lua, 2);
+  wr_simulation *simulation = study_of(lua)->simulation;
+  const double began = simulation->seconds.stepping;
+  const int64_t before = simulation->tried;
+  if (wr_simulation_try(simulation, simulation->script.stop, (int)luaL_checkinteger(lua, 1)) !=
+      WEIR_OK)
+    return luaL_error(lua, "%s", wr_message());
+  if (simulation->tried == before)
+    return luaL_error(lua, "time.stop is too soon for the benchmark");
+  const int64_t stages =
+      3 * (simulation->tried - before) * wr_solution_nodes(&simulation->solution);
+  lua_pushnumber(lua, 1e9 * (simulation->seconds.stepping - began) / (double)stages);
+  return 1;
+}
+
+/* describe(): the simulation in hand, as it is. */
+static int describe(lua_State *lua) {
+  const wr_simulation *simulation = study_of(lua)->simulation;
+  push_taken(lua, json_pack("{sosssIsIsIsI}", "device", wr_json_text(simulation->device.name),
+                            "schedule", simulation->layout.recipe.gpu ? "gpu" : "cpu", "cells",
+                            (json_int_t)wr_mesh_cell_total(&simulation->mesh), "dofs",
+                            (json_int_t)wr_solution_nodes(&simulation->solution), "steps",
+                            (json_int_t)simulation->pace.steps, "cells_searched",
+                            (json_int_t)simulation->pace.searched));
+  return 1;
+}
+
 /* finish(): the summary at the case's stop, or nil and why not. */
 static int finish(lua_State *lua) {
-  wr_simulation *simulation = &study_of(lua)->simulation;
+  wr_simulation *simulation = study_of(lua)->simulation;
   bool stopped = false;
   json_t *summary = NULL;
   weir_status status = wr_simulation_advance(simulation, simulation->script.stop, &stopped);
@@ -63,7 +105,7 @@ static int finish(lua_State *lua) {
 
 /* nodes(): a list with each node's x, its weight in an integral and the first variable there. */
 static int nodes(lua_State *lua) {
-  wr_simulation *simulation = &study_of(lua)->simulation;
+  wr_simulation *simulation = study_of(lua)->simulation;
   if (wr_simulation_fetch(simulation) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
   const wr_batch *batch = simulation->layout.batch;
   const wr_cells *cells = batch->cells;
@@ -88,7 +130,7 @@ static int nodes(lua_State *lua) {
 
 /* measure(): the solver's costs, and the device's memory bandwidth. It ends the simulation. */
 static int measure(lua_State *lua) {
-  wr_simulation *simulation = &study_of(lua)->simulation;
+  wr_simulation *simulation = study_of(lua)->simulation;
   wr_costs costs;
   if (wr_solver_measure(simulation->solver, &costs) != WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
@@ -102,7 +144,7 @@ static int measure(lua_State *lua) {
 /* record(list): keeps measurements for the device last used. Returns why not, if it cannot. */
 static int record(lua_State *lua) {
   json_t *list = wr_lua_to_json(lua, 1);
-  const weir_status status = wr_write_record(&study_of(lua)->simulation.device, list);
+  const weir_status status = wr_write_record(&study_of(lua)->simulation->device, list);
   json_decref(list);
   lua_pushstring(lua, status == WEIR_OK ? NULL : wr_message());
   return 1;
@@ -117,12 +159,13 @@ static int print_line(lua_State *lua) {
 /* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason.
  */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {{"start", start},     {"finish", finish}, {"nodes", nodes},
-                                  {"measure", measure}, {"record", record}, {"print", print_line},
-                                  {NULL, NULL}};
+  static const luaL_Reg host[] = {
+      {"start", start},     {"finish", finish},    {"nodes", nodes},
+      {"measure", measure}, {"time", time_steps},  {"describe", describe},
+      {"record", record},   {"print", print_line}, {NULL, NULL}};
   study *self = context;
   wr_device_info device;
-  WR_TRY(wr_choose_device(&self->simulation.pool, self->options.device, true, 0, &device));
+  WR_TRY(wr_choose_device(&self->held->pool, self->options.device, true, 0, &device));
   lua_State *lua = self->lua = wr_lua_new();
   lua_getglobal(lua, "require");
   lua_pushstring(lua, self->module);
@@ -145,7 +188,7 @@ static weir_status run_study(study self) {
   if (self.report) *self.report = NULL;
   const weir_status status = wr_guarded(conduct, &self);
   if (self.lua) lua_close(self.lua);
-  wr_simulation_free(&self.simulation);
+  for (int k = 0; k < MOST_HELD; k++) wr_simulation_free(&self.held[k]);
   return status;
 }
 

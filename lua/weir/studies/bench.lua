@@ -1,33 +1,61 @@
 -- weir bench: speed and memory. Every comparison is a ratio within one run.
 local check = require "weir.check"
 
----The density wave at order 3: cubes a side, and the steps to time.
+---The density wave at order 3: cubes a side, and the steps of one turn.
 local problems = {
-  { name = "quad", n = 128, steps = 300 },
-  { name = "tri", n = 96, steps = 300 },
-  { name = "hex", n = 24, steps = 50 },
-  { name = "tet", n = 12, steps = 100 },
+  { name = "quad", n = 128, steps = 12 },
+  { name = "tri", n = 96, steps = 12 },
+  { name = "hex", n = 24, steps = 2 },
+  { name = "tet", n = 12, steps = 4 },
 }
 
----Runs each variant a few times in turn, and keeps its fastest summary.
+---@param values number[]
+---@return number
+local function median(values)
+  local sorted = { table.unpack(values) }
+  table.sort(sorted)
+  return (sorted[(#sorted + 1) // 2] + sorted[#sorted // 2 + 1]) / 2
+end
+
+---@class weir.Entrant
+---@field times number[] ns a node a stage, in each turn
+---@field time number their median
+---@field [string] any what host.describe gives
+
+---A machine's speed drifts, so the variants take short turns, and are compared turn by turn.
 ---@param host weir.Host
 ---@param case string
 ---@param common string
 ---@param variants string[]
----@param rounds integer
----@return table[]
-local function race(host, case, common, variants, rounds)
-  local best = {}
-  for _ = 1, rounds do
-    for i, variant in ipairs(variants) do
-      local settings = {}
-      for word in (common .. " audit.samples=2 " .. variant):gmatch("%S+") do settings[#settings + 1] = word end
-      host.start(case, settings)
-      local summary = assert(host.finish())
-      if not best[i] or summary.ns_per_dof_stage < best[i].ns_per_dof_stage then best[i] = summary end
+---@param turns integer
+---@param steps integer
+---@return weir.Entrant[]
+local function race(host, case, common, variants, turns, steps)
+  local times, entrants = {}, {}
+  for place, variant in ipairs(variants) do
+    local settings = {}
+    for word in (common .. " " .. variant):gmatch("%S+") do settings[#settings + 1] = word end
+    host.start(case, settings, place)
+    host.time(1, place) -- so that all is compiled
+    times[place] = {}
+  end
+  for turn = 1, turns do
+    for place in ipairs(variants) do
+      times[place][turn] = host.time(steps, place)
+      entrants[place] = host.describe()
     end
   end
-  return best
+  for place, entrant in ipairs(entrants) do entrant.times, entrant.time = times[place], median(times[place]) end
+  return entrants
+end
+
+---@param a weir.Entrant
+---@param b weir.Entrant
+---@return number
+local function ratio(a, b)
+  local ratios = {}
+  for turn, time in ipairs(a.times) do ratios[turn] = time / b.times[turn] end
+  return median(ratios)
 end
 
 ---@param host weir.Host
@@ -35,25 +63,25 @@ end
 ---@param quick boolean
 ---@return table
 local function time_wave(host, problem, quick)
-  local common = ("shape=%s n=%d time.dt=1e-5 time.stop=%de-5")
-    :format(problem.name, quick and problem.n // 4 or problem.n, problem.steps)
+  local common = ("shape=%s n=%d time.dt=1e-5"):format(problem.name, quick and problem.n // 4 or problem.n)
   local runs = race(host, "density_wave", common, {
     "limiter.method=none shock_capturing=none", "limiter.method=nodal shock_capturing=none", "shock_capturing=blend",
     "shock_capturing=none",
-  }, quick and 1 or 3)
+  }, quick and 3 or 41, problem.steps)
   local costs, nodes = host.measure(), runs[4].dofs
   local result = {
     device = runs[4].device, schedule = runs[4].schedule, dofs = nodes,
     kernel_seconds = { costs.stages[1], costs.stages[2], costs.stages[3], costs.control },
-    none = runs[1].ns_per_dof_stage, nodal = runs[2].ns_per_dof_stage, blend = runs[3].ns_per_dof_stage,
-    certified = runs[4].ns_per_dof_stage, bandwidth = costs.bandwidth,
+    none = runs[1].time, nodal = runs[2].time, blend = runs[3].time,
+    certified = runs[4].time, bandwidth = costs.bandwidth,
+    certified_over_nodal = ratio(runs[4], runs[2]), blend_over_certified = ratio(runs[3], runs[4]),
     device_bytes_per_node = costs.device_bytes / nodes, host_bytes_per_node = costs.host_bytes / nodes,
   }
   result.bandwidth_share = costs.streamed / (3e-9 * result.certified * nodes) / costs.bandwidth
   host.print(("%s, %d nodes, on %s (%s schedule)"):format(problem.name, nodes, result.device, result.schedule))
   host.print(("  ns a node a stage: no limiter %.2f, nodal %.2f, certified %.2f (%.2f x nodal), blend %.2f (%.2f x)")
-    :format(result.none, result.nodal, result.certified, result.certified / result.nodal,
-      result.blend, result.blend / result.certified))
+    :format(result.none, result.nodal, result.certified, result.certified_over_nodal,
+      result.blend, result.blend_over_certified))
   host.print(("  kernels, in ms: stages %.3f, %.3f and %.3f, control %.3f"):format(1e3 * costs.stages[1],
     1e3 * costs.stages[2], 1e3 * costs.stages[3], 1e3 * costs.control))
   host.print(("  bytes a node: %.0f on the device, %.0f on the host; %.0f%% of the measured %.1f GB/s"):format(
@@ -71,13 +99,12 @@ local function time_rotation(host, quick)
     table.insert(names, "newton " .. iterations)
     table.insert(variants, "limiter.method=newton limiter.iterations=" .. iterations)
   end
-  local runs = race(host, "rotation", ("n=%d time.stop=0.05"):format(quick and 32 or 128), variants, quick and 1 or 2)
-  host.print(("rotation, order 2, %d cells, to t = 0.05"):format(runs[1].cells))
+  local runs = race(host, "rotation", ("n=%d"):format(quick and 32 or 128), variants, quick and 3 or 41, 10)
+  host.print(("rotation, order 2, %d cells, %d steps"):format(runs[1].cells, runs[1].steps))
   for i, run in ipairs(runs) do
-    result[names[i]] = run.ns_per_dof_stage
+    result[names[i]] = run.time
     host.print(("  %-11s %6.2f ns a node a stage (%.2f x nodal), %2.0f%% of cells searched"):format(names[i],
-      run.ns_per_dof_stage, run.ns_per_dof_stage / result.nodal,
-        100 * run.cells_searched / (3 * run.steps * run.cells)))
+      run.time, ratio(run, runs[1]), 100 * run.cells_searched / (3 * run.steps * run.cells)))
   end
   return result
 end
@@ -91,12 +118,12 @@ local function time_operators(host, quick)
   local result = {}
   for i, trial in ipairs(quick and { { "tri", 2, 8 } } or trials) do
     local shape, order, n = table.unpack(trial)
-    local common = ("shape=%s order=%d n=%d time.dt=1e-5 time.stop=2e-4 limiter.method=none shock_capturing=none")
+    local common = ("shape=%s order=%d n=%d time.dt=1e-5 limiter.method=none shock_capturing=none")
       :format(shape, order, n)
-    local runs = race(host, "density_wave", common, { "operators=generated", "operators=clblast" }, 2)
+    local runs = race(host, "density_wave", common, { "operators=generated", "operators=clblast" }, 7, 3)
     result[i] = {
       shape = shape, order = order, cells = runs[1].cells,
-      generated = runs[1].ns_per_dof_stage, clblast = runs[2].ns_per_dof_stage,
+      generated = runs[1].time, clblast = runs[2].time,
     }
     host.print(("%-5s order %d, %5d cells: ns a node a stage, generated %.1f and CLBlast %.1f"):format(shape, order,
       runs[1].cells, result[i].generated, result[i].clblast))

@@ -4,7 +4,9 @@ local experiments = require "weir.studies.experiments"
 
 ---What src/run/study.c offers.
 ---@class weir.Host
----@field start fun(case: string, settings: string[])
+---@field start fun(case: string, settings: string[], place: integer?)
+---@field time fun(steps: integer, place: integer): number
+---@field describe fun(): table
 ---@field finish fun(): table?, string?
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]
 ---@field measure fun(): table
