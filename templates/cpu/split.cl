@@ -7,8 +7,8 @@
 constant short @${key}${f}[][${G}] = ${split[key]};
 % end
 
-// The flux at a slice's first point is taken from all the others, so that round-off scales with its
-// variation. This is that flux in through each facet.
+// The flux at a slice's first point is taken from all the others, so that the operator's own rounding
+// does not make the totals drift. This is that flux in through each facet.
 INLINE void @inward${f}(vreal along[][VARIABLES], size_t v, vreal *inward) {
   const real axes[][${d}] = ${split.axes};
   inward[${d}] = -0.0f;

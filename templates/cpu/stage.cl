@@ -32,7 +32,7 @@ INLINE void @run(ARGUMENTS, int item, int items) {
 %   end
     @fluxes out;
     out.rate = out.jump = 0;
-    ${(aligned or #faces <= 3) and "UNROLL" or "ROLLED"} for (int face = 0; face < @FACES; face++) {
+    ${(aligned or D == 1) and "UNROLL" or "ROLLED"} for (int face = 0; face < @FACES; face++) {
       const int4 link = links[block * @FACES + face];
       @cross(from, q, geometry, link, records, node_lists, turns, face, time, handovers + link.z, &out);
       if (block + 1 < blocks) @fetch_opposite(from, records, node_lists, links[(block + 1) * @FACES + face], face);

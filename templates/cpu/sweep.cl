@@ -19,10 +19,11 @@ INLINE void @sweep${f}(const @entry${f} *unused, const global vreal *q, const gl
       @fetch(ahead, s * ${orbits} + o, ${N // factor.nodes * orbits});
 % end
       vreal along[${G}][${d}][VARIABLES];
-      EACH(g, ${G}) @volume_flux${f}(q, geometry, levels, first, @points${f}[o][g], along[g]);
+      ROLLED for (size_t g = 0; g < ${G}; g++) @volume_flux${f}(q, geometry, levels, first, @points${f}[o][g], along[g]);
       EACH(k, ${d}) EACH(v, VARIABLES) {
-        EACH(g, ${G}) orbit[g] = along[g][k][v] - base[k][v];
+        EACH(g, ${G}) orbit[g] = along[g][k][v];
         hadamard(orbit, ${G});
+        orbit[0] -= ${G} * base[k][v];
         EACH(g, ${G}) operand[@operand${f}[k * ${orbits} + o][g]][v] = orbit[g];
       }
     }

@@ -19,9 +19,8 @@ constant short @first_operand${f}[] = ${first_operand};
 // Before AVX-512, an instruction could not both read a number and spread it over the lanes.
 typedef ${wide and "real" or "vreal"} @entry${f};
 
-// Adds the part of one orbit of points.
+// Adds the part of one orbit of points, given its transform.
 INLINE void @apply${f}(const @entry${f} *entries, int column, vreal *orbit, vreal *result) {
-  hadamard(orbit, ${G});
   EACH(g, ${G}) EACH(row, ${split.results}) {
     const int operand = @operand${f}[column][g], block = @block${f}[row];
     if (operand < @first_operand${f}[block] || operand >= @first_operand${f}[block + 1]) continue;
@@ -37,7 +36,7 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
   ROLLED for (int s = 0; s < SLICES; s++) {
     const int first = ${tables.slice_start(factor, N)};
     vreal along[${factor.points}][${d}][VARIABLES];
-    ${factor.points <= 5 and "UNROLL" or "ROLLED"} for (int j = 0; j < ${factor.points}; j++) {
+    ${factor.points <= 5 and "UNROLL" or '_Pragma("unroll 2")'} for (size_t j = 0; j < ${factor.points}; j++) {
 % if f == 0 then
       @fetch(ahead, s * ${factor.points} + j, SLICES * ${factor.points});
 % end
@@ -48,11 +47,14 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
       EACH(row, ${split.results + 1}) result[row] = -0.0f;
       @inward${f}(along[0], v, inward);
       EACH(k, ${d}) EACH(o, ${orbits}) {
-        EACH(g, ${G}) orbit[g] = along[@points${f}[o][g]][k][v] - along[0][k][v];
+        EACH(g, ${G}) orbit[g] = along[@points${f}[o][g]][k][v];
+        hadamard(orbit, ${G});
+        orbit[0] -= ${G} * along[0][k][v];
         @apply${f}(entries, k * ${orbits} + o, orbit, result);
       }
       EACH(o, ${#split.facet_points}) {
         EACH(g, ${G}) orbit[g] = @facet_flux${f}(area, across, inward, s, @facet_points${f}[o][g], v);
+        hadamard(orbit, ${G});
         @apply${f}(entries, ${d * orbits} + o, orbit, result);
       }
       EACH(o, ${#split.nodes}) {
