@@ -55,23 +55,24 @@ INLINE vreal @within(vreal theta, vreal use, vreal room) {
   return theta > 0 && theta * use > room ? room / use : theta;
 }
 
-// Brackets the theta that one bound allows, given each coefficient's `use` of it. The first round
-// cuts one way, and settles a peak on two of the edges. The rest cut the other way, and close in.
-OUTLINE void @bracket(const vreal *use, vreal drag, vreal room, vreal theta, vreal *proven, vreal *seen) {
-  vreal patch[@SIDE][@SIDE], size = 0, upper = INFINITY, lower = -INFINITY, passed_over = -INFINITY;
+// Brackets the theta that one bound allows, given each coefficient's `use` of it. One cut across
+// settles a peak on two of the edges. Then cuts the other way close in on it.
+INLINE void @bracket(const vreal *use, vreal drag, vreal room, vreal theta, vreal *proven, vreal *seen) {
+  vreal patch[@SIDE][@SIDE], size = 0, lower = -INFINITY, passed_over = -INFINITY;
   EACH(i, @NODES) size = MAX(fabs(use[i]), size);
   const vreal unit = size > 0 ? 1 / size : 0;
-  EACH(j, @SIDE) EACH(i, @SIDE) patch[j][i] = unit * use[i * @SIDE + j];
-  ROLLED for (int round = 0; round < 12; round++) {
-    vreal peak[@ROWS], most = passed_over;
+  EACH(j, @SIDE) EACH(i, @SIDE) patch[j][i] = unit * use[j * @SIDE + i];
+  vreal turned[@SIDE][@SIDE], peak[@ROWS], upper = -INFINITY;
+  EACH(j, @SIDE) EACH(i, @SIDE) turned[j][i] = patch[i][j];
+  @cut(turned, peak);
+  EACH(row, @ROWS) upper = MAX(peak[row], upper);
+  EACH(k, 5) lower = MAX(peak[k * ${order}], lower);
+  ROLLED for (int round = 0; round < 11; round++) {
+    vreal most = passed_over;
     @cut(patch, peak);
     EACH(row, @ROWS) most = MAX(peak[row], most);
     EACH(k, 5) lower = MAX(peak[k * ${order}], lower);
     upper = MIN(most, upper);
-    if (round == 0) {
-      EACH(j, @SIDE) EACH(i, @SIDE) patch[j][i] = unit * use[j * @SIDE + i];
-      continue;
-    }
     *proven = @within(theta, upper * size + drag, room);
     *seen = @within(theta, lower * size + drag, room);
     const vreal known = *seen < 1 ? *seen : @CLEAR;

@@ -106,6 +106,13 @@ local function time_rotation(host, quick)
     host.print(("  %-11s %6.2f ns a node a stage (%.2f x nodal), %2.0f%% of cells searched"):format(names[i],
       run.time, ratio(run, runs[1]), 100 * run.cells_searched / (3 * run.steps * run.cells)))
   end
+  if quick then return result end
+  local whole, totals = race(host, "rotation", "n=128", { variants[1], variants[2] }, 80, 100), { 0, 0 }
+  for i, run in ipairs(whole) do
+    for _, time in ipairs(run.times) do totals[i] = totals[i] + time end
+  end
+  result.whole_turn = totals[2] / totals[1]
+  host.print(("  over %d steps, about one turn: certified takes %.2f x nodal"):format(whole[2].steps, result.whole_turn))
   return result
 end
 
