@@ -1,6 +1,9 @@
 #include "base/system.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -18,7 +21,13 @@ double wr_host_memory(void) {
   return fmin(physical, (double)limit.rlim_cur);
 }
 
+/* getrusage would count the parent's memory too, up to the moment that it started this program. */
 double wr_peak_memory(void) {
-  struct rusage usage;
-  return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * (double)usage.ru_maxrss : 0;
+  FILE *status = fopen("/proc/self/status", "re");
+  char line[256];
+  double peak = NAN;
+  while (status && fgets(line, sizeof line, status))
+    if (strncmp(line, "VmHWM:", 6) == 0) peak = 1024 * strtod(line + 6, NULL);
+  if (status) fclose(status);
+  return peak;
 }

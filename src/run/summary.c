@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "base/system.h"
 #include "run/simulation.h"
 
@@ -66,9 +68,9 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
                       wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));
   const wr_totals now = wr_integrate(&self->solution);
   json_object_set_new(*summary, "drift", wr_drift(&self->script.model, &self->start, &now));
-  double peak = wr_peak_memory();
+  double peak = fmax(wr_peak_memory(), 0);
   wr_team_max(self->team, &peak, 1);
-  json_object_set_new(*summary, "peak_memory", json_integer((json_int_t)peak));
+  json_object_set_new(*summary, "peak_memory", peak > 0 ? json_integer((json_int_t)peak) : json_null());
   self->seconds.output += wr_seconds() - began;
   json_object_set_new(*summary, "seconds",
                       json_pack("{sfsfsfsf}", "setup", self->seconds.setup, "compile",
