@@ -68,19 +68,29 @@ static void *map_pages(wr_device *device, wr_buffer *buffer, size_t bytes) {
   return (char *)buffer->pages + shift;
 }
 
-wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content) {
+static wr_buffer *new_buffer(wr_device *device, size_t bytes, void *twin) {
   wr_buffer *buffer = WR_NEW(&device->pool, wr_buffer, 1);
   buffer->next = device->buffers;
   device->buffers = buffer;
   if (device->error) return buffer;
   cl_int error = CL_SUCCESS;
-  void *pages = strcmp(device->info.type, "cpu") == 0 ? map_pages(device, buffer, bytes) : NULL;
+  void *pages = NULL;
+  if (strcmp(device->info.type, "cpu") == 0) pages = twin ? twin : map_pages(device, buffer, bytes);
   buffer->memory =
       clCreateBuffer(device->context, CL_MEM_READ_WRITE | (pages ? CL_MEM_USE_HOST_PTR : 0),
                      bytes ? bytes : 1, pages, &error);
   wr_device_note(device, error, "allocating memory");
+  return buffer;
+}
+
+wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content) {
+  wr_buffer *buffer = new_buffer(device, bytes, NULL);
   if (content) wr_buffer_write(device, buffer, 0, bytes, content);
   return buffer;
+}
+
+wr_buffer *wr_buffer_new_twin(wr_device *device, size_t bytes, void *twin) {
+  return new_buffer(device, bytes, twin);
 }
 
 void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into) {

@@ -47,6 +47,9 @@ weir_status wr_device_wait(wr_device *device);
 
 /* `content` may be NULL. */
 wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content);
+/* One that is only ever copied whole to or from `twin`, which must outlive the device. On a CPU the
+ * two are the same memory, and those copies cost nothing. */
+wr_buffer *wr_buffer_new_twin(wr_device *device, size_t bytes, void *twin);
 void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into);
 void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
                      const void *from);

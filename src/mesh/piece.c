@@ -45,11 +45,14 @@ static int compare_seams(const void *a, const void *b) {
   return x->rank != y->rank ? x->rank - y->rank : (x->key > y->key) - (x->key < y->key);
 }
 
-static int64_t key_of(int shape, int cell, int face) {
-  return ((int64_t)cell * WR_SHAPES + shape) * WR_MAX_FACES + face;
+/* Cells a period apart share cache lines, so their seams come together. */
+static int64_t key_of(const int *periods, int shape, int cell, int face) {
+  const int period = periods[shape] ? periods[shape] : INT32_MAX;
+  return ((((int64_t)(cell % period) * WR_SHAPES + shape) * WR_MAX_FACES + face) << 16) +
+         cell / period;
 }
 
-static void sew(wr_mesh *piece, int *const *owner, int *const *number) {
+static void sew(wr_mesh *piece, const int *periods, int *const *owner, int *const *number) {
   const int rank = wr_team_rank(piece->team);
   wr_text seams = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
@@ -62,8 +65,8 @@ static void sew(wr_mesh *piece, int *const *owner, int *const *number) {
         continue;
       }
       wr_seam seam = {other, s, (int)(i / cells->shape->faces), (int)(i % cells->shape->faces), 0};
-      seam.key = rank < other ? key_of(s, cells->origin[seam.cell], seam.face)
-                              : key_of(link->shape, link->cell, link->face);
+      seam.key = rank < other ? key_of(periods, s, cells->origin[seam.cell], seam.face)
+                              : key_of(periods, link->shape, link->cell, link->face);
       wr_text_append(&seams, &seam, sizeof seam);
     }
   }
@@ -87,13 +90,15 @@ weir_status wr_keep_piece(wr_mesh *mesh, const wr_load *load, wr_team *team, con
     return WR_BAD_INPUT("%s: the mesh has fewer cells (%lld) than there are ranks (%d)", place,
                         (long long)wr_mesh_cell_count(mesh), ranks);
   wr_pool pool = {0};
-  int *owner[WR_SHAPES], *number[WR_SHAPES];
+  int *owner[WR_SHAPES], *number[WR_SHAPES], periods[WR_SHAPES];
   for (int s = 0; s < WR_SHAPES; s++) {
     owner[s] = WR_NEW(&pool, int, mesh->cells[s].count);
+    periods[s] = load[s].period;
     number[s] = WR_NEW(&pool, int, mesh->cells[s].count);
   }
   if (wr_team_rank(team) == 0) wr_partition(mesh, load, ranks, owner);
   for (int s = 0; s < WR_SHAPES; s++) wr_team_broadcast(team, owner[s], mesh->cells[s].count);
+  wr_team_broadcast(team, periods, WR_SHAPES);
   const weir_status status = wr_team_agree(team, WEIR_OK);
   if (status == WEIR_OK) {
     wr_mesh piece = {.dimension = mesh->dimension, .rotations = mesh->rotations, .team = team};
@@ -104,7 +109,7 @@ weir_status wr_keep_piece(wr_mesh *mesh, const wr_load *load, wr_team *team, con
     wr_mesh_extent(mesh, piece.lower, piece.upper);
     for (int s = 0; s < WR_SHAPES; s++)
       if (mesh->cells[s].count) copy_cells(&piece, &mesh->cells[s], owner[s], number[s]);
-    sew(&piece, owner, number);
+    sew(&piece, periods, owner, number);
     wr_mesh_free(mesh);
     *mesh = piece;
   }

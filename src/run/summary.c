@@ -70,7 +70,8 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   json_object_set_new(*summary, "drift", wr_drift(&self->script.model, &self->start, &now));
   double peak = fmax(wr_peak_memory(), 0);
   wr_team_max(self->team, &peak, 1);
-  json_object_set_new(*summary, "peak_memory", peak > 0 ? json_integer((json_int_t)peak) : json_null());
+  json_object_set_new(*summary, "peak_memory",
+                      peak > 0 ? json_integer((json_int_t)peak) : json_null());
   self->seconds.output += wr_seconds() - began;
   json_object_set_new(*summary, "seconds",
                       json_pack("{sfsfsfsf}", "setup", self->seconds.setup, "compile",

@@ -44,14 +44,16 @@ void wr_halo_init(wr_solver *solver) {
   halo->bytes = (size_t)halo->points * (size_t)point_bytes;
   halo->sent = WR_NEW(&solver->pool, char, halo->bytes);
   halo->received = WR_NEW(&solver->pool, char, halo->bytes);
-  halo->message = wr_buffer_new(solver->device, halo->bytes, NULL);
+  halo->message[0] = wr_buffer_new_twin(solver->device, halo->bytes, halo->sent);
+  halo->message[1] = wr_buffer_new_twin(solver->device, halo->bytes, halo->received);
   wr_pool pool = {0};
   wr_buffer *places = wr_buffer_new(solver->device, 2 * (size_t)halo->points * sizeof(int),
                                     list_places(&pool, solver->layout, halo->points));
   wr_pool_free(&pool);
-  for (int i = 0; i < 3; i++)
-    halo->copy[i] = wr_kernel_new(solver->device, "copy_seams",
-                                  (wr_buffer *[]){solver->state[i], halo->message, places}, 3);
+  for (int i = 0; i < 6; i++)
+    halo->copy[i / 2][i % 2] =
+        wr_kernel_new(solver->device, "copy_seams",
+                      (wr_buffer *[]){solver->state[i / 2], halo->message[i % 2], places}, 3);
 }
 
 static void queue_copy(wr_solver *solver, int state, bool inward) {
@@ -62,7 +64,7 @@ static void queue_copy(wr_solver *solver, int state, bool inward) {
   const int groups =
       layout->recipe.gpu ? (solver->halo.points + group - 1) / group : layout->device.units;
   wr_kernel_launch(
-      solver->device, solver->halo.copy[state], (size_t)groups, (size_t)group,
+      solver->device, solver->halo.copy[state][inward], (size_t)groups, (size_t)group,
       (int[]){solver->halo.points, layout->recipe.model->variables, layout->recipe.lanes, inward},
       4);
 }
@@ -70,16 +72,17 @@ static void queue_copy(wr_solver *solver, int state, bool inward) {
 void wr_halo_begin(wr_solver *solver, int state) {
   if (!solver->halo.peers) return;
   queue_copy(solver, state, false);
-  wr_buffer_begin_read(solver->device, solver->halo.message, solver->halo.bytes, solver->halo.sent);
+  wr_buffer_begin_read(solver->device, solver->halo.message[0], solver->halo.bytes,
+                       solver->halo.sent);
 }
 
 void wr_halo_finish(wr_solver *solver, int state) {
   wr_halo *halo = &solver->halo;
   if (!halo->peers) return;
-  /* The queue is in order, so once this read is done, so is the last write from `received`. */
+  /* The queue is in order, so once this read is done, so is the last use of `received`. */
   wr_buffer_finish_read(solver->device);
   wr_team_trade(solver->team, halo->peer, halo->peers, halo->sent, halo->received);
-  wr_buffer_begin_write(solver->device, halo->message, halo->bytes, halo->received);
+  wr_buffer_begin_write(solver->device, halo->message[1], halo->bytes, halo->received);
   queue_copy(solver, state, true);
 }
 

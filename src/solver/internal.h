@@ -19,8 +19,8 @@ typedef struct wr_halo {
   wr_peer *peer;
   size_t bytes;
   char *sent, *received;
-  wr_buffer *message;
-  wr_kernel *copy[3]; /* by state buffer */
+  wr_buffer *message[2]; /* their twins */
+  wr_kernel *copy[3][2]; /* by state buffer and message */
 } wr_halo;
 
 struct wr_solver {

@@ -15,11 +15,13 @@ INLINE void @sweep${f}(const @entry${f} *unused, const global vreal *q, const gl
 
     @volume_flux${f}(q, geometry, levels, first, 0, base);
     ROLLED for (int o = 0; o < ${orbits}; o++) {
-% if f == 0 then
-      @fetch(ahead, s * ${orbits} + o, ${N // factor.nodes * orbits});
-% end
       vreal along[${G}][${d}][VARIABLES];
-      ROLLED for (size_t g = 0; g < ${G}; g++) @volume_flux${f}(q, geometry, levels, first, @points${f}[o][g], along[g]);
+      ROLLED for (size_t g = 0; g < ${G}; g++) {
+% if f == 0 then
+        @fetch(ahead, (s * ${orbits} + o) * ${G} + g, ${N // factor.nodes * orbits * G});
+% end
+        @volume_flux${f}(q, geometry, levels, first, @points${f}[o][g], along[g]);
+      }
       EACH(k, ${d}) EACH(v, VARIABLES) {
         EACH(g, ${G}) orbit[g] = along[g][k][v];
         hadamard(orbit, ${G});

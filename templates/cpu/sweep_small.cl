@@ -37,9 +37,6 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
     const int first = ${tables.slice_start(factor, N)};
     vreal along[${factor.points}][${d}][VARIABLES];
     ${factor.points <= 5 and "UNROLL" or '_Pragma("unroll 2")'} for (size_t j = 0; j < ${factor.points}; j++) {
-% if f == 0 then
-      @fetch(ahead, s * ${factor.points} + j, SLICES * ${factor.points});
-% end
       @volume_flux${f}(q, geometry, levels, first, j, along[j]);
     }
     ROLLED for (size_t v = 0; v < VARIABLES; v++) {
@@ -47,6 +44,11 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
       EACH(row, ${split.results + 1}) result[row] = -0.0f;
       @inward${f}(along[0], v, inward);
       EACH(k, ${d}) EACH(o, ${orbits}) {
+% if f == 0 then local parts = (factor.nodes + 1) // 2
+        const int column = k * ${orbits} + o, part = column * ${parts} / ${d * orbits};
+        if (part < (column + 1) * ${parts} / ${d * orbits})
+          @fetch(ahead, (s * VARIABLES + v) * ${parts} + part, SLICES * VARIABLES * ${parts});
+% end
         EACH(g, ${G}) orbit[g] = along[@points${f}[o][g]][k][v];
         hadamard(orbit, ${G});
         orbit[0] -= ${G} * along[0][k][v];
