@@ -93,8 +93,13 @@ int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
       (double)batch->blocks * recipe->lanes * batch->kind.element->nodes * recipe->model->variables;
   if (recipe->gpu)
     return (int)fmin(ceil((double)batch->blocks / batch->kind.crew), 8 * layout->device.units);
-  return (int)fmin(fmin(ceil(values / LEAST_VALUES),
-                        fmax(8 * fmax(layout->device.units, 4), batch->blocks / 256.0)),
+  /* The runs decide which side finds a face's flux, and so its last bits. A process alone keeps
+   * them the same for up to four threads. Ranks cannot match it anyway. */
+  const int units = layout->device.units;
+  const double share = (double)batch->blocks * recipe->lanes / layout->slots;
+  const double runs =
+      layout->solution->mesh->team ? units + 16 * (units - 1) * share : 8 * fmax(units, 4);
+  return (int)fmin(fmin(ceil(values / LEAST_VALUES), fmax(runs, batch->blocks / 512.0)),
                    batch->blocks);
 }
 
