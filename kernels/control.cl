@@ -103,6 +103,9 @@ kernel void copy_seams(global real *state, global real *message, const global in
   for (long i = points * group / groups + get_local_id(0); i < end; i += get_local_size(0)) {
     global real *point = state + places[inward * points + i];
     for (int v = 0; v < variables; v++) {
+#if defined(__x86_64__) || defined(__aarch64__)
+      __builtin_prefetch((void *)(size_t)(state + places[inward * points + min(i + 32, end - 1)] + v * lanes));
+#endif
       if (inward) point[v * lanes] = message[i * variables + v];
       else message[i * variables + v] = point[v * lanes];
     }

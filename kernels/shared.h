@@ -56,7 +56,8 @@ enum {
 
 /* What lies beyond a face of a block is a link of four ints. The first is the place in a state of
  * the block that meets it lane for lane, and the second that of a list of its nodes. The third is
- * the handover for the flux, or 0. Or else the first is one of these: */
+ * the handover for the flux, or 0. The fourth is 1 for the far side of a seam, which has only its
+ * face's nodes. Or else the first is one of these: */
 enum {
   WR_HANDED = -1,    /* that block hands over the flux, and the list counts within its face */
   WR_SCATTERED = -2, /* each lane has its own neighbour, and the second is the place of a record */

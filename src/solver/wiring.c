@@ -62,6 +62,8 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
   const int lanes = layout->recipe.lanes;
   const wr_cells *cells = batch->cells;
   int record[WR_BEYOND_SIZE][MOST_LANES] = {{0}};
+  const bool seam =
+      cells->link[(int64_t)batch->cell[block * lanes] * cells->shape->faces + face].remote;
   bool lined_up = true, special = false;
   for (int lane = 0; lane < lanes; lane++) {
     const int slot = block * lanes + lane;
@@ -80,15 +82,16 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
     record[WR_BEYOND_CONDITION][lane] = link->condition;
     record[WR_BEYOND_ROTATION][lane] = joined ? link->rotation : WR_NONE;
     special = special || !joined || link->rotation != WR_NONE;
-    lined_up = lined_up && joined && !link->remote && link->rotation == WR_NONE &&
-               (!batch->kind.aligned || lane > 0 || is_opposite(cells->shape, face, link)) &&
-               record[WR_BEYOND_STATE][lane] == record[WR_BEYOND_STATE][0] / lanes * lanes + lane &&
-               record[WR_BEYOND_NODES][lane] == record[WR_BEYOND_NODES][0];
+    lined_up =
+        lined_up && joined && link->remote == seam && link->rotation == WR_NONE &&
+        (!batch->kind.aligned || lane > 0 || seam || is_opposite(cells->shape, face, link)) &&
+        record[WR_BEYOND_STATE][lane] == record[WR_BEYOND_STATE][0] / lanes * lanes + lane &&
+        record[WR_BEYOND_NODES][lane] == record[WR_BEYOND_NODES][0];
   }
   const int entry[4] = {lined_up  ? record[WR_BEYOND_STATE][0] / lanes
                         : special ? WR_SPECIAL
                                   : WR_SCATTERED,
-                        lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records)};
+                        lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records), 0, seam};
   wr_text_append(&wiring->links[batch - layout->batch], entry, sizeof entry);
   for (int k = 0; !lined_up && k < WR_BEYOND_SIZE; k++)
     wr_text_append(&wiring->records, record[k], (size_t)lanes * sizeof(int));

@@ -20,7 +20,7 @@ INLINE int @face_size(int face) {
 INLINE const global vreal *@opposite(const global vreal *state, const global int *node_lists, int4 link, int face,
                                      size_t j) {
 % if aligned then
-  return state + link.x + @face_node[@face_start[face ^ 1] + j] * (size_t)VARIABLES;
+  return state + link.x + (link.w ? j : @face_node[@face_start[face ^ 1] + j]) * (size_t)VARIABLES;
 % else
   return state + link.x + node_lists[link.y + j];
 % end
