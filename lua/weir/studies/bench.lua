@@ -112,7 +112,8 @@ local function time_rotation(host, quick)
     for _, time in ipairs(run.times) do totals[i] = totals[i] + time end
   end
   result.whole_turn = totals[2] / totals[1]
-  host.print(("  over %d steps, about one turn: certified takes %.2f x nodal"):format(whole[2].steps, result.whole_turn))
+  host.print(("  over %d steps, about one turn: certified takes %.2f x nodal")
+    :format(whole[2].steps, result.whole_turn))
   return result
 end
 
