@@ -74,6 +74,7 @@ INLINE vreal @boundary_rate(const global vreal *geometry, int node, vreal size, 
     const vreal *outside) {
   vreal speed;
   wavespeed(outside, n, x, &speed);
-  return speed * size${curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""} * ${shadows / (2 * volume)};
+% local per_volume = curved and (" * geometry[%d + node]"):format(at.inverse_jacobian) or ""
+  return speed * size${per_volume} * ${shadows / (2 * volume)};
 }
 % end

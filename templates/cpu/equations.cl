@@ -28,14 +28,16 @@ typedef struct {
 
 INLINE void @set_up(@operators *operators) {
 % for _, factor in ipairs(factors) do if factor.small then
-  ROLLED for (int k = 0; k < ${factor.entries}; k++) operators->entries${factor.number}[k] = @entries${factor.number}[k];
+  ROLLED for (int k = 0; k < ${factor.entries}; k++)
+    operators->entries${factor.number}[k] = @entries${factor.number}[k];
 % end end
 }
 
 // Writes the next stage and its extent. With CLBlast, `product` is where this block's part of the product is.
 INLINE void @advance(const @operators *operators, const global vreal *start, const global vreal *q,
                      const global vreal *geometry, const global real *levels, const global vreal *const *ahead,
-                     @fluxes *out, ${clblast and "const global vreal *product, size_t row, " or ""}real time, real dt, real share, global vreal *u, extent *box) {
+                     @fluxes *out, ${clblast and "const global vreal *product, size_t row, " or ""}real time,
+                     real dt, real share, global vreal *u, extent *box) {
   vreal loss[@NODES][VARIABLES];
 % if clblast then local n = factors[1].nodes
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) loss[i][v] = product[i % ${n} * row + i / ${n} * VARIABLES + v];

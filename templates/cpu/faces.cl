@@ -2,6 +2,7 @@
 % -- the first finds the flux and hands it over to the second. src/solver/wiring.c plans that.
 % local widest, blending = 0, shock_capturing == "blend"
 % for _, face in ipairs(faces) do widest = math.max(widest, #face.nodes) end
+% local alike = #faces[1].nodes == #faces[#faces].nodes
 typedef struct {
   vreal flux[${widest}][VARIABLES], jump;
 } @handover;
@@ -13,7 +14,11 @@ typedef struct {
 } @fluxes;
 
 INLINE int @face_size(int face) {
-  return ${#factors == 2 and D == 3 and ("%sface_start[face + 1] - %sface_start[face]"):format(prefix, prefix) or widest};
+% if alike then
+  return ${widest};
+% else
+  return @face_start[face + 1] - @face_start[face];
+% end
 }
 
 // The state that meets point j of a face, in the block that a link names.
@@ -107,6 +112,6 @@ INLINE void @fetch_opposite(const global vreal *state, const global int *records
       FETCH(far.cell[lane] + far.nodes[lane][j] * (size_t)LANES, VARIABLES);
   }
   if (link.x < 0) return;
-  ${widest <= 16 and (#factors ~= 2 or D ~= 3) and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++)
+  ${widest <= 16 and alike and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++)
     FETCH(@opposite(state, node_lists, link, face, j), VARIABLES);
 }

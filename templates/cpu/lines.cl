@@ -74,7 +74,8 @@ INLINE void @advance(const @operators *operators, const global vreal *start, con
                   out->across[${2 * a - 1} * SLICES + s][v], divergence);
       EACH(j, ${n}) {
         const size_t i = first + j * ${factor.stride}, k = i * VARIABLES + v;
-        const vreal lost = size[${a - 1}] * divergence[j]${a > 1 and " + loss[i]" or model.programs.source and " - gain[i][v]" or ""};
+%   local so_far = a > 1 and " + loss[i]" or model.programs.source and " - gain[i][v]" or ""
+        const vreal lost = size[${a - 1}] * divergence[j]${so_far};
 %   if a < #factors then
         loss[i] = lost;
 %   else

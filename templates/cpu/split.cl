@@ -23,7 +23,8 @@ INLINE void @inward${f}(vreal along[][VARIABLES], size_t v, vreal *inward) {
 INLINE vreal @facet_flux${f}(const vreal *area, vreal across[][VARIABLES], const vreal *inward, int s, uint point,
     size_t v) {
   const uint facet = point / ${m}, skipped = facet * ${N // factor.nodes * m - m} + s * ${m};
-  return area[${factor.first_face} + facet] * across[@face_start[${factor.first_face}] + skipped + point][v] + inward[facet];
+  return area[${factor.first_face} + facet] * across[@face_start[${factor.first_face}] + skipped + point][v] +
+      inward[facet];
 }
 
 // From the blocks' results for one orbit of nodes to the nodes.

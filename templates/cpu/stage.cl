@@ -50,7 +50,8 @@ INLINE void @run(ARGUMENTS, int item, int items) {
         continue;
       }
 %   end
-      @advance(&operators, origin, q, geometry, levels, ahead, &out, ${clblast and "products + column, row, " or ""}time, dt, share, u, &box);
+      @advance(&operators, origin, q, geometry, levels, ahead, &out,
+               ${clblast and "products + column, row, " or ""}time, dt, share, u, &box);
 %   if shock_capturing ~= "none" then
       blend = @capture(origin, q, geometry, levels, time, dt, share,
           ${shock_capturing == "blend" and prefix .. "roughness(levels, u, out.jump), " or ""}out.area, out.across, u);
@@ -68,7 +69,8 @@ INLINE void @run(ARGUMENTS, int item, int items) {
     }
 
     @outcome outcome = {.theta = 1};
-    if (!@is_plainly_safe(levels, &box)${limiting and #nonlinear_bounds > 0 and (" && !%sis_nearly_linear(levels, u)"):format(prefix) or ""}) {
+% local second_test = limiting and #nonlinear_bounds > 0 and (" && !%sis_nearly_linear(levels, u)"):format(prefix)
+    if (!@is_plainly_safe(levels, &box)${second_test or ""}) {
       outcome.fault = box.sum - box.sum != 0 ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND);
       @limit(geometry, levels, u, &outcome);
       report[WR_LIMITED] += @count(outcome.theta < 1, geometry[${at.live}]);

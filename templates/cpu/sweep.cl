@@ -6,8 +6,8 @@
 
 typedef real @entry${f};
 
-INLINE void @sweep${f}(const @entry${f} *unused, const global vreal *q, const global vreal *geometry, const global real *levels,
-    const global vreal *const *ahead, const vreal *area, vreal across[][VARIABLES],
+INLINE void @sweep${f}(const @entry${f} *unused, const global vreal *q, const global vreal *geometry,
+    const global real *levels, const global vreal *const *ahead, const vreal *area, vreal across[][VARIABLES],
     ${exported and "global vreal *operands, size_t row" or "vreal outflow[][VARIABLES]"}) {
   ROLLED for (int s = 0; s < ${N // factor.nodes}; s++) {
     const int first = ${tables.slice_start(factor, N)};
@@ -39,7 +39,8 @@ INLINE void @sweep${f}(const @entry${f} *unused, const global vreal *q, const gl
     }
 
 % if exported then
-    for (int j = 0; j < ${split.operands}; j++) EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = operand[j][v];
+    for (int j = 0; j < ${split.operands}; j++)
+      EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = operand[j][v];
 % else
     vreal result[${split.results + 1}][VARIABLES];
     EACH(v, VARIABLES) result[${split.results}][v] = 0;

@@ -1,6 +1,6 @@
 % -- The same as sweep.cl for an operator that is small enough to write out in full. It takes one
 % -- variable at a time, so that all the sums stay in registers.
-% local f, d, m, G, orbits = factor.number, factor.dimension, factor.facet_nodes, split.size, #split.points
+% local f, d, G, orbits = factor.number, factor.dimension, split.size, #split.points
 % local entries, block_of, first_entry, first_operand = {}, {}, {}, {}
 % for b, block in ipairs(split.blocks) do
 %   first_operand[b] = block.first_operand
@@ -36,9 +36,8 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
   ROLLED for (int s = 0; s < SLICES; s++) {
     const int first = ${tables.slice_start(factor, N)};
     vreal along[${factor.points}][${d}][VARIABLES];
-    ${factor.points <= 5 and "UNROLL" or '_Pragma("unroll 2")'} for (size_t j = 0; j < ${factor.points}; j++) {
+    ${factor.points <= 5 and "UNROLL" or '_Pragma("unroll 2")'} for (size_t j = 0; j < ${factor.points}; j++)
       @volume_flux${f}(q, geometry, levels, first, j, along[j]);
-    }
     ROLLED for (size_t v = 0; v < VARIABLES; v++) {
       vreal result[${split.results + 1}], orbit[${G}], inward[${d + 1}];
       EACH(row, ${split.results + 1}) result[row] = -0.0f;

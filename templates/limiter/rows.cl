@@ -44,7 +44,8 @@ INLINE void @narrow(vreal patch[@SIDE][@SIDE], vreal first) {
     EACH(k, @SIDE) {
       vreal c[@SIDE];
       EACH(j, @SIDE) c[j] = patch[j][i];
-      EACH(level, ${order}) EACH(j, ${order}) if (j < ${order} - level) c[j] += (level < k ? to : from) * (c[j + 1] - c[j]);
+      EACH(level, ${order}) EACH(j, ${order}) if (j < ${order} - level)
+        c[j] += (level < k ? to : from) * (c[j + 1] - c[j]);
       narrowed[k] = c[0];
     }
     EACH(k, @SIDE) patch[k][i] = narrowed[k];

@@ -61,7 +61,8 @@ OUTLINE bool @is_nearly_linear(const global real *levels, const global vreal *u)
     EACH(c, CORNERS) corner[c][v] = value[c] = u[@corner[c] * VARIABLES + v], largest += fabs(value[c]);
     ${N <= 20 and "UNROLL" or "ROLLED"} for (size_t i = 0; i < @NODES; i++) {
       vreal left = u[i * VARIABLES + v];
-      EACH(c, CORNERS) ${N <= 20 and ("if (%scorner_share[i][c] != 0) "):format(prefix) or ""}left -= @corner_share[i][c] * value[c];
+      EACH(c, CORNERS) ${N <= 20 and ("if (%scorner_share[i][c] != 0)"):format(prefix) or ""}
+        left -= @corner_share[i][c] * value[c];
       low = MIN(low, left), high = MAX(high, left), sum += left;
     }
     rest.low[v] = low, rest.high[v] = high, rest.sum += sum;

@@ -39,7 +39,8 @@ INLINE void @subcell_sweep${f}(const global vreal *q, const global vreal *geomet
   ROLLED for (int s = 0; s < ${N // n}; s++) {
     const int first = ${tables.slice_start(factor, N)};
     vreal u[${n}][VARIABLES], lost[${n}][VARIABLES];
-    ${loop} for (int j = 0; j < ${n}; j++) EACH(v, VARIABLES) u[j][v] = q[(first + j * ${factor.stride}) * VARIABLES + v];
+    ${loop} for (int j = 0; j < ${n}; j++)
+      EACH(v, VARIABLES) u[j][v] = q[(first + j * ${factor.stride}) * VARIABLES + v];
 %   if d > 1 then
     % include("templates/product.cl", { name = prefix .. "average" .. f, matrix = subcells.average, width = V,
     %   input = "(u[j][v] - u[0][v])", output = "lost[i][v] = u[0][v] + sum[t][v]" })
