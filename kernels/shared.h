@@ -57,12 +57,16 @@ enum {
 /* What lies beyond a face of a block is a link of four ints. The first is the place in a state of
  * the block that meets it lane for lane, and the second that of a list of its nodes. The third is
  * the handover for the flux, or 0. The fourth is 1 for the far side of a seam, which has only its
- * face's nodes. Or else the first is one of these: */
+ * face's nodes. Or else the first is one of the following, and where there is a record the
+ * fourth has a bit for each lane whose neighbour is worth prefetching. */
 enum {
   WR_HANDED = -1,    /* that block hands over the flux, and the list counts within its face */
   WR_SCATTERED = -2, /* each lane has its own neighbour, and the second is the place of a record */
   WR_SPECIAL = -3    /* likewise, and some lane has a boundary or turns its vectors */
 };
+
+/* The cpu schedule prefetches the state of the block this far on. */
+enum { WR_BLOCKS_AHEAD = 8 };
 
 /* A record: what lies beyond a face of a block whose neighbours are not one block, in ints:
  * [entry][lane]. */

@@ -31,6 +31,7 @@ library_sources = files(
   'element/points.c',
   'element/shape.c',
   'element/subcells.c',
+  'element/turns.c',
   'expr/model.c',
   'expr/program.c',
   'io/canvas.c',
@@ -74,10 +75,13 @@ library_sources = files(
   'solver/halo.c',
   'solver/layout.c',
   'solver/metrics.c',
+  'solver/patches.c',
+  'solver/roster.c',
   'solver/schedule.c',
   'solver/setup.c',
   'solver/step.c',
   'solver/transfer.c',
+  'solver/turned.c',
   'solver/wiring.c',
 )
 

@@ -87,6 +87,14 @@ class Weir:
         return self.folder / name
 
 
+def msh(nodes, elements):
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(nodes))]
+    lines += [f"{i + 1} {node}" for i, node in enumerate(nodes)]
+    lines += ["$EndNodes", "$Elements", str(len(elements))]
+    lines += [f"{i + 1} {kind} 2 1 1 {cell}" for i, (kind, cell) in enumerate(elements)]
+    return "\n".join([*lines, "$EndElements", ""])
+
+
 def read_state(path):
     with h5py.File(path) as file:
         cells = {shape: {key: value[:] for key, value in group.items()} for shape, group in file["cells"].items()}
@@ -132,4 +140,5 @@ def assert_bounded(summary):
 def assert_same_cells(a, b, tolerance=0):
     assert a["cells"].keys() == b["cells"].keys()
     for shape, cells in a["cells"].items():
-        assert np.abs(cells["u"] - b["cells"][shape]["u"]).max() <= tolerance * np.abs(cells["u"]).max()
+        difference = np.abs(cells["u"] - b["cells"][shape]["u"]).max()
+        assert difference <= tolerance * np.abs(cells["u"]).max(), difference

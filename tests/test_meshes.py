@@ -4,7 +4,7 @@ import csv
 import math
 
 import pytest
-from support import DATA, SHARED, needs_shared
+from support import DATA, SHARED, needs_shared, msh
 
 MESHES = DATA / "meshes"
 UNIFORM = """
@@ -63,14 +63,6 @@ def test_which_condition_a_face_takes(weir):
     assert faces(weir.check(case, "mesh.periodic={{'inlet',9}}"))["inlet"] == {"periodic": 4}
     assert "do not match" in weir.refusal(case, "mesh.periodic={{'inlet','arcs'}}")
     assert "'arcs', 'inlet', 'outlet'" in weir.refusal(case, "mesh.periodic={{'inlet','exit'}}")
-
-
-def msh(nodes, elements):
-    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(nodes))]
-    lines += [f"{i + 1} {node}" for i, node in enumerate(nodes)]
-    lines += ["$EndNodes", "$Elements", str(len(elements))]
-    lines += [f"{i + 1} {kind} 2 1 1 {cell}" for i, (kind, cell) in enumerate(elements)]
-    return "\n".join([*lines, "$EndElements", ""])
 
 
 SQUARE = ["0 0 0", "1 0 0", "1 1 0", "0 1 0"]

@@ -7,6 +7,7 @@
 #include "codegen/expression.h"
 #include "codegen/template.h"
 #include "element/subcells.h"
+#include "element/turns.h"
 #include "script/interpreter.h"
 
 static int claim(int *size, int count) {
@@ -27,6 +28,7 @@ wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind) 
   at.x = claim(&at.size, points * d);
   at.jacobian = claim(&at.size, kind.curved ? 0 : d * d);
   at.excess = claim(&at.size, json_object_get(programs, "transport") ? shape->faces : 0);
+  at.turn = claim(&at.size, kind.turnable);
   return at;
 }
 
@@ -140,6 +142,12 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
                                 "inverse_jacobian", at.inverse_jacobian, "mean_weight",
                                 at.mean_weight, "inverse_volume", at.inverse_volume, "excess",
                                 at.excess, "size", at.size));
+  if (kind.turnable) {
+    json_object_set_new(json_object_get(result, "at"), "turn", json_integer(at.turn));
+    json_object_set_new(
+        result, "old_node",
+        wr_json_integers(wr_turn_lattice(&pool, shape, element->order), WR_TURNS * element->nodes));
+  }
   wr_pool_free(&pool);
   return result;
 }

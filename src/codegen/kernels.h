@@ -12,6 +12,7 @@ typedef struct wr_kind {
   const wr_element *element;
   bool curved;    /* their map is not affine */
   bool aligned;   /* each reference axis is the same axis of space, so most of a normal is 0 */
+  bool turnable;  /* they may be numbered from other corners than in the mesh */
   bool clblast;   /* CLBlast applies the first factor's operator */
   int team, crew; /* on the gpu schedule: work-items a cell, and cells a work-group */
   int handovers;  /* on the cpu schedule: fluxes of faces that a work-item can hold */
@@ -39,6 +40,7 @@ typedef struct wr_geometry_layout {
   int mean_weight;      /* curved: [node] */
   int inverse_volume;   /* curved */
   int excess;           /* [face], if the model has a `transport`: see solver/metrics.c */
+  int turn;             /* turnable: see element/turns.h */
   int size;
 } wr_geometry_layout;
 

@@ -108,7 +108,7 @@ static int nodes(lua_State *lua) {
   wr_simulation *simulation = study_of(lua)->simulation;
   if (wr_simulation_fetch(simulation) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
   const wr_batch *batch = simulation->layout.batch;
-  const wr_cells *cells = batch->cells;
+  const wr_cells *cells = &simulation->solution.mesh->cells[batch->cells->shape->id];
   const wr_basis *basis = &batch->kind.element->basis;
   wr_weigher weigher = wr_weigher_new(&simulation->pool, cells, basis);
   wr_mapping mapping = wr_mapping_new(&simulation->pool, cells, &basis->nodes);

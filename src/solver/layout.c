@@ -3,64 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "mesh/curve.h"
 #include "mesh/geometry.h"
+#include "solver/roster.h"
 
-/* The cells of one kind, while their order is being chosen. */
-typedef struct roster {
-  const wr_cells *cells;
-  int count, lanes;
-  int32_t *cell; /* [rank] */
-  int32_t *rank; /* [cell of the shape], or WR_NONE for one of another kind */
-} roster;
-
-/* Whether a block's neighbours across a face form one block, lane for lane, when lane l takes the
- * cells from rank l * run onward. */
-static bool lines_up(const roster *list, int run, int block, int face) {
-  const wr_cells *cells = list->cells;
-  const wr_link *first = NULL;
-  for (int lane = 0; lane < list->lanes; lane++) {
-    if (lane * run + block >= list->count) return false;
-    const wr_link *link =
-        &cells->link[(int64_t)list->cell[lane * run + block] * cells->shape->faces + face];
-    if (link->cell == WR_NONE || link->remote || link->shape != cells->shape->id) return false;
-    if (!first) first = link;
-    if (list->rank[link->cell] != list->rank[first->cell] + lane * run ||
-        memcmp(link->vertex, first->vertex, sizeof link->vertex) != 0)
-      return false;
-  }
-  return true;
-}
-
-/* The length of run that lines up most faces, or 0 if the mesh's order has no such pattern. */
-static int choose_run(const roster *list) {
-  enum { SAMPLES = 200, PERIOD = 6 }; /* a box repeats after at most this many cells */
-  const int least = (list->count + list->lanes - 1) / list->lanes,
-            faces = list->cells->shape->faces;
-  int best = 0, most = SAMPLES * faces / 3;
-  for (int run = least; run < least + PERIOD && run <= list->count; run++) {
-    int lined_up = 0;
-    for (int i = 0; i < SAMPLES * faces; i++)
-      lined_up += lines_up(list, run, (int)(fmod(i * 0.6180339887, 1) * run), i % faces);
-    if (lined_up <= most) continue;
-    most = lined_up + lined_up / 8;
-    best = run;
-  }
-  return best;
-}
-
-/* The ranks of the first `count` cells, in an order that keeps neighbours close. */
-static int *sort_in_space(wr_pool *pool, const wr_mesh *mesh, const roster *list, int count) {
-  wr_placed *placed = WR_NEW(pool, wr_placed, count);
-  int *ranks = WR_NEW(pool, int, count);
-  for (int i = 0; i < count; i++)
-    placed[i] = (wr_placed){.cell = list->cell[i], .shape = (int32_t)list->cells->shape->id};
-  wr_sort_along_curve(mesh, placed, count);
-  for (int i = 0; i < count; i++) ranks[i] = list->rank[placed[i].cell];
-  return ranks;
-}
-
-static bool are_aligned(const roster *list) {
+static bool are_aligned(const wr_roster *list) {
   const wr_shape *shape = list->cells->shape;
   bool aligned = shape->dimension > 1 && shape->factors == shape->dimension;
   for (int i = 0; i < list->count && aligned; i++) {
@@ -73,7 +19,7 @@ static bool are_aligned(const roster *list) {
   return aligned;
 }
 
-static bool touches_seam(const roster *list, const int32_t *block) {
+static bool touches_seam(const wr_roster *list, const int32_t *block) {
   const int faces = list->cells->shape->faces;
   for (int k = 0; k < list->lanes * faces; k++)
     if (block[k / faces] != WR_NONE &&
@@ -83,11 +29,11 @@ static bool touches_seam(const roster *list, const int32_t *block) {
 }
 
 /* Takes those of the blocks in `dealt` that touch a seam, or those that do not. */
-static void add_batch(wr_layout *layout, wr_kind kind, const roster *list, const int32_t *dealt,
+static void add_batch(wr_layout *layout, wr_kind kind, const wr_roster *list, const int32_t *dealt,
                       int blocks, bool border) {
   const int lanes = list->lanes;
   wr_batch batch = {.kind = kind,
-                    .cells = list->cells,
+                    .cells = &layout->cells[list->cells->shape->id],
                     .border = border,
                     .first_slot = layout->slots,
                     .first_value = layout->values};
@@ -106,22 +52,23 @@ static void add_batch(wr_layout *layout, wr_kind kind, const roster *list, const
   layout->batch[layout->batches++] = batch;
 }
 
-static void add_kind(wr_layout *layout, wr_kind kind, const roster *list) {
+/* Whether a cell's results are the same, but for round-off, from whichever corner it is numbered.
+ * A triangle's Gauss points and a curved cell's subcells are not. */
+static bool may_turn(const wr_recipe *recipe, wr_kind kind) {
+  return kind.element->shape->id == WR_TRI && !kind.curved && !kind.element->factor[0].to_points &&
+         !recipe->gpu;
+}
+
+static void add_kind(wr_layout *layout, wr_kind kind, const wr_roster *list) {
   wr_pool pool = {0};
-  const int lanes = list->lanes, run = lanes > 1 ? choose_run(list) : 0;
-  const int blocks = run ? run : (list->count + lanes - 1) / lanes;
-  const int *order = sort_in_space(&pool, layout->solution->mesh, list, run ? run : list->count);
-  int32_t *dealt = WR_NEW(&pool, int32_t, blocks * lanes);
-  for (int slot = 0; slot < blocks * lanes; slot++) {
-    const int rank = run                  ? slot % lanes * run + order[slot / lanes]
-                     : slot < list->count ? order[slot]
-                                          : slot;
-    dealt[slot] = rank < list->count ? list->cell[rank] : WR_NONE;
-  }
   kind.aligned = !kind.curved && !layout->recipe.gpu && are_aligned(list);
+  wr_turns turns = wr_turns_of(list->cells->shape);
+  kind.turnable = may_turn(&layout->recipe, kind);
+  if (!kind.turnable) turns.count = 1;
+  const wr_deal deal = wr_deal_cells(&pool, list, &turns, layout->turn[list->cells->shape->id]);
   layout->recipe.kind[layout->recipe.kinds++] = kind;
-  add_batch(layout, kind, list, dealt, blocks, true);
-  add_batch(layout, kind, list, dealt, blocks, false);
+  add_batch(layout, kind, list, deal.cell, deal.blocks, true);
+  add_batch(layout, kind, list, deal.cell, deal.blocks, false);
   wr_pool_free(&pool);
 }
 
@@ -130,16 +77,18 @@ static void add_shape(wr_layout *layout, const wr_cells *cells) {
 
   wr_pool pool = {0};
   layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
+  layout->turn[cells->shape->id] = WR_NEW(&layout->pool, uint8_t, cells->count);
   int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
   wr_lattice(cells->shape, cells->order, lattice);
   bool *affine = WR_NEW(&pool, bool, cells->count);
   long double affine_count = 0;
   for (int cell = 0; cell < cells->count; cell++)
     affine_count += affine[cell] = wr_is_affine(cells, cell, lattice);
-  roster list = {.cells = cells,
-                 .lanes = layout->recipe.lanes,
-                 .cell = WR_NEW(&pool, int32_t, cells->count),
-                 .rank = WR_NEW(&pool, int32_t, cells->count)};
+  wr_roster list = {.mesh = layout->solution->mesh,
+                    .cells = cells,
+                    .lanes = layout->recipe.lanes,
+                    .cell = WR_NEW(&pool, int32_t, cells->count),
+                    .rank = WR_NEW(&pool, int32_t, cells->count)};
   /* A few affine cells among curved ones are not worth kernels of their own. */
   wr_team_sum(layout->solution->mesh->team, &affine_count, 1);
   const bool apart = 4 * affine_count > cells->total;
@@ -178,13 +127,14 @@ void wr_weigh_cells(const wr_mesh *mesh, const wr_method *method, const wr_devic
                     wr_load *load) {
   for (int s = 0; s < WR_SHAPES; s++) {
     wr_pool pool = {0};
-    roster list = {.cells = &mesh->cells[s],
-                   .count = mesh->cells[s].count,
-                   .lanes = wr_choose_lanes(method, device)};
+    wr_roster list = {.mesh = mesh,
+                      .cells = &mesh->cells[s],
+                      .count = mesh->cells[s].count,
+                      .lanes = wr_choose_lanes(method, device)};
     list.cell = list.rank = WR_NEW(&pool, int32_t, list.count);
     for (int cell = 0; cell < list.count; cell++) list.cell[cell] = cell;
     load[s] = (wr_load){cost_of(wr_shape_of((wr_shape_id)s), method->order),
-                        list.count && list.lanes > 1 ? choose_run(&list) : 0};
+                        list.count && list.lanes > 1 ? wr_choose_run(&list) : 0};
     wr_pool_free(&pool);
   }
 }
@@ -201,6 +151,7 @@ weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const
   WR_TRY(wr_choose_schedule(layout));
   for (int s = 0; s < WR_SHAPES; s++)
     if (solution->mesh->cells[s].total) add_shape(layout, &solution->mesh->cells[s]);
+  wr_turn_cells(&layout->pool, solution->mesh, layout->turn, layout->cells);
   const int lanes = layout->recipe.lanes, side = method->order + 1;
   layout->first_seam_value = layout->values;
   layout->seam_size = (int)pow(side, solution->mesh->dimension - 1) * solution->model->variables;

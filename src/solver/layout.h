@@ -28,7 +28,9 @@ typedef struct wr_layout {
   wr_recipe recipe;
   int batches;
   wr_batch batch[WR_MAX_BATCHES];
-  int32_t *slot[WR_SHAPES]; /* [cell] */
+  int32_t *slot[WR_SHAPES];  /* [cell] */
+  uint8_t *turn[WR_SHAPES];  /* [cell]: which of wr_turns_of numbers it on the device */
+  wr_cells cells[WR_SHAPES]; /* the mesh's, so turned */
   int slots;
   int64_t first_seam_value;
   int seam_size;  /* vectors in a block of seams */

@@ -178,7 +178,6 @@ static void measure_excess(const wr_layout *layout, const wr_batch *batch, int f
 }
 
 void wr_find_excess(wr_pool *pool, const wr_layout *layout, double *excess[WR_SHAPES]) {
-  const wr_mesh *mesh = layout->solution->mesh;
   wr_program transport;
   if (!wr_model_program(layout->recipe.model, pool, "transport", &transport)) return;
   for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
@@ -191,10 +190,10 @@ void wr_find_excess(wr_pool *pool, const wr_layout *layout, double *excess[WR_SH
   /* The two sides of a face must agree, or the scheme would not conserve. */
   for (int s = 0; s < WR_SHAPES; s++)
     for (int64_t i = 0;
-         excess[s] && i < (int64_t)mesh->cells[s].count * mesh->cells[s].shape->faces; i++) {
-      const wr_link *link = &mesh->cells[s].link[i];
+         excess[s] && i < (int64_t)layout->cells[s].count * layout->cells[s].shape->faces; i++) {
+      const wr_link *link = &layout->cells[s].link[i];
       if (!wr_is_joined(link) || link->remote) continue;
-      const int faces = mesh->cells[link->shape].shape->faces;
+      const int faces = layout->cells[link->shape].shape->faces;
       double *other = &excess[link->shape][(int64_t)link->cell * faces + link->face];
       excess[s][i] = (excess[s][i] - *other) / 2;
       *other = -excess[s][i];

@@ -1,4 +1,5 @@
 /* Between the host's order of cells and the device's blocks, a slab at a time. */
+#include "element/turns.h"
 #include "solver/internal.h"
 #include "solver/metrics.h"
 
@@ -74,6 +75,8 @@ wr_buffer *wr_send_geometry(wr_solver *solver, const wr_batch *batch, const doub
     for (int slot = part.first; slot < part.end; slot++) {
       wr_survey(&surveyor, batch->cell[slot], geometry);
       geometry[surveyor.at.live] = !wr_is_filler(layout, batch, slot);
+      if (batch->kind.turnable)
+        geometry[surveyor.at.turn] = layout->turn[WR_TRI][batch->cell[slot]];
       for (int f = 0; excess && f < faces; f++)
         geometry[surveyor.at.excess + f] = excess[(int64_t)batch->cell[slot] * faces + f];
       for (int k = 0; k < size; k++) in_slab(&part, slot)[k * lanes] = geometry[k];
@@ -84,19 +87,31 @@ wr_buffer *wr_send_geometry(wr_solver *solver, const wr_batch *batch, const doub
   return buffer;
 }
 
+/* [turn][value]: where each of a cell's values on the device is on the host. */
+static int *list_host_places(wr_pool *pool, const wr_element *element, int variables) {
+  const int *old = wr_turn_lattice(pool, element->shape, element->order);
+  const int count = wr_turns_of(element->shape).count * element->nodes * variables;
+  int *places = WR_NEW(pool, int, count);
+  for (int k = 0; k < count; k++) places[k] = old[k / variables] * variables + k % variables;
+  return places;
+}
+
 void wr_send_state(wr_solver *solver, wr_buffer *state) {
   const wr_layout *layout = solver->layout;
   const wr_solution *solution = layout->solution;
   const int lanes = layout->recipe.lanes;
+  wr_pool pool = {0};
   for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     const int shape = (int)batch->cells->shape->id;
     const int size = batch->kind.element->nodes * solution->model->variables;
+    const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
     for (slab part = {.batch = batch, .lanes = lanes, .size = size}; next_slab(&part);) {
       for (int slot = part.first; slot < part.end; slot++) {
         const double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
         double *to = in_slab(&part, slot);
-        for (int i = 0; i < size; i++) to[i * lanes] = u[i];
+        const int *place = places + layout->turn[shape][batch->cell[slot]] * size;
+        for (int i = 0; i < size; i++) to[i * lanes] = u[place[i]];
       }
       send_slab(solver, &part, state, batch->first_value * lanes);
     }
@@ -108,15 +123,18 @@ void wr_send_state(wr_solver *solver, wr_buffer *state) {
       send_slab(solver, &part, solver->launch[k].marks, 0);
     }
   }
+  wr_pool_free(&pool);
 }
 
 weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
   const wr_layout *layout = solver->layout;
   const int lanes = layout->recipe.lanes;
+  wr_pool pool = {0};
   for (int k = 0; k < layout->batches; k++) {
     const wr_batch *batch = &layout->batch[k];
     const int shape = (int)batch->cells->shape->id;
     const int size = batch->kind.element->nodes * solution->model->variables;
+    const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
     for (slab part = {.batch = batch, .lanes = lanes, .size = size}; next_slab(&part);) {
       receive_slab(solver, &part, solver->state[solver->tally[WR_PARITY]],
                    batch->first_value * lanes);
@@ -124,7 +142,8 @@ weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
         if (wr_is_filler(layout, batch, slot)) continue;
         double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
         const double *from = in_slab(&part, slot);
-        for (int i = 0; i < size; i++) u[i] = from[i * lanes];
+        const int *place = places + layout->turn[shape][batch->cell[slot]] * size;
+        for (int i = 0; i < size; i++) u[place[i]] = from[i * lanes];
       }
     }
     for (slab part = {.batch = batch, .lanes = lanes, .size = 2}; next_slab(&part);) {
@@ -136,6 +155,7 @@ weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
       }
     }
   }
+  wr_pool_free(&pool);
   solution->time = solver->pace.time + solver->pace.time_rest;
   solution->step = solver->pace.steps;
   return wr_device_wait(solver->device);

@@ -2,8 +2,9 @@
 
 #include "shared.h"
 #include "solver/layout.h"
+#include "solver/roster.h"
 
-enum { MOST_LANES = 16, MOST_LISTS = 512 };
+enum { MOST_LISTS = 512 };
 
 /* The lists of outer nodes made so far for one face of one shape. There is one for each way in
  * which a neighbour can lie against it. */
@@ -57,11 +58,24 @@ static bool is_opposite(const wr_shape *shape, int face, const wr_link *link) {
   return same;
 }
 
+/* A bit for each lane whose neighbour is unlikely to be in the cache: not in a block that was just
+ * passed, or that the kernel has already asked for. */
+static int far_lanes(const wr_layout *layout, const wr_batch *batch, int block, const int *place) {
+  enum { REMEMBERED = 32 };
+  const int64_t size = (int64_t)batch->kind.element->nodes * layout->recipe.model->variables;
+  int far = 0;
+  for (int lane = 0; lane < layout->recipe.lanes; lane++) {
+    const int64_t ahead = (place[lane] / layout->recipe.lanes - batch->first_value) / size - block;
+    if (ahead < -REMEMBERED || ahead >= WR_BLOCKS_AHEAD) far |= 1 << lane;
+  }
+  return far;
+}
+
 static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch *batch, int block,
                       int face, known_lists *known) {
   const int lanes = layout->recipe.lanes;
   const wr_cells *cells = batch->cells;
-  int record[WR_BEYOND_SIZE][MOST_LANES] = {{0}};
+  int record[WR_BEYOND_SIZE][WR_MAX_LANES] = {{0}};
   const bool seam =
       cells->link[(int64_t)batch->cell[block * lanes] * cells->shape->faces + face].remote;
   bool lined_up = true, special = false;
@@ -91,7 +105,8 @@ static void wire_face(wr_wiring *wiring, const wr_layout *layout, const wr_batch
   const int entry[4] = {lined_up  ? record[WR_BEYOND_STATE][0] / lanes
                         : special ? WR_SPECIAL
                                   : WR_SCATTERED,
-                        lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records), 0, seam};
+                        lined_up ? record[WR_BEYOND_NODES][0] : ints_in(&wiring->records), 0,
+                        lined_up ? seam : far_lanes(layout, batch, block, record[WR_BEYOND_STATE])};
   wr_text_append(&wiring->links[batch - layout->batch], entry, sizeof entry);
   for (int k = 0; !lined_up && k < WR_BEYOND_SIZE; k++)
     wr_text_append(&wiring->records, record[k], (size_t)lanes * sizeof(int));

@@ -106,10 +106,11 @@ INLINE void @cross(const global vreal *state, const global vreal *q, const globa
 // Asks for the states that a face of a later block will be the first to touch.
 INLINE void @fetch_opposite(const global vreal *state, const global int *records, const global int *node_lists,
                             int4 link, int face) {
-  if (link.x == WR_SCATTERED) {
-    const @neighbours far = @find_neighbours(state, records + link.y, node_lists);
-    EACH(lane, LANES) for (size_t j = 0; j < @face_size(face); j++)
-      FETCH(far.cell[lane] + far.nodes[lane][j] * (size_t)LANES, VARIABLES);
+  for (int far = link.x == WR_SCATTERED ? link.w : 0; far; far &= far - 1) {
+    const global int *record = records + link.y + 31 - clz(far & -far);
+    const global real *cell = (const global real *)state + record[WR_BEYOND_STATE * LANES];
+    const global int *nodes = node_lists + record[WR_BEYOND_NODES * LANES];
+    for (size_t j = 0; j < @face_size(face); j++) FETCH(cell + nodes[j] * (size_t)LANES, VARIABLES);
   }
   if (link.x < 0) return;
   ${widest <= 16 and alike and "UNROLL" or "ROLLED"} for (size_t j = 0; j < @face_size(face); j++)

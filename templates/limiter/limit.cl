@@ -53,10 +53,30 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
 % include("templates/limiter/" .. limiter .. ".cl")
 
 % end
+% if old_node then
+constant short @old_node[] = ${old_node};
+
+// The path of a search follows the numbering, so this goes back to the mesh's own: see src/element/turns.h.
+INLINE void @turn_back(vreal turn, vreal d[][VARIABLES]) {
+  if (!ANY(turn != 0)) return;
+  EACH(v, VARIABLES) {
+    vreal turned[@NODES];
+    @EACH_NODE(i) turned[i] = d[i][v];
+    // Turns 1 and 2 undo each other.
+    @EACH_NODE(i)
+      d[i][v] = turn == 1 ? turned[@old_node[2 * @NODES + i]]
+          : turn == 2 ? turned[@old_node[@NODES + i]] : d[i][v];
+  }
+}
+
+% end
 OUTLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {
   squeeze cell;
   vreal d[@NODES][VARIABLES], varies, theta = @prepare(geometry, levels, u, &cell, &outcome->fault, &varies);
   @EACH_NODE(i) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
+% if old_node then
+  @turn_back(geometry[${at.turn}], d);
+% end
 % if limiter == "nodal" then
   theta = @reach_nodes(&cell, d, theta);
 % else
@@ -70,6 +90,8 @@ OUTLINE void @limit(const global vreal *geometry, const global real *levels, glo
 % end
   outcome->theta = theta = varies > 0 ? theta : 1;
   if (!ANY(theta < 1)) return;
-  @EACH_NODE(i)
-    EACH(v, VARIABLES) u[i * VARIABLES + v] = theta < 1 ? cell.mean[v] + theta * d[i][v] : u[i * VARIABLES + v];
+  @EACH_NODE(i) EACH(v, VARIABLES) {
+    const vreal now = u[i * VARIABLES + v];
+    u[i * VARIABLES + v] = theta < 1 ? cell.mean[v] + theta * (now - cell.mean[v]) : now;
+  }
 }
