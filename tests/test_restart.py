@@ -50,6 +50,16 @@ def test_a_signal_pauses_and_a_restart_matches_bit_for_bit(weir, number):
     assert_same_results(weir, weir.folder / "unbroken")
 
 
+def test_a_warning_before_the_first_step_is_not_lost(weir):
+    case = weir.script('print("loading")\n' + case_path("sod").read_text())
+    command = [PROGRAM, "run", case, "--out", weir.out, "--set=time.stop=10"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        assert "loading" in process.stderr.readline()
+        process.send_signal(signal.SIGUSR1)
+        assert "--restart" in process.communicate()[1] and process.returncode == 1
+    assert weir.state("checkpoint.h5")["time"] < 10
+
+
 @pytest.mark.parametrize("kills", [3, full(50)])
 def test_a_killed_run_goes_on(weir, kills):
     seconds = weir.run("woodward_colella", SETS, out=weir.folder / "unbroken")["seconds"]

@@ -29,6 +29,9 @@ typedef struct cli_command {
 extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample,
     cli_plot, cli_verify, cli_bench;
 
+/* cli/run.c. It must come before any thread starts. */
+void cli_hold_warnings(void);
+
 /* cli/launch.c. Returns the communicator for a run with these words, or NULL if it is alone. Of the
  * ranks of a run, only one speaks. */
 const void *cli_join(char **words);

@@ -116,7 +116,10 @@ static weir_status perform(const cli_command *command, int count, char **words) 
   if (!settings) return WEIR_FAILED;
   cli_arguments arguments = {.options = WEIR_OPTIONS};
   arguments.options.settings = settings;
-  if (command == &cli_run) arguments.options.communicator = cli_join(words);
+  if (command == &cli_run) {
+    cli_hold_warnings();
+    arguments.options.communicator = cli_join(words);
+  }
   weir_status status = parse(command, words, settings, &arguments);
   if (status == WEIR_OK) status = command->perform(&arguments);
   cli_part(arguments.options.communicator);

@@ -19,8 +19,20 @@ static void catch_signals(void) {
                                    .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGTERM, &action, NULL);
-  /* Batch systems can send this one well before they end a job. */
-  sigaction(SIGUSR1, &action, NULL);
+}
+
+/* Batch systems can send SIGUSR1 well before they end a job. LLVM, in a driver, would take it for
+ * its own, so it is blocked and left pending. */
+void cli_hold_warnings(void) {
+  sigset_t warning;
+  sigemptyset(&warning);
+  sigaddset(&warning, SIGUSR1);
+  sigprocmask(SIG_BLOCK, &warning, NULL);
+}
+
+static bool must_pause(void) {
+  sigset_t pending;
+  return interrupted || (sigpending(&pending) == 0 && sigismember(&pending, SIGUSR1) == 1);
 }
 
 typedef struct meter {
@@ -38,7 +50,7 @@ static int show_progress(void *context, double time, double stop, long long step
     *self = (meter){self->terminal, true, false, time, now, -HUGE_VAL};
     if (!interrupted) catch_signals();
   }
-  if (!cli_speaks() || now - self->shown < (self->terminal ? 0.1 : 5)) return interrupted;
+  if (!cli_speaks() || now - self->shown < (self->terminal ? 0.1 : 5)) return must_pause();
   self->shown = now;
   if (self->terminal) {
     fputs("\r[", stderr);
@@ -53,7 +65,7 @@ static int show_progress(void *context, double time, double stop, long long step
     fprintf(stderr, ", %ld:%02ld:%02ld left", left / 3600, left / 60 % 60, left % 60);
   }
   fputs(self->terminal ? "\033[K" : "\n", stderr);
-  return interrupted;
+  return must_pause();
 }
 
 static void show_summary(const json_t *summary) {
