@@ -48,15 +48,14 @@ INLINE void @advance(const @operators *operators, const global vreal *start, con
   @complete(q, geometry, time, loss);
 
   // A variable at a time, so that the extent stays in registers.
-  vreal total = 0;
+  box->sum = 0;
   ROLLED for (size_t v = 0; v < VARIABLES; v++) {
-    vreal low = INFINITY, high = -INFINITY;
+    vreal low = INFINITY, high = -INFINITY, total = -0.0f;
     _Pragma("unroll ${N <= 20 and N or 8}") for (size_t i = 0; i < @NODES; i++) {
       const size_t k = i * VARIABLES + v;
       const vreal next = u[k] = next_stage(start[k], q[k], loss[i][v], dt, share);
       low = MIN(low, next), high = MAX(high, next), total += next;
     }
-    box->low[v] = low, box->high[v] = high;
+    box->low[v] = low, box->high[v] = high, box->sum += total;
   }
-  box->sum = total;
 }
