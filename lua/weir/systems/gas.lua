@@ -37,8 +37,9 @@ function gas.flow(model, q)
     flow.momentum[d] = q[species + d]
     flow.velocity[d] = q[species + d] * flow.inverse
   end
-  flow.p = (gamma - 1) * (flow.energy - 0.5 * dot(flow.momentum, flow.velocity))
-  flow.sound = math.sqrt(gamma * flow.p * flow.inverse)
+  local internal = flow.energy - 0.5 * dot(flow.momentum, flow.velocity)
+  flow.p = (gamma - 1) * internal
+  flow.sound = math.sqrt(gamma * (gamma - 1) * flow.inverse * internal)
   return flow
 end
 
