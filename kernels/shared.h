@@ -65,8 +65,13 @@ enum {
   WR_SPECIAL = -3    /* likewise, and some lane has a boundary or turns its vectors */
 };
 
+/* The first block of one of the cpu schedule's runs. Later runs are shorter, so that the threads
+ * finish together. */
+#define WR_RUN_START(blocks, run, runs)                                                            \
+  ((int)((blocks) - (long)(blocks) * ((runs) - (run)) / (runs) * ((runs) - (run)) / (runs)))
+
 /* The cpu schedule prefetches the state of the block this far on. */
-enum { WR_BLOCKS_AHEAD = 8 };
+enum { WR_BLOCKS_AHEAD = 3 };
 
 /* A record: what lies beyond a face of a block whose neighbours are not one block, in ints:
  * [entry][lane]. */

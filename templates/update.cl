@@ -49,7 +49,7 @@ INLINE vreal @rate(const global vreal *geometry, const global vreal *state, int 
 % if not curved then
   EACH(k, ${#used}) size[k] = share[k] * @normal(geometry, 0, face[k], n[k]);
 % end
-  for (int i = first; i < @NODES; i += stride) {
+  ${schedule == "cpu" and '_Pragma("unroll 2") ' or ""}for (int i = first; i < @NODES; i += stride) {
     vreal u[VARIABLES], x[DIMENSION], speed, rate = 0;
     EACH(v, VARIABLES) u[v] = state[i * VARIABLES + v];
     @position(geometry, i, x);

@@ -109,7 +109,7 @@ function driver.bind(mesh)
   if mesh.dimension == 3 and case.order > 6 then
     check.fail(check.child(check.root, "order"), "'order' must be from 1 to 6 in 3D, got %d", case.order)
   end
-  system = System.new(case.system, mesh.dimension, check.child(check.root, "system"))
+  system = System.new(case.system, mesh.dimension, check.child(check.root, "system"), case.precision == "single")
   local place = check.child(check.root, "boundary")
   local conditions, keys, numbers = boundary.match(case.boundary, mesh.groups, place), check.keys(case.boundary), {}
   for i, key in ipairs(keys) do numbers[key] = i - 1 end

@@ -102,10 +102,11 @@ end
 ---@param value { constructor: string, options: table, define: function? } from weir.system
 ---@param dimension integer
 ---@param at weir.Place
+---@param single boolean whether it will run in single precision
 ---@return weir.System
-function System.new(value, dimension, at)
+function System.new(value, dimension, at, single)
   local place = check.inside(at, value.constructor)
-  local definition = value.define and value.define(dimension, value.options, place) or value.options
+  local definition = value.define and value.define(dimension, value.options, place, single) or value.options
   local self = setmetatable(definition_keys(definition, place), System)
   self.dimension, self.place = dimension, place
   self.given = self.primitives and self.primitives.names or self.variables

@@ -98,7 +98,7 @@ int wr_work_groups(const wr_layout *layout, const wr_batch *batch) {
   const int units = layout->device.units;
   const double share = (double)batch->blocks * recipe->lanes / layout->slots;
   const double runs =
-      layout->solution->mesh->team ? units + 16 * (units - 1) * share : 8 * fmax(units, 4);
+      layout->solution->mesh->team ? units + 16 * (units - 1) * share : 4 * fmax(units, 4);
   return (int)fmin(fmin(ceil(values / LEAST_VALUES), fmax(runs, batch->blocks / 512.0)),
                    batch->blocks);
 }

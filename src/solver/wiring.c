@@ -152,8 +152,8 @@ void wr_wiring_init(wr_wiring *wiring, const wr_layout *layout) {
         wire_face(wiring, layout, batch, block, face, &known[face]);
     const int64_t groups = wr_work_groups(layout, batch);
     for (int64_t k = 0; batch->kind.handovers && k < groups; k++)
-      plan_handovers(wiring, layout, batch, (int)(batch->blocks * k / groups),
-                     (int)(batch->blocks * (k + 1) / groups), known);
+      plan_handovers(wiring, layout, batch, WR_RUN_START(batch->blocks, k, groups),
+                     WR_RUN_START(batch->blocks, k + 1, groups), known);
   }
 }
 

@@ -19,8 +19,8 @@ INLINE void @run(ARGUMENTS, int item, int items) {
   @operators operators;
   @set_up(&operators);
 % end
-  const int end = (long)blocks * (item + 1) / items;
-  for (int block = (long)blocks * item / items; block < end; block++) {
+  const int end = WR_RUN_START(blocks, item + 1, items);
+  for (int block = WR_RUN_START(blocks, item, items); block < end; block++) {
     const int size = @NODES * VARIABLES, offset = first_value + block * size;
     const global vreal *q = from + offset, *geometry = geometries + (size_t)block * ${at.size};
     global vreal *u = to + offset;

@@ -31,7 +31,7 @@ INLINE void @apply${f}(const @entry${f} *entries, int column, vreal *orbit, vrea
 
 INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const global vreal *geometry,
     const global real *levels, const global vreal *const *ahead, const vreal *area, vreal across[][VARIABLES],
-    vreal outflow[][VARIABLES]) {
+    vreal outflow[][VARIABLES]${fused and (", const %sgoal *goal"):format(prefix) or ""}) {
   enum { SLICES = ${N // factor.nodes} };
   ROLLED for (int s = 0; s < SLICES; s++) {
     const int first = ${tables.slice_start(factor, N)};
@@ -48,6 +48,8 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
         if (part < (column + 1) * ${parts} / ${d * orbits})
           @fetch(ahead, (s * VARIABLES + v) * ${parts} + part, SLICES * VARIABLES * ${parts});
 % end
+        // A first point that is its own mirror image has nothing left once the base is taken from it.
+        if (o == 0 && @points${f}[0][${G - 1}] == 0) continue;
         EACH(g, ${G}) orbit[g] = along[@points${f}[o][g]][k][v];
         hadamard(orbit, ${G});
         orbit[0] -= ${G} * along[0][k][v];
@@ -62,6 +64,9 @@ INLINE void @sweep${f}(const @entry${f} *entries, const global vreal *q, const g
         EACH(g, ${G}) orbit[g] = result[@result${f}[o][g]];
         @deliver${f}(orbit, first, o, v, outflow);
       }
+% if fused then
+      @finish(goal, q, v, outflow);
+% end
     }
   }
 }

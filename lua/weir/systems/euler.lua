@@ -27,10 +27,12 @@ end
 ---@param dimension integer
 ---@param given table
 ---@param place weir.Place
+---@param single boolean
 ---@return weir.Definition
-return function(dimension, given, place)
+return function(dimension, given, place, single)
   local options = option_keys(given, place)
-  local model = { dimension = dimension, densities = { "rho" }, gamma = function() return options.gamma end }
+  local model = { dimension = dimension, densities = { "rho" }, single = single }
+  function model.gamma() return options.gamma end
   local velocities, unused = common.components(dimension)
   local definition = gas.definition(model)
   definition.primitives = {

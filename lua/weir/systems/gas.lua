@@ -10,6 +10,7 @@ local dot, where = weir.dot, weir.where
 ---@class weir.Gas
 ---@field dimension integer
 ---@field densities string[] the names of the conserved densities
+---@field single boolean its precision
 ---@field gamma fun(q: weir.State): weir.Value the ratio of specific heats
 
 ---@class weir.Flow
@@ -37,7 +38,10 @@ function gas.flow(model, q)
     flow.momentum[d] = q[species + d]
     flow.velocity[d] = q[species + d] * flow.inverse
   end
-  local internal = flow.energy - 0.5 * dot(flow.momentum, flow.velocity)
+  -- The second form need not wait for the division, but in some units its square is beyond a single's range.
+  local kinetic = model.single and 0.5 * dot(flow.momentum, flow.velocity)
+    or 0.5 * dot(flow.momentum, flow.momentum) * flow.inverse
+  local internal = flow.energy - kinetic
   flow.p = (gamma - 1) * internal
   flow.sound = math.sqrt(gamma * (gamma - 1) * flow.inverse * internal)
   return flow

@@ -18,13 +18,14 @@ local LEAST_FRACTION = -1e-16
 ---@param dimension integer
 ---@param given table
 ---@param place weir.Place
+---@param single boolean
 ---@return weir.Definition
-return function(dimension, given, place)
+return function(dimension, given, place, single)
   local options = option_keys(given, place)
   local species, densities, fractions = #options.gamma, {}, {}
   if options.cv then check.list(check.positive, species, species)(options.cv, check.child(place, "cv")) end
   for s = 1, species do densities[s], fractions[s] = "rho_" .. s, "Y" .. s end
-  local model = { dimension = dimension, densities = densities }
+  local model = { dimension = dimension, densities = densities, single = single }
   function model.gamma(q)
     local cp, cv = 0, 0
     for s = 1, species do
