@@ -4,7 +4,7 @@ import csv
 import math
 
 import pytest
-from support import DATA, SHARED, needs_shared, msh
+from support import DATA, SHARED, msh, needs_shared
 
 MESHES = DATA / "meshes"
 UNIFORM = """

@@ -19,12 +19,13 @@ local function wave(x, y, z)
   local front = jump * (x + 0.31 * y + 0.17 * (z or 0) < 0.52 and 1 or 0)
   return 1 + 0.2 * math.sin(5 * x + 3 * y + 2 * (z or 0)) + front
 end
+local function flow(...) return { rho = wave(...), u = 0.3, v = -0.2, w = d > 2 and 0.1 or 0, p = wave(...) } end
 local function swirl(x, y) return { table.unpack({ 0.5 - y, x - 0.5, 0.3 }, 1, d) } end
 return weir.case {
   system = gas and weir.euler {} or weir.advection { velocity = swirl, bounds = { 0.8, 2.2 } },
   mesh = weir.gmsh { file = "mesh.msh" },
   order = 2,
-  initial = gas and function(...) return { rho = wave(...), u = 0.3, v = -0.2, w = d > 2 and 0.1 or 0, p = wave(...) } end or wave,
+  initial = gas and flow or wave,
   boundary = { default = gas and "wall" or "outflow" },
   time = { stop = 0.004, dt = 4e-4 },
   output = { vtu = false, picture = false },
