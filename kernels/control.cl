@@ -95,19 +95,3 @@ kernel void stream(const global real4 *a, const global real4 *b, global real4 *s
   const long group = get_group_id(0), groups = get_num_groups(0), end = count * (group + 1) / groups;
   for (long i = count * group / groups + get_local_id(0); i < end; i += get_local_size(0)) sum[i] = a[i] + b[i];
 }
-
-// Copies the points along a rank's seams from a state to a message, or from one that came back.
-kernel void copy_seams(global real *state, global real *message, const global int *places, int points,
-                       int variables, int lanes, int inward) {
-  const long group = get_group_id(0), groups = get_num_groups(0), end = points * (group + 1) / groups;
-  for (long i = points * group / groups + get_local_id(0); i < end; i += get_local_size(0)) {
-    global real *point = state + places[inward * points + i];
-    for (int v = 0; v < variables; v++) {
-#if defined(__x86_64__) || defined(__aarch64__)
-      __builtin_prefetch((void *)(size_t)(state + places[inward * points + min(i + 32, end - 1)] + v * lanes));
-#endif
-      if (inward) point[v * lanes] = message[i * variables + v];
-      else message[i * variables + v] = point[v * lanes];
-    }
-  }
-}

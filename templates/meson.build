@@ -28,6 +28,7 @@ templates_files = files(
   'product.cl',
   'program.cl',
   'prologue.cl',
+  'seams.cl',
   'shock/blend.cl',
   'shock/subcells.cl',
   'shock/switch.cl',

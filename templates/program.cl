@@ -50,6 +50,8 @@ typedef int real_mask;
 
 % include("templates/arguments.cl")
 
+% include("templates/seams.cl")
+
 % include("templates/physics.cl")
 % if limiting then
 

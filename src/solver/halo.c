@@ -63,10 +63,8 @@ static void queue_copy(wr_solver *solver, int state, bool inward) {
                                                         : 64;
   const int groups =
       layout->recipe.gpu ? (solver->halo.points + group - 1) / group : layout->device.units;
-  wr_kernel_launch(
-      solver->device, solver->halo.copy[state][inward], (size_t)groups, (size_t)group,
-      (int[]){solver->halo.points, layout->recipe.model->variables, layout->recipe.lanes, inward},
-      4);
+  wr_kernel_launch(solver->device, solver->halo.copy[state][inward], (size_t)groups, (size_t)group,
+                   (int[]){solver->halo.points, inward}, 2);
 }
 
 void wr_halo_begin(wr_solver *solver, int state) {
