@@ -1,5 +1,6 @@
 #include <math.h>
 #include <mpi.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
@@ -8,6 +9,8 @@
 #include "base/team.h"
 
 enum { MESSAGE_SIZE = 8192, CARRIED = 4, PATIENCE = 20 /* seconds */ };
+
+static const double BRIEFLY = 2e-5, AT_LENGTH = 0.02; /* seconds */
 
 typedef struct verdict {
   weir_status status;
@@ -30,21 +33,24 @@ struct wr_team {
   int *counts;           /* four a rank */
 };
 
-/* MPI's own wait spins, which would take a core from a CPU device that is still at work. */
-static bool await(MPI_Request *requests, int count, double patience) {
+/* MPI's own wait spins, which would take a core from a CPU device that is still at work. This one
+ * only does for `eager` seconds, and then sleeps between looks. */
+static bool await(MPI_Request *requests, int count, double eager, double patience) {
   const double began = wr_seconds();
   for (int done = 0;;) {
     MPI_Testall(count, requests, &done, MPI_STATUSES_IGNORE);
     const double waited = wr_seconds() - began;
     if (done || waited > patience) return done;
-    if (waited > 2e-5)
-      nanosleep(&(struct timespec){.tv_nsec = (long)fmin(1e6, 1e8 * waited)}, NULL);
+    if (waited > eager)
+      nanosleep(&(struct timespec){.tv_nsec = (long)fmin(1e6, 3e8 * waited)}, NULL);
+    else if (waited > BRIEFLY)
+      sched_yield();
   }
 }
 
 static void reduce(wr_team *team, void *values, int count, MPI_Datatype type, MPI_Op operation) {
   MPI_Iallreduce(MPI_IN_PLACE, values, count, type, operation, team->all, team->requests);
-  await(team->requests, 1, HUGE_VAL);
+  await(team->requests, 1, AT_LENGTH, HUGE_VAL);
 }
 
 /* What every collective call begins with. It also takes the greatest of a few `values`. */
@@ -58,7 +64,7 @@ static weir_status muster(wr_team *team, weir_status status, bool leaving, doubl
     for (int i = 0; i < count; i++) votes[3 + i] = values[i];
     MPI_Iallreduce(MPI_IN_PLACE, votes, 3 + CARRIED, MPI_DOUBLE, MPI_MAX, team->all,
                    team->requests);
-    if (!await(team->requests, 1, patience)) {
+    if (!await(team->requests, 1, AT_LENGTH, patience)) {
       fprintf(stderr, "%s\n", wr_message());
       MPI_Abort(team->all, (int)status);
     }
@@ -211,5 +217,5 @@ void wr_team_trade(wr_team *team, const wr_peer *peers, int count, const void *s
     MPI_Isend((const char *)sent + at, peers[k].bytes, MPI_BYTE, peers[k].rank, 0, team->all,
               &team->requests[2 * k + 1]);
   }
-  await(team->requests, 2 * count, HUGE_VAL);
+  await(team->requests, 2 * count, BRIEFLY, HUGE_VAL);
 }
