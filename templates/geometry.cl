@@ -5,7 +5,8 @@
 % for _, face in ipairs(faces) do table.move(face.nodes, 1, #face.nodes, #face_nodes + 1, face_nodes) end
 enum { @NODES = ${N}, @FACES = ${#faces}, @FACE_NODES = ${total} };
 % -- Unrolled on a GPU, these loops would spill registers.
-#define @EACH_NODE(i) ${schedule == "gpu" and "ROLLED " or N * V <= 40 and "UNROLL " or ""}for (int i = 0; i < @NODES; i++)
+% local pragma = schedule == "gpu" and "ROLLED " or N * V <= 40 and "UNROLL " or ""
+#define @EACH_NODE(i) ${pragma}for (int i = 0; i < @NODES; i++)
 constant real @reference[@NODES][DIMENSION] = ${nodes};
 constant real @weight[@NODES] = ${weight};
 constant real @face_normal[@FACES][DIMENSION] = ${tables.pluck(faces, "normal")};

@@ -13,7 +13,7 @@ import tempfile
 
 from live import CASE, ratio
 
-ROUNDS = 7
+ROUNDS = 15
 
 
 def run(weir: str, folder: str, ranks: int, n: int, steps: int) -> dict:

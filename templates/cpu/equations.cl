@@ -65,7 +65,8 @@ INLINE void @advance(const @operators *operators, const global vreal *start, con
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) loss[i][v] = product[i % ${n} * row + i / ${n} * VARIABLES + v];
 % end
 % for f = clblast and 1 or 0, #factors - 1 do
-  @sweep${f}(operators->entries${f}, q, geometry, levels, ahead, out->area, out->across, loss${fused and ", &goal" or ""});
+  @sweep${f}(operators->entries${f}, q, geometry, levels, ahead, out->area, out->across,
+      loss${fused and ", &goal" or ""});
 % end
   @complete(q, geometry, time, loss);
 

@@ -53,7 +53,11 @@
     }
 % end
     const bool last = stage == 0 || stage == 3;
-    fastest[item] = ${limit_only and "0" or ("last && c < cells ? %srate(geometry + c * %d, to + offset + c * %sVALUES, member, %sTEAM) : 0"):format(prefix, at.size, prefix, prefix)};
+% if limit_only then
+    fastest[item] = 0;
+% else
+    fastest[item] = last && c < cells ? @rate(geometry + c * ${at.size}, to + offset + c * @VALUES, member, @TEAM) : 0;
+% end
     barrier(CLK_LOCAL_MEM_FENCE);
     if (item < cells) {
       real rate = last ? ${limit_only and "0" or "marks[2 * (first + item)]"} : 0, total = 0;

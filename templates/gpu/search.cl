@@ -72,7 +72,8 @@ INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, rea
       least = slack / closing, noise = 0;
       EACH(v, VARIABLES) {
         normal[v] = inward[v];
-        noise += fabs(inward[v]) * (${bound.gradient and "" or "cell->fixed[v] / 8 + "}cell->scaled[v] * ${1 / (16 + condition)});
+        noise += fabs(inward[v]) *
+            (${bound.gradient and "" or "cell->fixed[v] / 8 + "}cell->scaled[v] * ${1 / (16 + condition)});
       }
     }
   }

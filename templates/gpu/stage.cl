@@ -91,7 +91,8 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
 %   local function use(column, value)
 %     if not (clblast and d > 1) then return ("loss[k][v] += %soperator%d[own][%s] * (%s);"):format(prefix,
 %       factor.number, column, value) end
-%     return ("if (phase == 0 && j %% %d == own) operands[(%s) * row + (cell * %d + s) * VARIABLES + v] = %s;"):format(n, column, N // n, value)
+%     return ("if (phase == 0 && j %% %d == own) operands[(%s) * row + (cell * %d + s) * VARIABLES + v] = %s;")
+%       :format(n, column, N // n, value)
 %   end
 
     // Along reference axis ${factor.axis + a}. The flux at a slice's first point is taken from all the others.
@@ -124,7 +125,8 @@ INLINE real @face_flux(const global real *state, const global real *q, const glo
           EACH(v, VARIABLES) base[k][v] = held[c][head][v], slanted[k][v] ${a > 0 and "+=" or "="} base[k][v];
 %   for _, facet in ipairs { a, a == d - 1 and d or nil } do
           ROLLED for (int j = 0; j < ${m}; j++) EACH(v, VARIABLES)
-            ${use(d * points + facet * m .. " + j", ("across[c][%sface_start[%d] + s * %d + j][v] %s"):format(prefix, factor.first_face + facet, m, facet < d and "+ base[k][v]" or "- slanted[k][v]"))}
+%     local crossing = ("across[c][%sface_start[%d] + s * %d + j][v]"):format(prefix, factor.first_face + facet, m)
+            ${use(d * points + facet * m .. " + j", crossing .. (facet < d and " + base[k][v]" or " - slanted[k][v]"))}
 %   end
         }
         ROLLED for (int j = 0; j < min(${n}, ${points} - done); j++) EACH(v, VARIABLES)
