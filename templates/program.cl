@@ -26,11 +26,21 @@ typedef int real_mask;
 #define ROLLED _Pragma("nounroll")
 #define EACH(i, count) UNROLL for (int i = 0; i < (count); i++)
 #define LANE(vector, lane) (((real *)&(vector))[lane])
+// Prefetches of `count` vectors, to be read or to be written. A line that another core has read must be claimed from
+// it, or the store waits. Drivers target processors older than x86's instruction for that, which those ignore.
+#define EACH_LINE(at, count, ask) \
+  EACH(line, ((count) * (int)sizeof(vreal) + 63) / 64) ask((char *)(size_t)(at) + 64 * line)
+#if defined(__x86_64__)
+#define CLAIM_LINE(at) __asm__ volatile("prefetchw %0" : : "m"(*(at)))
+#else
+#define CLAIM_LINE(at) __builtin_prefetch(at, 1)
+#endif
 #if defined(__x86_64__) || defined(__aarch64__)
-#define FETCH(at, count) \
-  EACH(line, ((count) * (int)sizeof(vreal) + 63) / 64) __builtin_prefetch((char *)(size_t)(at) + 64 * line)
+#define FETCH(at, count) EACH_LINE(at, count, __builtin_prefetch)
+#define CLAIM(at, count) EACH_LINE(at, count, CLAIM_LINE)
 #else
 #define FETCH(at, count)
+#define CLAIM(at, count)
 #endif
 // Has a value worked out here and not later. Left to itself, the compiler orders a long run of sums
 // for latency, and with only 16 registers spills most of their terms.

@@ -1,9 +1,10 @@
 % -- From a block's state and the fluxes through its faces to its next stage, by one work-item.
-// Asks for one of `parts` equal parts of the values that a later block will need from each state. The
-// sweeps do so a little at a time, since a burst of requests stalls the processor.
+// Asks for one of `parts` equal parts of the values that a later block will read from two states and write to a
+// third. The sweeps do so a little at a time, since a burst of requests stalls the processor.
 INLINE void @fetch(const global vreal *const *ahead, size_t part, int parts) {
   const int count = (@NODES * VARIABLES + parts - 1) / parts;
-  EACH(k, 3) FETCH(ahead[k] + part * count, count);
+  EACH(k, 2) FETCH(ahead[k] + part * count, count);
+  CLAIM(ahead[2] + part * count, count);
 }
 
 % if factors[1].dimension == 1 and not curved and not factors[1].to_points then

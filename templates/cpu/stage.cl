@@ -40,7 +40,7 @@ INLINE void @run(ARGUMENTS, int item, int items) {
     rate = out.rate;
     if (stage > 0) {
       const global vreal *origin = start + offset;
-      const global vreal *const ahead[] = {origin + size, u + size, q + WR_BLOCKS_AHEAD * size};
+      const global vreal *const ahead[] = {origin + size, q + WR_BLOCKS_AHEAD * size, u + size};
 %   if clblast then
       // The operands and the products are [row][block][slice][variable].
 %     local slices = N // factors[1].nodes
