@@ -45,13 +45,20 @@ enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_TOO_FAST, WR_OUT_OF_BOUNDS }
 /* What the control kernel is asked to do. */
 enum { WR_BEGIN, WR_AIM, WR_CONCLUDE };
 
-/* The levels of each constraint, in reals. After the last comes the shock indicator's scale. */
+/* The levels of each constraint, in reals. */
 enum {
   WR_LOWER_LIMIT, /* the bounds, moved inward by the floor */
   WR_UPPER_LIMIT,
   WR_LOWER_BOUND, /* the bounds, moved outward by any allowance for round-off */
   WR_UPPER_BOUND,
   WR_LEVELS
+};
+
+/* What follows the last constraint's levels. */
+enum {
+  WR_INDICATOR_SCALE,
+  WR_CLEARANCE, /* the share of a cell's deviation by which its nodes must clear the bounds */
+  WR_MORE_LEVELS
 };
 
 /* What lies beyond a face of a block is a link of four ints. The first is the place in a state of

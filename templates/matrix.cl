@@ -3,6 +3,7 @@
 % if schedule == "cpu" then
 constant real ${name}[${#matrix}][${#matrix[1]}] = ${matrix};
 % else
-#define ${name} ((const global real (*)[${#matrix[1]}])(levels + ${#model.constraints} * WR_LEVELS + 1 + ${#matrices}))
+#define ${name} \
+  ((const global real (*)[${#matrix[1]}])(levels + ${#model.constraints} * WR_LEVELS + WR_MORE_LEVELS + ${#matrices}))
 %   for _, row in ipairs(matrix) do table.move(row, 1, #row, #matrices + 1, matrices) end
 % end

@@ -15,6 +15,8 @@ BUILD = Path(os.environ.get("WEIR_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "weir"
 DATA = ROOT / "tests" / "data"
 SHARED = ROOT.parent / "shared"
+# At the start some triangle is 0 at the middle of each edge, so has a mean of 0, but flows out at a corner.
+MEAN_ON_BOUND = "shape=tri n=17 limiter.method=nodal time.stop=0.02"
 SECTOR = f"file={DATA}/meshes/sector_41.msh boundary={{arcs='wall'}} order=2"
 DIMENSION = {"line": 1, "quad": 2, "tri": 2, "hex": 3, "tet": 3, "prism": 3}
 FACTORS = {"line": [1], "quad": [1, 1], "tri": [2], "hex": [1, 1, 1], "tet": [3], "prism": [2, 1]}

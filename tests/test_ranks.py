@@ -15,6 +15,7 @@ import pytest
 from support import (
     BUILD,
     DATA,
+    MEAN_ON_BOUND,
     PROGRAM,
     SECTOR,
     assert_bounded,
@@ -102,6 +103,13 @@ def test_a_step_is_rejected_on_all_ranks(weir):
     assert many[0]["cells_limited"] == pytest.approx(one[0]["cells_limited"], rel=0.3)
     assert many[0]["drift"]["rho"] < 1e-13
     assert_bounded(many[0])
+
+
+@pytest.mark.plain
+def test_all_ranks_clear_the_bounds_together(weir):
+    one, many = (on(weir, ranks, "rotation", MEAN_ON_BOUND) for ranks in (1, 3))
+    assert many[0]["rejected_steps"] == one[0]["rejected_steps"] > 24
+    assert_same_cells(one[1], many[1], 1e-9)
 
 
 @pytest.mark.plain

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import assert_bounded, sample_densely
+from support import MEAN_ON_BOUND, assert_bounded, sample_densely
 
 WATER = """
 local water = weir.system {
@@ -90,7 +90,16 @@ def test_a_step_that_is_too_long_is_rejected(weir):
     assert summary["rejected_steps"] > 0 and summary["time"] == 0.004 and summary["drift"]["E"] < 1e-13
 
 
-def test_a_blow_up_names_time_and_cell_and_keeps_the_state(weir):
+@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
+def test_nodal_survives_a_mean_on_its_bound(weir, schedule):
+    summary = weir.run("rotation", f"{MEAN_ON_BOUND} schedule={schedule}")
+    assert summary["time"] == 0.02 and summary["rejected_steps"] > 24 and summary["drift"]["u"] < 1e-14
+    u = weir.state()["cells"]["tri"]["u"]
+    assert u.min() > -1e-14 and 0.99 < u.max() < 1 + 1e-14
+
+
+@pytest.mark.parametrize("method", ["certified", "nodal"])
+def test_a_blow_up_names_time_and_cell_and_keeps_the_state(weir, method):
     case = weir.script("""return weir.case {
       system = weir.advection { velocity = { 0 }, bounds = { 0, 1 } },
       mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 10, periodic = true },
@@ -99,7 +108,7 @@ def test_a_blow_up_names_time_and_cell_and_keeps_the_state(weir):
       source = function() return 1 end,
       time = { stop = 1, dt = 0.01 },
     }""")
-    message = weir.call("run", case, "--out", weir.out, status=1).stderr
+    message = weir.call("run", case, "--out", weir.out, f"--set=limiter.method={method}", status=1).stderr
     assert "t=0.25" in message and "cell 7" in message and "last_good.h5" in message
     state = weir.state("last_good.h5")
     assert state["time"] == pytest.approx(0.25) and state["cells"]["line"]["u"].max() == pytest.approx(1)

@@ -28,7 +28,7 @@ struct wr_solver {
   const wr_layout *layout;
   wr_device *device;
   size_t real; /* bytes */
-  wr_buffer *state[3], *clock_buffer, *tally_buffer;
+  wr_buffer *state[3], *clock_buffer, *tally_buffer, *level_buffer;
   wr_launch launch[WR_MAX_BATCHES];
   wr_kernel *control;
   wr_kernel *take, *give; /* see solver/exchange.c */
@@ -44,6 +44,7 @@ struct wr_solver {
   int64_t tally[WR_TALLY_SIZE];
   double target;
   wr_pace pace;
+  int64_t cleared; /* the step for which the bounds were last cleared, counting from 1 */
 };
 
 /* Transfers between doubles on the host and reals on the device. Offsets count reals. */

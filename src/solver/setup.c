@@ -26,7 +26,7 @@ static double round_inward(const wr_solver *solver, double value, float inside) 
 static wr_buffer *send_levels(wr_solver *solver, const wr_text *matrices) {
   const wr_model *model = solver->layout->recipe.model;
   const double epsilon = solver->real == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
-  const int count = model->constraints * WR_LEVELS + 1;
+  const int count = model->constraints * WR_LEVELS + WR_MORE_LEVELS;
   double *levels = WR_NEW(&solver->pool, double, count);
   for (int c = 0; c < model->constraints; c++) {
     const wr_constraint *constraint = &model->constraint[c];
@@ -37,7 +37,8 @@ static wr_buffer *send_levels(wr_solver *solver, const wr_text *matrices) {
     level[WR_LOWER_BOUND] = constraint->min - slack;
     level[WR_UPPER_BOUND] = constraint->max + slack;
   }
-  levels[count - 1] = wr_json_get_number(model->source, "indicator_scale", 0);
+  levels[model->constraints * WR_LEVELS + WR_INDICATOR_SCALE] =
+      wr_json_get_number(model->source, "indicator_scale", 0);
   const int64_t more = (int64_t)(matrices->length / sizeof(double));
   wr_buffer *buffer = new_reals(solver, count + more, NULL);
   wr_send_reals(solver, buffer, 0, count, levels);
@@ -83,7 +84,7 @@ static void make_kernels(wr_solver *solver, const wr_text *matrices) {
   wr_buffer *records = new_ints(solver, &wiring.records);
   wr_buffer *node_lists = new_ints(solver, &wiring.node_lists);
   wr_buffer *turns = new_reals(solver, 9L * mesh->rotations, (const double *)mesh->rotation);
-  wr_buffer *levels = send_levels(solver, matrices),
+  wr_buffer *levels = solver->level_buffer = send_levels(solver, matrices),
             *rates = solver->rate_buffer = new_reals(solver, solver->reports, NULL);
   wr_buffer *reports = solver->report_buffer =
       wr_buffer_new(device, (size_t)solver->reports * WR_REPORT_SIZE * sizeof(int), NULL);

@@ -147,6 +147,33 @@ weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
   return conclude(solver, solver->tally[WR_FAULT], true);
 }
 
+static bool may_clear_bounds(const wr_solver *solver) {
+  const wr_recipe *recipe = &solver->layout->recipe;
+  return recipe->model->constraints && solver->cleared != solver->pace.steps + 1 &&
+         (strcmp(recipe->method.limiter, "nodal") == 0 ||
+          strcmp(recipe->method.limiter, "newton") == 0);
+}
+
+/* A simplex's node may have no weight in the mean. So a cell can be in bounds at its nodes, have
+ * its mean on a bound, and still flow out, which no step is short enough to survive. This limits
+ * the state again, so that each mean has room in proportion to what can leave. */
+static weir_status clear_bounds(wr_solver *solver) {
+  const int at = solver->layout->recipe.model->constraints * WR_LEVELS + WR_CLEARANCE;
+  solver->cleared = solver->pace.steps + 1;
+  solver->tally[WR_PROGRESS] = WR_STEPPING;
+  solver->clock[WR_CAUTION] = 1;
+  send_control(solver);
+  wr_send_reals(solver, solver->level_buffer, at, 1, &(double){0x1p-10});
+  WR_TRY(wr_team_agree(solver->team, WEIR_OK));
+  queue_stage(solver, 0);
+  if (solver->team) WR_TRY(wr_share_reports(solver));
+  queue_control(solver, WR_BEGIN);
+  wr_send_reals(solver, solver->level_buffer, at, 1, &(double){0});
+  WR_TRY(wr_team_agree(solver->team, receive_control(solver)));
+  if (solver->tally[WR_PROGRESS] == WR_STEPPING) queue_control(solver, WR_AIM);
+  return receive_control(solver);
+}
+
 weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
   if (target != solver->target) {
     set_time(solver, WR_TARGET, solver->target = target, 0);
@@ -166,6 +193,8 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
     if (solver->team) WR_TRY(wr_team_agree(solver->team, receive_control(solver)));
   }
   WR_TRY(receive_control(solver));
+  if (solver->tally[WR_PROGRESS] == WR_STUCK && may_clear_bounds(solver))
+    WR_TRY(clear_bounds(solver));
   return conclude(solver, solver->tally[WR_PROGRESS] == WR_STUCK, false);
 }
 

@@ -84,11 +84,15 @@ INLINE vreal @prepare(const global vreal *geometry, const global real *levels, c
     const vreal size = fabs(u[i * VARIABLES + v] - cell->mean[v]);
     cell->scaled[v] = MAX(cell->scaled[v], size);
   }
+  real margin = ${scaled} * EPSILON;
+% if limiter ~= "certified" then
+  margin += levels[${#model.constraints} * WR_LEVELS + WR_CLEARANCE];
+% end
   *varies = 0;
   EACH(v, VARIABLES) {
     *varies += cell->scaled[v];
     cell->fixed[v] = ${fixed} * EPSILON * fabs(cell->mean[v]);
-    cell->scaled[v] *= ${scaled} * EPSILON;
+    cell->scaled[v] *= margin;
   }
   *fault = *fault == WR_SOUND ? breach(cell->mean, levels) : *fault;
   return measure_room(cell, levels) || *fault != WR_SOUND || *varies == 0 ? (vreal)(0) : (vreal)(1);

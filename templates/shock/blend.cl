@@ -14,7 +14,8 @@ constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
 // Above 1 if the cell calls for blending. `jump` is the indicator's greatest across a face, which modes cannot see.
 INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal jump) {
-  vreal modes[@NODES][1], largest = levels[${#model.constraints} * WR_LEVELS];
+  const real least = levels[${#model.constraints} * WR_LEVELS + WR_INDICATOR_SCALE];
+  vreal modes[@NODES][1], largest = least;
   @EACH_NODE(i) {
     vreal q[VARIABLES];
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
@@ -23,7 +24,7 @@ INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal 
     largest = MAX(size, largest);
   }
   @to_modal(levels, modes);
-  const vreal unit = largest > 0 ? 1 / largest : 0, scale = unit * levels[${#model.constraints} * WR_LEVELS];
+  const vreal unit = largest > 0 ? 1 / largest : 0, scale = unit * least;
   vreal top = 0, next = 0, rest = ${volume} * scale * scale + EPSILON;
   ${N <= 64 and "UNROLL" or "ROLLED"} for (int i = 0; i < @NODES; i++) {
     const vreal mode = unit * modes[i][0];
