@@ -27,6 +27,8 @@ static void aim(global real *clock, global long *tally) {
   const bool fits = fabs(left - steps * clock[WR_FIXED_DT]) <= 4 * EPSILON * clock[WR_TARGET];
   clock[WR_DT] = fits && clock[WR_FIXED_DT] > 0 ? clock[WR_FIXED_DT] : left / steps;
   tally[WR_LANDING] = steps == 1;
+  // Fixed steps keep the rate only fresh enough for a restart that goes on by a CFL number.
+  tally[WR_COASTING] = clock[WR_FIXED_DT] > 0 && steps > 1 && tally[WR_STEPS] % 32 != 0;
   if (steps < 0x1p40f) return;
   tally[WR_PROGRESS] = WR_STUCK;
   tally[WR_FAULT] = WR_TOO_FAST;
@@ -76,7 +78,7 @@ kernel void control(global real *clock, global long *tally, const global int *re
 
   for (int k = 0; k < WR_COUNTS; k++) tally[k] += counts[k];
   tally[WR_PARITY] ^= 1;
-  clock[WR_RATE] = rate;
+  if (task == WR_BEGIN || !tally[WR_COASTING]) clock[WR_RATE] = rate;
   if (task == WR_BEGIN) return;
   tally[WR_STEPS]++;
   clock[WR_CAUTION] = fmin(clock[WR_CAUTION] * 1.125f, (real)1);

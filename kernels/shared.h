@@ -34,6 +34,7 @@ enum {
   WR_STEPS,
   WR_REJECTED,
   WR_LANDING, /* the step to come ends on the target */
+  WR_COASTING, /* it need not find the rate */
   WR_TALLY_SIZE
 };
 

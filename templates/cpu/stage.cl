@@ -82,8 +82,11 @@ INLINE void @run(ARGUMENTS, int item, int items) {
       marks[2 * block] = 1 - outcome.theta;
       marks[2 * block + 1] = blend;
 % if not limit_only then
-      const vreal inside = @rate(geometry, u, 0, 1);
-      rate = MAX(rate, inside);
+%   -- With no limiter, the wave speed is also what shows that a state is out of bounds.
+      if (${limiting and "stage == 0 || !tally[WR_COASTING]" or "true"}) {
+        const vreal inside = @rate(geometry, u, 0, 1);
+        rate = MAX(rate, inside);
+      }
 % end
       outcome.fault = outcome.fault == WR_SOUND && rate - rate != 0 ? (vreal)(WR_NO_WAVESPEED) : outcome.fault;
       if (ANY(rate > fastest))
