@@ -33,7 +33,7 @@ enum {
   WR_PARITY, /* which of the first two state buffers holds the last good state */
   WR_STEPS,
   WR_REJECTED,
-  WR_LANDING, /* the step to come ends on the target */
+  WR_LANDING,  /* the step to come ends on the target */
   WR_COASTING, /* it need not find the rate */
   WR_TALLY_SIZE
 };

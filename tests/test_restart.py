@@ -1,5 +1,6 @@
 """No long run is lost: checkpoints, signals, restarts and damaged files."""
 
+import math
 import random
 import resource
 import shutil
@@ -48,6 +49,22 @@ def test_a_signal_pauses_and_a_restart_matches_bit_for_bit(weir, number):
     rest = weir.run("woodward_colella", SETS, "--restart", weir.out / "checkpoint.h5")
     assert all(rest[key] == whole[key] for key in ("steps", "cells_limited", "drift", "bounds"))
     assert_same_results(weir, weir.folder / "unbroken")
+
+
+def test_fixed_steps_go_on_by_a_cfl_number(weir):
+    """Gas at rest that a source heats: the step must follow the final speed of sound, not an earlier one."""
+    case = weir.script("""local heat = weir.param("heat", 0)
+    return weir.case {
+      system = weir.euler {},
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 10, periodic = true },
+      order = 2,
+      initial = function() return { rho = 1.4, u = 0, p = 1 } end,
+      source = function(q, x, t) return { 0, 0, heat } end,
+      time = { stop = 0.02, dt = 1e-3 },
+    }""")
+    weir.run(case, "heat=1000")  # to p = 9, so c = 3
+    later = weir.run(case, "time={stop=0.121,cfl=0.5}", "--restart", weir.out / "final.h5")
+    assert later["steps"] == 20 + math.ceil(0.101 / (0.5 * 0.1 / (5 * 3)))
 
 
 def test_a_warning_before_the_first_step_is_not_lost(weir):
