@@ -13,7 +13,7 @@ local boundary = {}
 local function reflect(system, q, n)
   local image = { table.unpack(q) }
   for _, vector in ipairs(system.components) do
-    local normal = 0
+    local normal = 0 ---@type weir.Value
     for d, v in ipairs(vector) do normal = normal + q[v] * n[d] end
     for d, v in ipairs(vector) do image[v] = q[v] - 2 * normal * n[d] end
   end
@@ -51,7 +51,7 @@ function boundary.trace(system, value, place, ...)
     end
     return { outside = reflect(system, q, n), closed = #system.components == 0, where = place }
   end
-  local where = place
+  local where = place ---@type string|weir.Place
   if type(value) == "table" and value.constructor == "weir.partial" then
     local given = system:read(system.given, value.options, where, what, true)
     for i, name in ipairs(system.given) do given[i] = given[i] or q[name] end

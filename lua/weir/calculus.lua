@@ -65,7 +65,7 @@ function calculus.degree(f, parameter)
         add = math.max(a, b), sub = math.max(a, b), neg = a, mul = a + b, div = a + 2 * b,
         where = math.max(2 * a, b, c),
       }
-      known[node] = math.min(2, linear[node.op] or 2 * math.max(a, b))
+      known[node] = math.min(2, linear[node.op] or (2 * math.max(a, b)))
     end
     return known[node]
   end
@@ -122,7 +122,8 @@ local enclosures = {
 ---@param box table<weir.Symbol, weir.Interval>
 ---@return weir.Interval
 function calculus.enclose(f, box)
-  local known, valid = {}, true
+  local known = {}
+  local valid = true ---@type weir.Condition
   local function enclose(node)
     if not symbol.is(node) then return { node or 0, node or 0 } end
     if node.op == "input" then return box[node] end

@@ -38,11 +38,11 @@ local function compile(path, given)
   source.add(path, text)
   local chunk, problem = load(text, "@" .. path, "t")
   if chunk then return chunk end
-  local line, cause = problem:match("^.-:(%d+): (.*)$")
+  local line, cause = tostring(problem):match("^.-:(%d+): (.*)$")
   if cause and cause:find("'<\\%d+>'") then
     cause = cause .. " (a typographic quote, dash or space? Lua needs the plain one)"
   end
-  return check.fail(path .. ":" .. (line or 1), "%s", cause or problem)
+  check.fail(path .. ":" .. (line or 1), "%s", cause or problem)
 end
 
 ---Scripts find files beside the case, print to standard error, and cannot end the program.
@@ -146,6 +146,7 @@ function driver.read(what, value, ...)
       check.fail(places[what], "%s %s is %s at %s; it must be finite", what, name, check.show(values[i]), point)
     end
   end
+  ---@cast values number[]
   return table.unpack(values, 1, #system.given)
 end
 

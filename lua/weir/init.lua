@@ -8,10 +8,16 @@ symbol.extend_math()
 
 local weir = { param = settings.param }
 
+---@class weir.Held
+---@field constructor string
+---@field options table
+---@field define function? makes a system's definition
+---@field is_system boolean?
+
 ---Constructors only hold on to their options. These are checked once --set has had its say.
 ---@param constructor string
 ---@param options any
----@return { constructor: string, options: table }
+---@return weir.Held
 local function hold(constructor, options)
   if type(options) ~= "table" then check.fail(nil, "%s takes a table, got %s", constructor, check.show(options)) end
   return { constructor = constructor, options = options }
@@ -26,9 +32,9 @@ end
 ---@param options table? passed to the function, and reached by --set system.KEY=VALUE
 ---@return table
 function weir.system(definition, options)
-  local deferred = type(definition) == "function"
-  local system = hold("weir.system", deferred and (options or {}) or definition)
-  system.define, system.is_system = deferred and definition or nil, true
+  local system = hold("weir.system", type(definition) == "function" and (options or {}) or definition)
+  if type(definition) == "function" then system.define = definition end
+  system.is_system = true
   return system
 end
 
@@ -63,7 +69,7 @@ weir.ge = trace.watched(function(a, b) return symbol.le(b, a) end)
 ---@param b weir.Vector
 ---@return weir.Value
 function weir.dot(a, b)
-  local sum = 0
+  local sum = 0 ---@type weir.Value
   for d = 1, #a do sum = sum + a[d] * b[d] end
   return sum
 end

@@ -90,7 +90,8 @@ return function(case, system, keys)
   local speed = system:scalar(system.wavespeed, "wavespeed", state, n.values, x.values)
   add("wavespeed", { q, n, x }, { math.abs(speed) }, system:blame(system.wavespeed))
 
-  local solver, excess = choose_riemann(case, system), 0
+  local solver = choose_riemann(case, system)
+  local excess = 0 ---@type weir.Value
   if system.transport then
     local transport = system:scalar(system.transport, "transport", n.values, x.values)
     if calculus.degree(transport, "x") > 1 then
@@ -114,12 +115,14 @@ return function(case, system, keys)
     local place = check.child(check.child(check.root, "boundary"), key)
     local traced = boundary.trace(system, case.boundary[key], place, state, x.values, t.values[1], n.values,
       system:state(inputs.mean.values))
+    local where = traced.where
+    if type(where) == "table" then where = check.where(where) end
     model.boundaries[i] = {
       name = tostring(key),
       kind = ({ table = "fixed", ["function"] = "function" })[type(case.boundary[key])] or case.boundary[key],
       closed = traced.closed,
       prescribed = degree(traced.outside, "q") + degree(traced.outside, "mean") == 0,
-      where = type(traced.where) == "table" and check.where(traced.where) or traced.where,
+      where = where,
     }
     add("boundary" .. i - 1, { q, x, t, n, inputs.mean }, traced.outside, traced.where)
   end

@@ -81,8 +81,8 @@ end
 
 ---A node whose two operands may be swapped. Constants come first.
 ---@param op string
----@param a weir.Value
----@param b weir.Value
+---@param a weir.Value|weir.Condition
+---@param b weir.Value|weir.Condition
 ---@return weir.Symbol
 local function commutative(op, a, b)
   if not symbol.is(b) or symbol.is(a) and b.id < a.id then a, b = b, a end
@@ -165,7 +165,7 @@ local function comparison(op, fold)
   return function(a, b)
     need_reals("a comparison", a, b)
     if symbol.is(a) or symbol.is(b) then return node(op, a, b) end
-    return fold(a, b)
+    return fold(a --[[@as number]], b --[[@as number]])
   end
 end
 

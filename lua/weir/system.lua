@@ -44,6 +44,7 @@ local trace = require "weir.trace"
 ---@field dimension integer
 ---@field place weir.Place
 ---@field given string[] the names in which the user writes a state
+---@field components integer[][] the positions of each vector's variables
 local System = {}
 System.__index = System
 
@@ -99,7 +100,7 @@ local function positions_of(names, place)
   return positions
 end
 
----@param value { constructor: string, options: table, define: function? } from weir.system
+---@param value weir.Held from weir.system
 ---@param dimension integer
 ---@param at weir.Place
 ---@param single boolean whether it will run in single precision

@@ -6,6 +6,12 @@ local tables = {}
 ---@field nodes integer
 ---@field stride integer
 ---@field axis integer its first reference axis, from 0
+---@field lattice integer[][] each node's place along the axes
+---@field facet_nodes integer on one facet
+---@field facet_node integer[] the nodes of each facet in turn
+---@field points integer at which the volume's flux is taken
+---@field to_points number[][]? from the nodes, unless they are the points
+---@field divergence number[][] from the fluxes at the points and on the facets to the nodes
 
 ---@generic T, U
 ---@param list T[]

@@ -146,7 +146,8 @@ end
 ---@param quick boolean
 ---@return table?, string?
 return function(host, name, quick)
-  local report, names = { passed = true }, { "rotation", "operators" }
+  local report = { passed = true } ---@type table<string, boolean|table>
+  local names = { "rotation", "operators" }
   for _, problem in ipairs(problems) do
     table.insert(names, problem.name)
     if not name or name == problem.name then report[problem.name] = time_wave(host, problem, quick) end

@@ -99,7 +99,7 @@ local function pulse(study)
   local special = { ["order 4, 10 cells"] = 3.3e-3, ["order 5, 40 cells"] = 5e-8 }
   each_entry(study, paper.pulse, { [5] = { 10, 40 } }, function(cells, order, label, settings)
     local results, published = study:compare("pulse", settings), paper.pulse[cells][order - 1]
-    local most = special[label] or 1.05 * published
+    local most = special[label] or (1.05 * published)
     study:figure(label .. ": L1 density error", published, results, l1("rho"), ("certified at most %.3g"):format(most),
       function(v) return v.certified <= most and results.certified.bounds.pressure.held end)
   end)
@@ -170,6 +170,7 @@ local function sod(study)
 end
 
 ---Smooth cases on default settings, with cubes a side by order.
+---@type [string, string, string, integer[]][]
 local smooth = {
   { "sine", "u", "line", { 32, 16, 8, 8, 8 } },
   { "sine", "u", "quad", { 16, 8, 8, 8, 4 } },
@@ -184,7 +185,7 @@ local smooth = {
 ---@param study weir.Study
 local function convergence(study)
   for k, entry in ipairs(smooth) do
-    local case, field, shape, sizes = table.unpack(entry)
+    local case, field, shape, sizes = entry[1], entry[2], entry[3], entry[4]
     for order, n in ipairs(sizes) do
       if not study.quick or order == ({ 5, 1, 4, 2, 1, 3, 3, 1 })[k] then
         local function run(cubes)

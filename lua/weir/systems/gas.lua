@@ -53,7 +53,8 @@ end
 ---@param p weir.Value
 ---@return weir.Value[]
 function gas.state(model, densities, velocity, p)
-  local q, rho = { table.unpack(densities) }, 0
+  local q = { table.unpack(densities) }
+  local rho = 0 ---@type weir.Value
   for _, density in ipairs(densities) do rho = rho + density end
   for _, component in ipairs(velocity) do q[#q + 1] = rho * component end
   q[#q + 1] = p / (model.gamma(q) - 1) + 0.5 * rho * dot(velocity, velocity)
@@ -80,6 +81,7 @@ end
 ---@field normal weir.Value the velocity along n
 ---@field flux weir.Value[]
 ---@field wave weir.Value the speed of the outermost wave on this side
+---@field swept weir.Value the mass that this wave sweeps up in unit time, which HLLC sets
 
 ---Both sides, with Davis's bounds on the wave speeds.
 ---@param model weir.Gas
@@ -89,7 +91,7 @@ end
 ---@return weir.Side, weir.Side
 local function sides(model, left, right, n)
   local function side(q)
-    local flow = gas.flow(model, q)
+    local flow = gas.flow(model, q) --[[@as weir.Side]]
     flow.q, flow.normal, flow.flux = q, dot(flow.momentum, n) * flow.inverse, flux(model, q, n)
     return flow
   end

@@ -48,7 +48,8 @@ return function(dimension, given, place, single)
       return values
     end,
     to_conserved = function(w)
-      local partial, rest = {}, 1
+      local partial = {}
+      local rest = 1 ---@type weir.Value
       for s = 1, species - 1 do partial[s], rest = w.rho * w[fractions[s]], rest - w[fractions[s]] end
       partial[species] = w.rho * rest
       return gas.state(model, partial, common.pick(w, velocities), w.p)
