@@ -38,9 +38,10 @@ function check.inside(place, constructor)
   return { path = path, title = constructor, dotted = place.dotted }
 end
 
----@param place weir.Place
+---@param place weir.Place|string a place, or a "file:line", which stays as it is
 ---@return string
 function check.where(place)
+  if type(place) == "string" then return place end
   for name, setting in pairs(check.overridden) do
     if (place.dotted .. "."):sub(1, #name + 1) == name .. "." then
       return source.case_file() .. ": --set " .. setting
@@ -54,8 +55,7 @@ end
 ---@param format string
 ---@param ... any
 function check.fail(where, format, ...)
-  if type(where) == "table" then where = check.where(where) end
-  error({ where = where or source.caller(), message = format:format(...) })
+  error({ where = where and check.where(where) or source.caller(), message = format:format(...) })
 end
 
 ---@param a string

@@ -96,7 +96,7 @@ function constraints.levels(system, index, least, greatest)
     check.fail(where, "constraint '%s' leaves no room: min is %s, max is %s and floor is %s", constraint.name,
       levels.min, levels.max, levels.floor)
   end
-  levels.where = type(where) == "table" and check.where(where) or where
+  levels.where = check.where(where)
   return levels
 end
 

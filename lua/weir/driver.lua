@@ -38,7 +38,8 @@ local function compile(path, given)
   source.add(path, text)
   local chunk, problem = load(text, "@" .. path, "t")
   if chunk then return chunk end
-  local line, cause = tostring(problem):match("^.-:(%d+): (.*)$")
+  ---@cast problem string
+  local line, cause = problem:match("^.-:(%d+): (.*)$")
   if cause and cause:find("'<\\%d+>'") then
     cause = cause .. " (a typographic quote, dash or space? Lua needs the plain one)"
   end

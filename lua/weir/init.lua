@@ -32,9 +32,9 @@ end
 ---@param options table? passed to the function, and reached by --set system.KEY=VALUE
 ---@return table
 function weir.system(definition, options)
-  local system = hold("weir.system", type(definition) == "function" and (options or {}) or definition)
-  if type(definition) == "function" then system.define = definition end
-  system.is_system = true
+  local deferred = type(definition) == "function"
+  local system = hold("weir.system", deferred and (options or {}) or definition)
+  system.define, system.is_system = deferred and definition --[[@as function]] or nil, true
   return system
 end
 

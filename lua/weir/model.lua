@@ -115,14 +115,12 @@ return function(case, system, keys)
     local place = check.child(check.child(check.root, "boundary"), key)
     local traced = boundary.trace(system, case.boundary[key], place, state, x.values, t.values[1], n.values,
       system:state(inputs.mean.values))
-    local where = traced.where
-    if type(where) == "table" then where = check.where(where) end
     model.boundaries[i] = {
       name = tostring(key),
       kind = ({ table = "fixed", ["function"] = "function" })[type(case.boundary[key])] or case.boundary[key],
       closed = traced.closed,
       prescribed = degree(traced.outside, "q") + degree(traced.outside, "mean") == 0,
-      where = where,
+      where = check.where(traced.where),
     }
     add("boundary" .. i - 1, { q, x, t, n, inputs.mean }, traced.outside, traced.where)
   end

@@ -185,7 +185,7 @@ local smooth = {
 ---@param study weir.Study
 local function convergence(study)
   for k, entry in ipairs(smooth) do
-    local case, field, shape, sizes = entry[1], entry[2], entry[3], entry[4]
+    local case, field, shape, sizes = table.unpack(entry)
     for order, n in ipairs(sizes) do
       if not study.quick or order == ({ 5, 1, 4, 2, 1, 3, 3, 1 })[k] then
         local function run(cubes)

@@ -36,7 +36,7 @@ function Study:compare(case, settings, measure, only)
     local list = { "limiter.method=" .. limiter }
     for word in settings:gmatch("%S+") do list[#list + 1] = word end
     self.host.start(case, list)
-    local before = measure and self.host.nodes() or {}
+    local before = measure and self.host.nodes() --[[@as table[] ]]
     local summary, problem = self.host.finish()
     if summary and measure then measure(summary, before, self.host.nodes()) end
     results[limiter] = summary or { error = problem }
