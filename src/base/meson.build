@@ -1,0 +1,10 @@
+library_sources += files(
+  'error.c',
+  'file.c',
+  'hash.c',
+  'json.c',
+  'pool.c',
+  'system.c',
+  'text.c',
+  parallel ? 'team_mpi.c' : 'team_alone.c',
+)

@@ -1,0 +1,5 @@
+library_sources += files(
+  'expression.c',
+  'kernels.c',
+  'template.c',
+)

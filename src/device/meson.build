@@ -1,0 +1,7 @@
+library_sources += files(
+  'clblast.c',
+  'device.c',
+  'program.c',
+  'record.c',
+  'select.c',
+)

@@ -1,0 +1,11 @@
+library_sources += files(
+  'canvas.c',
+  'csv.c',
+  'hdf.c',
+  'plot.c',
+  'plot_curves.c',
+  'plot_map.c',
+  'state.c',
+  'state_write.c',
+  'vtk.c',
+)

@@ -1,0 +1,16 @@
+library_sources += files(
+  'box.c',
+  'connect.c',
+  'curve.c',
+  'geometry.c',
+  'gmsh.c',
+  'gmsh_cells.c',
+  'gmsh_periods.c',
+  'mesh.c',
+  'msh.c',
+  'partition.c',
+  'periodic.c',
+  'piece.c',
+  'scanner.c',
+  'solution.c',
+)

@@ -1,0 +1,4 @@
+library_sources += files(
+  'case.c',
+  'interpreter.c',
+)

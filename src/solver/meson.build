@@ -1,0 +1,15 @@
+library_sources += files(
+  'exchange.c',
+  'footprint.c',
+  'halo.c',
+  'layout.c',
+  'metrics.c',
+  'patches.c',
+  'roster.c',
+  'schedule.c',
+  'setup.c',
+  'step.c',
+  'transfer.c',
+  'turned.c',
+  'wiring.c',
+)
