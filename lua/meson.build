@@ -3,8 +3,6 @@ lua_files = files(
   'weir/calculus.lua',
   'weir/case.lua',
   'weir/check.lua',
-  'weir/codegen/symmetry.lua',
-  'weir/codegen/tables.lua',
   'weir/constraints.lua',
   'weir/driver.lua',
   'weir/exact/blast_wave.lua',
@@ -17,10 +15,7 @@ lua_files = files(
   'weir/settings.lua',
   'weir/source.lua',
   'weir/standalone.lua',
-  'weir/studies/bench.lua',
-  'weir/studies/experiments.lua',
-  'weir/studies/paper.lua',
-  'weir/studies/verify.lua',
+  'weir/stiffness.lua',
   'weir/symbol.lua',
   'weir/system.lua',
   'weir/systems/advection.lua',
@@ -32,3 +27,5 @@ lua_files = files(
   'weir/systems/shallow_water.lua',
   'weir/trace.lua',
 )
+subdir('weir/codegen')
+subdir('weir/studies')

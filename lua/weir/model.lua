@@ -4,6 +4,7 @@ local calculus = require "weir.calculus"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
 local riemann = require "weir.riemann"
+local stiffness = require "weir.stiffness"
 local trace = require "weir.trace"
 
 ---@param values weir.Value[]
@@ -109,6 +110,8 @@ return function(case, system, keys)
       system:blame(case.source), "source", true)
     for v = 1, #system.variables do rates[v] = rates[v] or 0 end
     add("source", { q, x, t }, rates, system:blame(case.source))
+    local rate = stiffness(rates, q.values)
+    if rate ~= 0 then add("source_rate", { q, x, t }, { rate }, system:blame(case.source)) end
   end
 
   for i, key in ipairs(keys) do

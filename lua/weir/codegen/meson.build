@@ -1,0 +1,4 @@
+lua_files += files(
+  'symmetry.lua',
+  'tables.lua',
+)

@@ -1,0 +1,6 @@
+lua_files += files(
+  'bench.lua',
+  'experiments.lua',
+  'paper.lua',
+  'verify.lua',
+)
