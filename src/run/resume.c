@@ -1,19 +1,20 @@
+#include "run/resume.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "io/state.h"
-#include "run/simulation.h"
 
 /* A 1D exact solution as numbers, since a state file holds no code. NULL if there is none. */
-static json_t *tabulate_exact(wr_simulation *self) {
+static json_t *tabulate_exact(const wr_run_parts *parts) {
   enum { POINTS = 2000 };
-  wr_case *script = &self->script;
-  if (!script->has_exact || self->mesh.dimension > 1) return NULL;
+  wr_case *script = parts->script;
+  if (!script->has_exact || parts->solution->mesh->dimension > 1) return NULL;
   wr_pool pool = {0};
   double lower[3], upper[3], x[POINTS], *given = WR_NEW(&pool, double, POINTS * script->given);
-  wr_mesh_extent(&self->mesh, lower, upper);
+  wr_mesh_extent(parts->solution->mesh, lower, upper);
   for (int i = 0; i < POINTS; i++) x[i] = lower[0] + (upper[0] - lower[0]) * (i + 0.5) / POINTS;
-  json_t *fields = wr_case_sample(script, &self->solution.time, POINTS, x, given) == WEIR_OK
+  json_t *fields = wr_case_sample(script, &parts->solution->time, POINTS, x, given) == WEIR_OK
                        ? json_object()
                        : NULL;
   for (int g = 0; fields && g < script->given; g++)
@@ -22,11 +23,11 @@ static json_t *tabulate_exact(wr_simulation *self) {
   return fields ? json_pack("{soso}", "x", wr_json_numbers(x, POINTS), "fields", fields) : NULL;
 }
 
-json_t *wr_simulation_describe(wr_simulation *self) {
-  const wr_pace *pace = &self->pace;
-  const wr_model *model = &self->script.model;
-  const wr_method *method = &self->script.method;
-  json_t *run = json_pack("{sossssss}", "case", wr_json_text(self->script.name), "precision",
+json_t *wr_describe_run(const wr_run_parts *parts, double epsilon) {
+  const wr_pace *pace = parts->pace;
+  const wr_model *model = &parts->script->model;
+  const wr_method *method = &parts->script->method;
+  json_t *run = json_pack("{sossssss}", "case", wr_json_text(parts->script->name), "precision",
                           method->single ? "single" : "double", "limiter", method->limiter,
                           "shock_capturing", method->shock_capturing);
   json_object_set_new(run, "pace",
@@ -36,13 +37,12 @@ json_t *wr_simulation_describe(wr_simulation *self) {
                                 (json_int_t)pace->limited, "searched", (json_int_t)pace->searched,
                                 "exhausted", (json_int_t)pace->exhausted, "blended",
                                 (json_int_t)pace->blended));
-  json_object_set_new(run, "exact", tabulate_exact(self));
-  json_object_set_new(run, "start_totals", wr_json_numbers(self->start.total, model->variables));
-  json_object_set_new(run, "start_sizes", wr_json_numbers(self->start.size, model->variables));
+  json_object_set_new(run, "exact", tabulate_exact(parts));
+  json_object_set_new(run, "start_totals", wr_json_numbers(parts->start->total, model->variables));
+  json_object_set_new(run, "start_sizes", wr_json_numbers(parts->start->size, model->variables));
   json_object_set(run, "indicator_scale", json_object_get(model->source, "indicator_scale"));
-  if (self->script.audit_every_step)
-    json_object_set_new(run, "bounds",
-                        wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));
+  if (parts->script->audit_every_step)
+    json_object_set_new(run, "bounds", wr_audit_describe(parts->audit, epsilon));
   return run;
 }
 
@@ -58,16 +58,17 @@ static bool same_cells(const wr_cells *a, const wr_cells *b) {
 }
 
 /* Says how the state differs from the case, or returns NULL. */
-static const char *mismatch(wr_simulation *self, const wr_state *state) {
-  const wr_model *model = &self->script.model;
-  if (state->solution.order != self->solution.order)
-    return wr_format(&self->pool, "its order is %d and the case's is %d", state->solution.order,
-                     self->solution.order);
+static const char *mismatch(wr_pool *pool, const wr_run_parts *parts, const wr_state *state) {
+  const wr_model *model = &parts->script->model;
+  const wr_mesh *mesh = parts->solution->mesh;
+  if (state->solution.order != parts->solution->order)
+    return wr_format(pool, "its order is %d and the case's is %d", state->solution.order,
+                     parts->solution->order);
   for (int s = 0; s < WR_SHAPES; s++)
-    if (!same_cells(&state->mesh.cells[s], &self->mesh.cells[s]))
-      return wr_format(&self->pool, "its mesh (%lld cells) is not the case's (%lld cells)",
+    if (!same_cells(&state->mesh.cells[s], &mesh->cells[s]))
+      return wr_format(pool, "its mesh (%lld cells) is not the case's (%lld cells)",
                        (long long)wr_mesh_cell_total(&state->mesh),
-                       (long long)wr_mesh_cell_total(&self->mesh));
+                       (long long)wr_mesh_cell_total(mesh));
   if (!json_equal(json_object_get(state->model.source, "fields"),
                   json_object_get(model->source, "fields")) ||
       state->model.variables != model->variables)
@@ -78,12 +79,14 @@ static const char *mismatch(wr_simulation *self, const wr_state *state) {
   if (!same) return "its constraints are not those of the case's system";
   /* Values are compared, since a later version may trace the same function differently. */
   double theirs[2 * WR_MAX_VARIABLES], ours[2 * WR_MAX_VARIABLES];
-  const double *q = state->solution.u[self->layout.batch[0].cells->shape->id];
+  int shape = 0;
+  while (!mesh->cells[shape].count) shape++;
+  const double *q = state->solution.u[shape];
   wr_program_run(&state->model.to_fields, 1, q, theirs);
   wr_program_run(&model->to_fields, 1, q, ours);
   for (int f = 0; f < model->fields; f++)
     if (fabs(theirs[f] - ours[f]) > 1e-6 * fabs(ours[f]))
-      return wr_format(&self->pool, "its system defines '%s' differently", model->field[f]);
+      return wr_format(pool, "its system defines '%s' differently", model->field[f]);
   return NULL;
 }
 
@@ -91,44 +94,45 @@ static int64_t count_in(const json_t *pace, const char *key) {
   return json_integer_value(json_object_get(pace, key));
 }
 
-static weir_status take_over(wr_simulation *self, const char *path, const wr_state *state) {
-  const char *difference = mismatch(self, state);
+static weir_status take_over(const wr_run_parts *parts, const char *path, wr_state *state) {
+  const char *difference = mismatch(&state->mesh.pool, parts, state);
   if (difference)
     return WR_BAD_INPUT("%s: cannot restart %s from this state: %s; to start from it anyway, use "
                         "initial = weir.from(..)",
-                        path, self->script.path, difference);
-  if (state->solution.time > self->script.stop)
+                        path, parts->script->path, difference);
+  if (state->solution.time > parts->script->stop)
     return WR_BAD_INPUT("%s: its time %g is past the case's time.stop, %g", path,
-                        state->solution.time, self->script.stop);
-  wr_model *model = &self->script.model;
+                        state->solution.time, parts->script->stop);
+  wr_model *model = &parts->script->model;
   const json_t *run = state->run, *pace = json_object_get(run, "pace");
-  self->pace = (wr_pace){.time = wr_json_get_number(pace, "time", NAN),
-                         .time_rest = wr_json_get_number(pace, "time_rest", 0),
-                         .rate = wr_json_get_number(pace, "rate", NAN),
-                         .caution = wr_json_get_number(pace, "caution", NAN),
-                         .steps = state->solution.step,
-                         .rejected = count_in(pace, "rejected"),
-                         .limited = count_in(pace, "limited"),
-                         .searched = count_in(pace, "searched"),
-                         .exhausted = count_in(pace, "exhausted"),
-                         .blended = count_in(pace, "blended")};
-  if (!(isfinite(self->pace.time) && self->pace.rate >= 0 && self->pace.caution > 0))
+  *parts->pace = (wr_pace){.time = wr_json_get_number(pace, "time", NAN),
+                           .time_rest = wr_json_get_number(pace, "time_rest", 0),
+                           .rate = wr_json_get_number(pace, "rate", NAN),
+                           .caution = wr_json_get_number(pace, "caution", NAN),
+                           .steps = state->solution.step,
+                           .rejected = count_in(pace, "rejected"),
+                           .limited = count_in(pace, "limited"),
+                           .searched = count_in(pace, "searched"),
+                           .exhausted = count_in(pace, "exhausted"),
+                           .blended = count_in(pace, "blended")};
+  if (!(isfinite(parts->pace->time) && parts->pace->rate >= 0 && parts->pace->caution > 0))
     return WR_BAD_INPUT("%s: the state file is damaged: it does not say how to go on", path);
   for (int c = 0; c < model->constraints; c++) {
     const json_t *entry =
         json_array_get(json_object_get(state->model.source, "constraints"), (size_t)c);
-    WR_TRY(wr_case_set_levels(&self->script, c, wr_json_get_number(entry, "least", 0),
+    WR_TRY(wr_case_set_levels(parts->script, c, wr_json_get_number(entry, "least", 0),
                               wr_json_get_number(entry, "greatest", 0)));
   }
   json_object_set(model->source, "indicator_scale", json_object_get(run, "indicator_scale"));
   for (size_t v = 0; v < (size_t)model->variables; v++) {
-    self->start.total[v] =
+    parts->start->total[v] =
         json_number_value(json_array_get(json_object_get(run, "start_totals"), v));
-    self->start.size[v] = json_number_value(json_array_get(json_object_get(run, "start_sizes"), v));
+    parts->start->size[v] =
+        json_number_value(json_array_get(json_object_get(run, "start_sizes"), v));
   }
-  if (self->script.audit_every_step) wr_audit_resume(&self->audit, json_object_get(run, "bounds"));
-  wr_solution_copy(&self->solution, &state->solution);
-  self->resumed = json_incref(state->run);
+  if (parts->script->audit_every_step)
+    wr_audit_resume(parts->audit, json_object_get(run, "bounds"));
+  wr_solution_copy(parts->solution, &state->solution);
   return WEIR_OK;
 }
 
@@ -140,11 +144,12 @@ static void choose_own(const wr_mesh *whole, const void *context, bool *const *k
       keep[s][piece->cells[s].origin[cell]] = true;
 }
 
-weir_status wr_simulation_resume(wr_simulation *self, const char *path) {
+weir_status wr_resume_run(const wr_run_parts *parts, const char *path, json_t **run) {
+  const wr_mesh *mesh = parts->solution->mesh;
   wr_state state;
-  weir_status status =
-      wr_read_part_of_state(path, self->team ? choose_own : NULL, &self->mesh, &state);
-  if (status == WEIR_OK) status = take_over(self, path, &state);
+  weir_status status = wr_read_part_of_state(path, mesh->team ? choose_own : NULL, mesh, &state);
+  if (status == WEIR_OK) status = take_over(parts, path, &state);
+  if (status == WEIR_OK) *run = json_incref(state.run);
   wr_state_free(&state);
   return status;
 }

@@ -11,6 +11,7 @@
 #include "run/folder.h"
 #include "run/series.h"
 #include "run/simulation.h"
+#include "run/summary.h"
 
 typedef struct runner {
   const char *path;

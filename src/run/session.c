@@ -5,6 +5,7 @@
 #include "analysis/probe.h"
 #include "io/state.h"
 #include "run/simulation.h"
+#include "run/summary.h"
 
 struct weir_simulation {
   wr_simulation core;

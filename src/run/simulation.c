@@ -7,6 +7,7 @@
 #include "analysis/initial.h"
 #include "base/system.h"
 #include "io/state.h"
+#include "run/resume.h"
 
 weir_options wr_complete_options(const weir_options *given) {
   weir_options options = WEIR_OPTIONS;
@@ -93,8 +94,13 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
   return status;
 }
 
+static wr_run_parts parts_of(wr_simulation *self) {
+  return (wr_run_parts){&self->script, &self->solution, &self->pace, &self->start, &self->audit};
+}
+
 static weir_status set_state(wr_simulation *self) {
-  if (self->options.restart) return wr_simulation_resume(self, self->options.restart);
+  const wr_run_parts parts = parts_of(self);
+  if (self->options.restart) return wr_resume_run(&parts, self->options.restart, &self->resumed);
   wr_census census;
   wr_census_init(&census, &self->script, self->team);
   weir_status status =
@@ -224,4 +230,9 @@ weir_status wr_simulation_finish(wr_simulation *self) {
 
 double wr_simulation_epsilon(const wr_simulation *self) {
   return self->script.method.single ? FLT_EPSILON : DBL_EPSILON;
+}
+
+json_t *wr_simulation_describe(wr_simulation *self) {
+  const wr_run_parts parts = parts_of(self);
+  return wr_describe_run(&parts, wr_simulation_epsilon(self));
 }

@@ -59,11 +59,7 @@ weir_status wr_simulation_finish(wr_simulation *self);
 
 double wr_simulation_epsilon(const wr_simulation *self);
 
-/* run/resume.c: what a state file keeps of a run, and a run that goes on from one. */
+/* What a state file keeps of the run. The caller owns it. */
 json_t *wr_simulation_describe(wr_simulation *self);
-weir_status wr_simulation_resume(wr_simulation *self, const char *path);
-
-/* run/summary.c. Audits the solution as it is. There is a summary even on failure. */
-weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "run/simulation.h"
+#include "run/summary.h"
 #include "script/interpreter.h"
 
 enum { MOST_HELD = 8 };

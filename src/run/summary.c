@@ -1,7 +1,8 @@
+#include "run/summary.h"
+
 #include <math.h>
 
 #include "base/system.h"
-#include "run/simulation.h"
 
 static void add_size(const wr_simulation *self, json_t *summary) {
   json_object_set_new(summary, "cells", json_integer(wr_mesh_cell_total(&self->mesh)));

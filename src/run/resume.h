@@ -1,0 +1,25 @@
+/* What a state file keeps of a run, and a run that goes on from one. */
+#ifndef WR_RESUME_H
+#define WR_RESUME_H
+
+#include "analysis/audit.h"
+#include "analysis/norms.h"
+#include "solver/solver.h"
+
+/* The parts of a run that outlive its process. All are borrowed. */
+typedef struct wr_run_parts {
+  wr_case *script;
+  wr_solution *solution;
+  wr_pace *pace;
+  wr_totals *start; /* of the initial data */
+  wr_audit *audit;
+} wr_run_parts;
+
+/* A state file's `run`. Bounds are judged to the round-off of a precision's `epsilon`. */
+json_t *wr_describe_run(const wr_run_parts *parts, double epsilon);
+
+/* Sets the parts from a state file, and gives the caller its `run`. A state that is not of this
+ * case is bad input. */
+weir_status wr_resume_run(const wr_run_parts *parts, const char *path, json_t **run);
+
+#endif
