@@ -29,6 +29,17 @@ WEIR_API void weir_free(void *text);
  * step in hand; weir_run then writes a checkpoint. */
 typedef int (*weir_progress)(void *context, double time, double stop, long long steps);
 
+/* Later versions may add events, so a listener ignores those that it does not know. */
+typedef enum {
+  WEIR_COMPILING, /* the kernels are about to be compiled or loaded; the text names the device and
+                     its driver */
+  WEIR_COMPILED,  /* that has ended, well or not; the text is the same */
+  WEIR_WARNING    /* from weir_run: one of the summary's `warnings`, as soon as it is known */
+} weir_event;
+
+/* Called on the caller's thread, on every rank. `text` lasts only for the call. */
+typedef void (*weir_listener)(void *context, weir_event event, const char *text);
+
 /* Start from WEIR_OPTIONS, so that a program keeps working when members are added. A null pointer
  * to options means the defaults. */
 typedef struct weir_options {
@@ -38,16 +49,18 @@ typedef struct weir_options {
   const char *device;  /* a number or part of a name; NULL picks the best */
   const char *restart; /* a state file to go on from */
   const char *out;     /* the folder for results; NULL is out/<case name> */
-  int overwrite;       /* replace earlier results there, rather than move them aside */
+  int overwrite;       /* delete earlier results there, once the run has finished */
   weir_progress progress;
   void *progress_context;
   /* Points to an MPI_Comm whose ranks share the case, for weir_run and weir_open; or is NULL. All
    * of them must then make the same calls with the same arguments, and all get the same results. */
   const void *communicator;
+  weir_listener listener;
+  void *listener_context;
 } weir_options;
 
 #define WEIR_OPTIONS                                                                               \
-  { sizeof(weir_options), NULL, 0, NULL, NULL, NULL, 0, NULL, NULL, NULL }
+  { sizeof(weir_options), NULL, 0, NULL, NULL, NULL, 0, NULL, NULL, NULL, NULL, NULL }
 
 /* ---- Whole tasks, as the commands of the same names do them. Reports are JSON. ---- */
 
@@ -57,6 +70,10 @@ WEIR_API weir_status weir_check(const char *case_path, const weir_options *optio
 WEIR_API weir_status weir_kernels(const char *case_path, const weir_options *options,
                                   char **source);
 WEIR_API weir_status weir_devices(char **report);
+
+/* As weir_devices, for only those that runs given this `device` option would use. NULL lists all.
+ */
+WEIR_API weir_status weir_find_devices(const char *device, char **report);
 
 /* `samples` is for each direction, or 0 for the default. A broken bound fails, with a report. */
 WEIR_API weir_status weir_audit(const char *state_path, int samples, char **report);
@@ -80,6 +97,12 @@ WEIR_API weir_status weir_verify(const char *name, int quick, const weir_options
 /* Likewise for the benchmarks. The options' settings apply to every run. */
 WEIR_API weir_status weir_bench(const char *name, int quick, const weir_options *options,
                                 weir_line_printer print, void *context, char **report);
+
+/* Runs known answers on the options' device, with their settings, such as schedule=gpu. If `quick`,
+ * only the first. `print` gets each one's name as it starts. A wrong answer fails, with a report.
+ * A driver that crashes or hangs takes the caller with it, so use a process of its own. */
+WEIR_API weir_status weir_test_device(int quick, const weir_options *options,
+                                      weir_line_printer print, void *context, char **report);
 
 /* ---- A case that the host program steps. It writes no files unless asked. ---- */
 

@@ -1,7 +1,9 @@
 #include "base/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <iconv.h>
+#include <libgen.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -67,13 +69,44 @@ weir_status wr_read_text(const char *path, wr_text *content) {
   return WEIR_OK;
 }
 
+bool wr_same_file(const char *a, const char *b) {
+  struct stat first, second;
+  return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+         first.st_ino == second.st_ino;
+}
+
+bool wr_sync(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
+}
+
+/* Returns an errno. A folder that may be written but not read cannot be opened, so is let off. */
+static int sync_folder(const char *path) {
+  const int descriptor = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return errno == EACCES ? 0 : errno;
+  const int cause = wr_sync(descriptor) ? 0 : errno;
+  close(descriptor);
+  return cause;
+}
+
+static int sync_parent(wr_pool *pool, const char *path) {
+  return sync_folder(dirname(wr_format(pool, "%s", path)));
+}
+
+weir_status wr_sync_folder(const char *path) {
+  const int cause = sync_folder(path);
+  return cause ? WR_FAILED("%s: cannot write to this folder: %s", path, strerror(cause)) : WEIR_OK;
+}
+
 weir_status wr_make_folders(const char *path) {
   wr_pool pool = {0};
   char *partial = wr_format(&pool, "%s/", path);
   int cause = 0;
   for (char *slash = strchr(partial + 1, '/'); slash && !cause; slash = strchr(slash + 1, '/')) {
     *slash = '\0';
-    if (mkdir(partial, 0777) != 0 && errno != EEXIST) cause = errno;
+    if (mkdir(partial, 0777) == 0)
+      cause = sync_parent(&pool, partial);
+    else if (errno != EEXIST)
+      cause = errno;
     *slash = '/';
   }
   if (!cause && access(partial, W_OK) != 0) cause = errno;
@@ -96,11 +129,24 @@ weir_status wr_draft_open(wr_draft *draft, const char *path) {
   return WR_FAILED("%s: cannot write: %s", path, strerror(cause));
 }
 
+/* Closes the stream, and returns an errno. */
+static int publish(wr_draft *draft) {
+  FILE *stream = draft->stream;
+  const bool whole = fflush(stream) == 0 && !ferror(stream) && wr_sync(fileno(stream));
+  const int cause = errno ? errno : EIO;
+  const bool closed = fclose(stream) == 0;
+  if (!whole) return cause;
+  if (!closed || rename(draft->temporary, draft->path) != 0) return errno;
+  return sync_parent(&draft->pool, draft->path);
+}
+
 weir_status wr_draft_close(wr_draft *draft, weir_status status) {
-  bool whole = fflush(draft->stream) == 0 && !ferror(draft->stream);
-  whole = fclose(draft->stream) == 0 && whole;
-  if (status == WEIR_OK && (!whole || rename(draft->temporary, draft->path) != 0))
-    status = WR_FAILED("%s: cannot write: %s", draft->path, strerror(errno));
+  if (status == WEIR_OK) {
+    const int cause = publish(draft);
+    if (cause) status = WR_FAILED("%s: cannot write: %s", draft->path, strerror(cause));
+  } else {
+    fclose(draft->stream);
+  }
   if (status != WEIR_OK) remove(draft->temporary);
   wr_pool_free(&draft->pool);
   return status;

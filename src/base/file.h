@@ -16,7 +16,14 @@ weir_status wr_read_text(const char *path, wr_text *content);
 
 weir_status wr_make_folders(const char *path);
 
-/* A file that appears under its name only once it is whole. */
+bool wr_same_file(const char *a, const char *b); /* false if either is missing */
+
+/* These wait until the disk has what a descriptor was given, or the names in a folder. A file
+ * system that offers no such wait is no error. The first sets errno if it returns false. */
+bool wr_sync(int descriptor);
+weir_status wr_sync_folder(const char *path);
+
+/* A file that appears under its name only once it is whole and on the disk. */
 typedef struct wr_draft {
   wr_pool pool;
   const char *path, *temporary;
@@ -25,7 +32,8 @@ typedef struct wr_draft {
 
 const char *wr_draft_name(wr_pool *pool, const char *path, long process); /* its `temporary` */
 weir_status wr_draft_open(wr_draft *draft, const char *path);
-/* Publishes the file if `status` and every write were good, else removes it. Frees the draft. */
+/* Publishes the file and syncs its folder if `status` and every write were good, else removes it.
+ * Frees the draft. */
 weir_status wr_draft_close(wr_draft *draft, weir_status status);
 
 weir_status wr_write_file(const char *path, const void *bytes, size_t length);

@@ -3,6 +3,7 @@ library_sources += files(
   'file.c',
   'hash.c',
   'json.c',
+  'lock.c',
   'pool.c',
   'system.c',
   'text.c',

@@ -165,11 +165,9 @@ static weir_status write_draft(const char *path, wr_draft *draft, const wr_solut
   for (int s = 0; s < WR_SHAPES; s++)
     for (int k = 0; k < ARRAYS && solution->element[s]; k++)
       write_array(&file, solution, s, array_of(solution, s, k));
-  /* It must be on the disk before it takes the place of the last good one. */
-  if (wr_hdf_close(&file) && (!draft || fsync(fileno(draft->stream)) == 0))
-    return wr_team_agree(team, WEIR_OK);
-  return wr_team_agree(
-      team, WR_FAILED("%s: cannot write: %s", path, strerror(file.failed ? file.cause : errno)));
+  /* Each rank of a team syncs its rows as it closes. The rest is synced with the draft. */
+  if (wr_hdf_close(&file)) return wr_team_agree(team, WEIR_OK);
+  return wr_team_agree(team, WR_FAILED("%s: cannot write: %s", path, strerror(file.cause)));
 }
 
 weir_status wr_write_state(const char *path, const wr_solution *solution, const json_t *run) {

@@ -5,58 +5,24 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <libgen.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/json.h"
 
-static weir_status take(wr_folder *folder) {
-  WR_TRY(wr_make_folders(folder->path));
-  folder->lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) + 1;
-  /* Some file systems have no locks, and a run goes ahead on those. */
-  if (flock(folder->lock - 1, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-    return WR_BAD_INPUT("%s: another run is writing to this folder; choose another with --out",
-                        folder->path);
-  return WEIR_OK;
-}
+/* Lists of patterns, in which a leading % stands for the stem. */
+#define FRAME "%_[0-9][0-9][0-9][0-9]*.*vtu"
+static const char *const frames_only[] = {FRAME, NULL};
+static const char *const results[] = {
+    "final.h5", "last_good.h5", "checkpoint.h5", "summary.json", "%.png",
+    "%.svg",    "%.pvd",        "%.*.csv",       FRAME,          NULL};
+static const char *const drafts[] = {"*.h5.[0-9]*.part", "summary.json.[0-9]*.part",
+                                     "%*.[0-9]*.part", NULL};
+static const char *const replaced[] = {"replaced-[0-9]*", NULL};
 
-weir_status wr_folder_open(wr_folder *folder, wr_team *team, const char *path,
-                           const char *case_name) {
-  *folder = (wr_folder){.team = team};
-  /* These names go into XML, which must be UTF-8. */
-  json_t *stem = wr_json_text(case_name);
-  folder->stem = wr_format(&folder->pool, "%s", json_string_value(stem));
-  json_decref(stem);
-  folder->path =
-      path ? wr_format(&folder->pool, "%s", path) : wr_format(&folder->pool, "out/%s", case_name);
-  if (!*folder->path) return WR_BAD_INPUT("--out needs the name of a folder");
-  return wr_team_agree(team, wr_team_rank(team) ? WEIR_OK : take(folder));
-}
-
-void wr_folder_close(wr_folder *folder) {
-  if (folder->lock) close(folder->lock - 1);
-  wr_pool_free(&folder->pool);
-  *folder = (wr_folder){0};
-}
-
-const char *wr_folder_file(wr_folder *folder, const char *name) {
-  return wr_format(&folder->pool, "%s/%s", folder->path, name);
-}
-
-bool wr_folder_holds(const wr_folder *folder, const char *path) {
-  wr_pool pool = {0};
-  struct stat ours, theirs;
-  const bool same = stat(folder->path, &ours) == 0 &&
-                    stat(dirname(wr_format(&pool, "%s", path)), &theirs) == 0 &&
-                    ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
-  wr_pool_free(&pool);
-  return same;
-}
-
-/* A leading % stands for the stem. */
 static bool matches(const wr_folder *folder, const char *name, const char *const *patterns) {
   const size_t length = strlen(folder->stem);
   for (; *patterns; patterns++) {
@@ -67,37 +33,183 @@ static bool matches(const wr_folder *folder, const char *name, const char *const
   return false;
 }
 
-static weir_status move_aside(wr_folder *folder, const char *name) {
+typedef struct entry {
+  const char *name;
+  const struct entry *next;
+} entry;
+
+/* The names in `path` that match. They are all read first, since a listing of a folder that is
+ * changing may skip some. */
+static weir_status list(wr_folder *folder, const char *path, const char *const *patterns,
+                        const entry **first) {
+  *first = NULL;
+  DIR *listing = opendir(path);
+  if (!listing) return WR_FAILED("%s: cannot list this folder: %s", path, strerror(errno));
+  for (const struct dirent *found; (found = readdir(listing));) {
+    if (!matches(folder, found->d_name, patterns)) continue;
+    entry *added = WR_NEW(&folder->pool, entry, 1);
+    *added = (entry){wr_format(&folder->pool, "%s", found->d_name), *first};
+    *first = added;
+  }
+  closedir(listing);
+  return WEIR_OK;
+}
+
+static const char *join(wr_folder *folder, const char *path, const char *name) {
+  return wr_format(&folder->pool, "%s/%s", path, name);
+}
+
+static weir_status delete_files(wr_folder *folder, const char *path, const char *const *patterns) {
+  const entry *file = NULL;
+  WR_TRY(list(folder, path, patterns, &file));
+  for (; file; file = file->next) unlink(join(folder, path, file->name));
+  return WEIR_OK;
+}
+
+static bool is_keeper(const wr_folder *folder) {
+  return wr_team_rank(folder->team) == 0 && wr_team_status(folder->team) == WEIR_OK;
+}
+
+static weir_status take(wr_folder *folder) {
+  WR_TRY(wr_make_folders(folder->path));
+  bool busy = false;
+  WR_TRY(wr_lock_take(&folder->lock, wr_folder_file(folder, ".weir.lock"), &busy));
+  if (busy)
+    return WR_BAD_INPUT("%s: another run is writing to this folder; choose another with --out",
+                        folder->path);
+  return delete_files(folder, folder->path, drafts); /* which a killed run left */
+}
+
+weir_status wr_folder_open(wr_folder *folder, wr_team *team, const char *path,
+                           const char *case_name, bool overwrite) {
+  *folder = (wr_folder){.team = team, .overwrite = overwrite};
+  /* These names go into XML, which must be UTF-8. */
+  json_t *stem = wr_json_text(case_name);
+  folder->stem = wr_format(&folder->pool, "%s", json_string_value(stem));
+  json_decref(stem);
+  folder->path =
+      path ? wr_format(&folder->pool, "%s", path) : wr_format(&folder->pool, "out/%s", case_name);
+  if (!*folder->path) return WR_BAD_INPUT("--out needs the name of a folder");
+  return wr_team_agree(team, is_keeper(folder) ? take(folder) : WEIR_OK);
+}
+
+void wr_folder_close(wr_folder *folder) {
+  wr_lock_release(&folder->lock);
+  wr_pool_free(&folder->pool);
+  *folder = (wr_folder){0};
+}
+
+const char *wr_folder_file(wr_folder *folder, const char *name) {
+  return join(folder, folder->path, name);
+}
+
+const char *wr_folder_case_name(wr_folder *folder, const char *extension) {
+  return wr_format(&folder->pool, "%s.%s", folder->stem, extension);
+}
+
+bool wr_folder_holds(const wr_folder *folder, const char *path) {
+  wr_pool pool = {0};
+  const bool same = wr_same_file(folder->path, dirname(wr_format(&pool, "%s", path)));
+  wr_pool_free(&pool);
+  return same;
+}
+
+static weir_status make_aside(wr_folder *folder) {
   for (int number = 1; !folder->aside; number++) {
-    const char *path = wr_format(&folder->pool, "%s/earlier-%d", folder->path, number);
+    const char *path = wr_format(&folder->pool, "%s/%s-%d", folder->path,
+                                 folder->overwrite ? "replaced" : "earlier", number);
     if (mkdir(path, 0777) == 0)
       folder->aside = path;
     else if (errno != EEXIST)
       return WR_FAILED("%s: cannot make this folder: %s", path, strerror(errno));
   }
+  return WEIR_OK;
+}
+
+/* With `linked`, the file keeps its old name too if it can. */
+static weir_status move_aside(wr_folder *folder, const char *name, bool linked) {
   const char *path = wr_folder_file(folder, name);
-  if (rename(path, wr_format(&folder->pool, "%s/%s", folder->aside, name)) == 0) return WEIR_OK;
+  struct stat found;
+  if (lstat(path, &found) != 0 || S_ISDIR(found.st_mode)) return WEIR_OK;
+  WR_TRY(make_aside(folder));
+  const char *target = join(folder, folder->aside, name);
+  if ((linked && link(path, target) == 0) || rename(path, target) == 0) return WEIR_OK;
   return WR_FAILED("%s: cannot move it to %s: %s", path, folder->aside, strerror(errno));
 }
 
-weir_status wr_folder_clear(wr_folder *folder, bool series, bool overwrite) {
-  static const char *const ending[] = {"final.h5", "last_good.h5", "summary.json",
-                                       "%.png",    "%.svg",        NULL};
-  static const char *const ongoing[] = {"checkpoint.h5", "%.pvd", "%_[0-9][0-9][0-9][0-9]*.*vtu",
-                                        "%.*.csv", NULL};
-  static const char *const unfinished[] = {"*.h5.[0-9]*.part", "%*.[0-9]*.part", NULL};
-  if (wr_team_rank(folder->team)) return wr_team_agree(folder->team, WEIR_OK);
-  DIR *listing = opendir(folder->path);
-  if (!listing) return WR_FAILED("%s: cannot list this folder: %s", folder->path, strerror(errno));
-  weir_status status = WEIR_OK;
-  for (const struct dirent *entry; status == WEIR_OK && (entry = readdir(listing));) {
-    const char *name = entry->d_name;
-    const bool result = matches(folder, name, ending) || (series && matches(folder, name, ongoing));
-    if (matches(folder, name, unfinished) || (result && overwrite))
-      unlinkat(dirfd(listing), name, 0);
-    else if (result)
-      status = move_aside(folder, name);
-  }
-  closedir(listing);
+/* Ends a round of moves. The new names must be on the disk before a new file takes an old one. */
+static weir_status commit_moves(wr_folder *folder, weir_status status) {
+  if (status == WEIR_OK && folder->aside) status = wr_sync_folder(folder->aside);
+  if (status == WEIR_OK && folder->aside) status = wr_sync_folder(folder->path);
   return wr_team_agree(folder->team, status);
+}
+
+static weir_status move_results(wr_folder *folder) {
+  const entry *file = NULL;
+  WR_TRY(list(folder, folder->path, results, &file));
+  for (; file; file = file->next) WR_TRY(move_aside(folder, file->name, false));
+  return WEIR_OK;
+}
+
+weir_status wr_folder_clear(wr_folder *folder) {
+  return commit_moves(folder, is_keeper(folder) ? move_results(folder) : WEIR_OK);
+}
+
+static weir_status move_later_frames(wr_folder *folder, size_t frames) {
+  const entry *file = NULL;
+  WR_TRY(list(folder, folder->path, frames_only, &file));
+  bool moved = false;
+  for (; file; file = file->next) {
+    if (strtoull(file->name + strlen(folder->stem) + 1, NULL, 10) < frames) continue;
+    WR_TRY(move_aside(folder, file->name, false));
+    moved = true;
+  }
+  return moved ? move_aside(folder, wr_folder_case_name(folder, "pvd"), false) : WEIR_OK;
+}
+
+weir_status wr_folder_clear_later_frames(wr_folder *folder, size_t frames) {
+  return commit_moves(folder, is_keeper(folder) ? move_later_frames(folder, frames) : WEIR_OK);
+}
+
+static weir_status move_ending(wr_folder *folder, bool finished) {
+  WR_TRY(move_aside(folder, "summary.json", false));
+  WR_TRY(move_aside(folder, wr_folder_case_name(folder, "png"), false));
+  WR_TRY(move_aside(folder, wr_folder_case_name(folder, "svg"), false));
+  return finished ? move_aside(folder, "last_good.h5", false) : WEIR_OK;
+}
+
+weir_status wr_folder_clear_ending(wr_folder *folder, bool finished) {
+  return commit_moves(folder, is_keeper(folder) ? move_ending(folder, finished) : WEIR_OK);
+}
+
+weir_status wr_folder_set_aside(wr_folder *folder, const char *name) {
+  return commit_moves(folder, is_keeper(folder) ? move_aside(folder, name, false) : WEIR_OK);
+}
+
+weir_status wr_folder_back_up(wr_folder *folder, const char *name) {
+  folder->backed_up = access(wr_folder_file(folder, name), F_OK) == 0;
+  return commit_moves(folder, is_keeper(folder) ? move_aside(folder, name, true) : WEIR_OK);
+}
+
+void wr_folder_put_back(wr_folder *folder, const char *name) {
+  if (!folder->backed_up || !folder->aside) return;
+  const char *path = wr_folder_file(folder, name), *backup = join(folder, folder->aside, name);
+  if (wr_same_file(path, backup))
+    unlink(backup);
+  else if (access(path, F_OK) != 0)
+    rename(backup, path);
+  if (rmdir(folder->aside) == 0) folder->aside = NULL;
+}
+
+void wr_folder_drop_replaced(wr_folder *folder) {
+  const entry *subfolder = NULL;
+  if (!is_keeper(folder) || list(folder, folder->path, replaced, &subfolder) != WEIR_OK) return;
+  for (; subfolder; subfolder = subfolder->next) {
+    const char *path = wr_folder_file(folder, subfolder->name);
+    struct stat found;
+    if (lstat(path, &found) == 0 && S_ISDIR(found.st_mode) &&
+        delete_files(folder, path, results) == WEIR_OK)
+      rmdir(path);
+  }
+  folder->aside = NULL;
 }

@@ -135,22 +135,42 @@ weir_status weir_kernels(const char *case_path, const weir_options *options, cha
   return inspect(generate_kernels, case_path, options, source);
 }
 
+/* Marks the devices that the ranks on a machine would take in turn. */
+static weir_status mark_chosen(wr_pool *pool, const char *choice, int count, bool *chosen) {
+  for (int turn = 0; turn < count; turn++) {
+    wr_device_info info;
+    WR_TRY(wr_choose_device(pool, choice, true, turn, &info));
+    chosen[info.number] = true;
+  }
+  return WEIR_OK;
+}
+
 static weir_status list_devices(void *context) {
   inspection *self = context;
+  wr_pool *pool = &self->simulation.pool;
+  const char *choice = self->options->device;
   wr_device_info *list = NULL;
   int count = 0;
-  WR_TRY(wr_list_devices(&self->simulation.pool, &list, &count));
+  WR_TRY(wr_list_devices(pool, &list, &count));
+  bool *chosen = WR_NEW(pool, bool, count);
+  if (choice) WR_TRY(mark_chosen(pool, choice, count, chosen));
   json_t *report = json_array();
-  for (const wr_device_info *info = list; info < list + count; info++)
+  for (const wr_device_info *info = list; info < list + count; info++) {
+    if (choice && !chosen[info->number]) continue;
     json_array_append_new(
         report,
         json_pack("{sisosososssisfsbsi}", "number", info->number, "name", wr_json_text(info->name),
                   "platform", wr_json_text(info->platform), "driver", wr_json_text(info->driver),
                   "type", info->type, "compute_units", info->units, "memory_bytes", info->memory,
                   "double", info->double_lanes > 0, "double_lanes", info->double_lanes));
+  }
   return hand_over(self, report);
 }
 
+weir_status weir_find_devices(const char *device, char **report) {
+  return inspect(list_devices, NULL, &(weir_options){.device = device}, report);
+}
+
 weir_status weir_devices(char **report) {
-  return inspect(list_devices, NULL, NULL, report);
+  return weir_find_devices(NULL, report);
 }

@@ -10,4 +10,5 @@ library_sources += files(
   'simulation.c',
   'study.c',
   'summary.c',
+  'warnings.c',
 )

@@ -12,6 +12,7 @@
 #include "run/series.h"
 #include "run/simulation.h"
 #include "run/summary.h"
+#include "run/warnings.h"
 
 typedef struct runner {
   const char *path;
@@ -19,8 +20,9 @@ typedef struct runner {
   wr_simulation simulation;
   wr_folder folder;
   wr_series series;
-  bool continuing; /* a restart from a state in this very folder */
-  json_t *frames;  /* the PVD's */
+  bool foreign_checkpoint; /* the folder's checkpoint.h5 may be one that this run does not follow */
+  size_t warned;           /* how many warnings the caller has been told of */
+  json_t *frames;          /* the PVD's */
   json_t *summary;
 } runner;
 
@@ -36,9 +38,9 @@ static bool is_due(double every, double time) {
 
 static weir_status write_index(runner *self) {
   wr_folder *folder = &self->folder;
-  if (wr_team_rank(folder->team)) return WEIR_OK;
-  return wr_write_pvd(wr_format(&folder->pool, "%s/%s.pvd", folder->path, folder->stem),
-                      self->frames);
+  const char *path = wr_folder_file(folder, wr_folder_case_name(folder, "pvd"));
+  return wr_team_agree(folder->team,
+                       wr_team_rank(folder->team) ? WEIR_OK : wr_write_pvd(path, self->frames));
 }
 
 static weir_status write_samples(runner *self) {
@@ -58,26 +60,68 @@ static weir_status write_frame(runner *self) {
   const char *name = wr_format(&folder->pool, "%s.%s", stem, folder->team ? "pvtu" : "vtu");
   const char *own = folder->team ? wr_format(&folder->pool, "%s_%d.vtu", stem, rank) : name;
   WR_TRY(wr_team_agree(folder->team, wr_write_vtu(wr_folder_file(folder, own), solution)));
-  if (folder->team && rank == 0)
-    WR_TRY(wr_write_pvtu(wr_folder_file(folder, name), solution, stem));
+  if (folder->team)
+    WR_TRY(wr_team_agree(folder->team,
+                         rank ? WEIR_OK
+                              : wr_write_pvtu(wr_folder_file(folder, name), solution, stem)));
   json_array_append_new(self->frames, json_pack("{sfss}", "time", solution->time, "file", name));
   return write_index(self);
 }
 
-static weir_status write_state(runner *self, const char *name, bool with_picture) {
+/* With `back_up`, a file of that name is an earlier result, and is set aside as it is replaced. */
+static weir_status write_state(runner *self, const char *name, bool back_up) {
   wr_folder *folder = &self->folder;
-  const wr_solution *solution = &self->simulation.solution;
-  const wr_case *script = &self->simulation.script;
+  WR_TRY(wr_series_sync(&self->series));
+  if (back_up) WR_TRY(wr_folder_back_up(folder, name));
   json_t *run = wr_simulation_describe(&self->simulation);
   json_object_set(run, "frames", self->frames);
   json_object_set_new(run, "series", wr_series_mark(&self->series));
-  weir_status status = wr_write_state(wr_folder_file(folder, name), solution, run);
-  if (status == WEIR_OK && with_picture && script->picture)
-    status =
-        wr_plot(wr_format(&folder->pool, "%s/%s.%s", folder->path, folder->stem, script->picture),
-                solution, run, script->picture_field);
+  const weir_status status =
+      wr_write_state(wr_folder_file(folder, name), &self->simulation.solution, run);
   json_decref(run);
+  if (status != WEIR_OK && back_up) wr_folder_put_back(folder, name);
   return status;
+}
+
+static weir_status write_checkpoint(runner *self) {
+  WR_TRY(write_state(self, "checkpoint.h5", self->foreign_checkpoint));
+  self->foreign_checkpoint = false;
+  return WEIR_OK;
+}
+
+static weir_status write_picture(runner *self) {
+  wr_folder *folder = &self->folder;
+  const wr_case *script = &self->simulation.script;
+  if (!script->picture) return WEIR_OK;
+  json_t *run = wr_simulation_describe(&self->simulation);
+  const weir_status status =
+      wr_plot(wr_folder_file(folder, wr_folder_case_name(folder, script->picture)),
+              &self->simulation.solution, run, script->picture_field);
+  json_decref(run);
+  return wr_team_agree(folder->team, status);
+}
+
+/* The state that a run ends with comes first. Only then does an earlier ending make way. */
+static weir_status write_ending(runner *self, bool finished) {
+  WR_TRY(write_state(self, finished ? "final.h5" : "last_good.h5", true));
+  WR_TRY(wr_folder_clear_ending(&self->folder, finished));
+  return write_picture(self);
+}
+
+static weir_status advise_restart(runner *self, const char *reason) {
+  return WR_FAILED("%s; to go on, run the same command with --restart %s", reason,
+                   wr_folder_file(&self->folder, "checkpoint.h5"));
+}
+
+/* If the series cannot be written the run ends, but there may still be room for its state. */
+static weir_status write_series(runner *self, bool samples, bool frame) {
+  weir_status status = samples ? write_samples(self) : WEIR_OK;
+  if (status == WEIR_OK && frame) status = write_frame(self);
+  if (status == WEIR_OK) return WEIR_OK;
+  const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
+  if (wr_team_status(self->folder.team) != WEIR_OK || write_checkpoint(self) != WEIR_OK)
+    return WR_FAILED("%s", cause);
+  return advise_restart(self, cause);
 }
 
 /* Writes what is due at the present time. The checkpoint comes last, since it counts the rest. */
@@ -91,20 +135,32 @@ static weir_status write_due(runner *self) {
   if (!frame && !checkpoint && !samples) return WEIR_OK;
   WR_TRY(wr_simulation_fetch(simulation));
   const double began = wr_seconds();
-  if (samples) WR_TRY(write_samples(self));
-  if (frame) WR_TRY(write_frame(self));
-  if (checkpoint) WR_TRY(write_state(self, "checkpoint.h5", false));
+  WR_TRY(write_series(self, samples, frame));
+  if (checkpoint) WR_TRY(write_checkpoint(self));
   simulation->seconds.output += wr_seconds() - began;
   return WEIR_OK;
 }
 
+/* Tells the caller of those in the list that it has not yet been told of. */
+static void announce(runner *self, const json_t *warnings) {
+  for (; self->warned < json_array_size(warnings); self->warned++)
+    wr_simulation_notify(&self->simulation, WEIR_WARNING,
+                         json_string_value(json_array_get(warnings, self->warned)));
+}
+
+static weir_status summarise(runner *self, const char *outcome) {
+  const weir_status status = wr_simulation_summarise(&self->simulation, &self->summary);
+  json_object_set_new(self->summary, "status", json_string(outcome));
+  announce(self, json_object_get(self->summary, "warnings"));
+  return status;
+}
+
 static weir_status keep_last_good(runner *self) {
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
-  if (wr_simulation_finish(&self->simulation) != WEIR_OK ||
-      write_state(self, "last_good.h5", true) != WEIR_OK || write_frame(self) != WEIR_OK)
+  if (wr_simulation_finish(&self->simulation) != WEIR_OK || write_ending(self, false) != WEIR_OK ||
+      write_frame(self) != WEIR_OK)
     return WR_FAILED("%s\nthe last good state could not be kept: %s", cause, wr_message());
-  wr_simulation_summarise(&self->simulation, &self->summary);
-  json_object_set_new(self->summary, "status", json_string("failed"));
+  summarise(self, "failed");
   return WR_FAILED("%s\nthe last good state is in %s", cause,
                    wr_folder_file(&self->folder, "last_good.h5"));
 }
@@ -112,25 +168,20 @@ static weir_status keep_last_good(runner *self) {
 static weir_status pause_run(runner *self) {
   wr_simulation *simulation = &self->simulation;
   WR_TRY(wr_simulation_finish(simulation));
-  WR_TRY(write_state(self, "checkpoint.h5", false));
-  return WR_FAILED("%s: stopped at t=%g, after step %lld; to go on, run the same command with "
-                   "--restart %s",
-                   self->path, simulation->solution.time, (long long)simulation->solution.step,
-                   wr_folder_file(&self->folder, "checkpoint.h5"));
+  WR_TRY(write_checkpoint(self));
+  return advise_restart(self, wr_format(&self->folder.pool, "%s: stopped at t=%g, after step %lld",
+                                        self->path, simulation->solution.time,
+                                        (long long)simulation->solution.step));
 }
 
 static weir_status complete(runner *self) {
   wr_simulation *simulation = &self->simulation;
   WR_TRY(wr_simulation_finish(simulation));
   const double began = wr_seconds();
-  WR_TRY(wr_folder_clear(&self->folder, false, simulation->options.overwrite));
-  WR_TRY(write_frame(self));
-  WR_TRY(write_samples(self));
-  WR_TRY(write_state(self, "final.h5", true));
+  WR_TRY(write_series(self, true, true));
+  WR_TRY(write_ending(self, true));
   simulation->seconds.output += wr_seconds() - began;
-  const weir_status status = wr_simulation_summarise(simulation, &self->summary);
-  json_object_set_new(self->summary, "status", json_string("finished"));
-  return status;
+  return summarise(self, "finished");
 }
 
 static weir_status march(runner *self) {
@@ -150,9 +201,9 @@ static weir_status march(runner *self) {
   return complete(self);
 }
 
-static weir_status write_summary(runner *self) {
+static weir_status write_summary(runner *self, bool finished) {
   json_object_set_new(self->summary, "out", wr_json_text(self->folder.path));
-  if (self->folder.aside)
+  if (self->folder.aside && !(finished && self->folder.overwrite))
     json_object_set_new(self->summary, "earlier_results", wr_json_text(self->folder.aside));
   if (wr_team_rank(self->folder.team)) return WEIR_OK;
   char *text = wr_json_dump(self->summary);
@@ -161,27 +212,47 @@ static weir_status write_summary(runner *self) {
   return wr_write_file(wr_folder_file(&self->folder, "summary.json"), line, strlen(line));
 }
 
+/* A restart from a state in this very folder carries its series on. Any other run starts anew. */
+static weir_status prepare_folder(runner *self) {
+  wr_folder *folder = &self->folder;
+  const char *restart = self->simulation.options.restart;
+  int facts[] = {restart && wr_folder_holds(folder, restart),
+                 restart && wr_same_file(restart, wr_folder_file(folder, "checkpoint.h5"))};
+  wr_team_broadcast(folder->team, facts, 2);
+  const bool continuing = facts[0], from_checkpoint = facts[1];
+  const json_t *resumed = continuing ? self->simulation.resumed : NULL;
+  const json_t *frames = json_object_get(resumed, "frames");
+  self->frames = json_is_array(frames) ? json_deep_copy(frames) : json_array();
+  self->foreign_checkpoint = continuing && !from_checkpoint;
+  WR_TRY(continuing ? wr_folder_clear_later_frames(folder, json_array_size(self->frames))
+                    : wr_folder_clear(folder));
+  if (json_array_size(self->frames)) WR_TRY(write_index(self));
+  return wr_series_open(&self->series, folder, json_object_get(resumed, "series"));
+}
+
 static weir_status run_case(void *context) {
   runner *self = context;
   wr_simulation *simulation = &self->simulation;
   const weir_options *options = &simulation->options;
   WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
   WR_TRY(wr_series_init(&self->series, &simulation->script, &simulation->solution));
-  WR_TRY(wr_folder_open(&self->folder, simulation->team, options->out, simulation->script.name));
+  WR_TRY(wr_folder_open(&self->folder, simulation->team, options->out, simulation->script.name,
+                        options->overwrite));
+  json_t *warnings = wr_case_warnings(simulation);
+  announce(self, warnings);
+  json_decref(warnings);
   WR_TRY(wr_simulation_start(simulation));
-  self->continuing = options->restart && wr_folder_holds(&self->folder, options->restart);
-  const json_t *frames = json_object_get(simulation->resumed, "frames");
-  self->frames = self->continuing && json_is_array(frames) ? json_deep_copy(frames) : json_array();
-  if (!self->continuing) WR_TRY(wr_folder_clear(&self->folder, true, options->overwrite));
-  if (json_array_size(self->frames)) WR_TRY(write_index(self));
-  WR_TRY(wr_series_open(&self->series, &self->folder,
-                        self->continuing ? json_object_get(simulation->resumed, "series") : NULL));
+  WR_TRY(prepare_folder(self));
   const weir_status status = march(self);
   if (!self->summary || wr_team_status(simulation->team) != WEIR_OK) return status;
-  if (status == WEIR_OK) return write_summary(self);
+  if (status == WEIR_OK) {
+    WR_TRY(write_summary(self, true));
+    if (self->folder.overwrite) wr_folder_drop_replaced(&self->folder);
+    return WEIR_OK;
+  }
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
   json_object_set_new(self->summary, "error", wr_json_text(cause));
-  write_summary(self);
+  write_summary(self, false);
   wr_set_message("%s", cause);
   return status;
 }
@@ -193,6 +264,8 @@ weir_status weir_run(const char *case_path, const weir_options *options, char **
   if (wr_team_status(self.simulation.team) != WEIR_OK)
     json_decref(self.summary), self.summary = NULL;
   const weir_status status = wr_team_leave(self.simulation.team, own);
+  if (status != WEIR_OK && self.folder.aside)
+    wr_set_message("%s\nearlier results are in %s", wr_message(), self.folder.aside);
   if (summary) *summary = self.summary ? json_dumps(self.summary, JSON_INDENT(2)) : NULL;
   json_decref(self.summary);
   json_decref(self.frames);

@@ -4,9 +4,9 @@
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "analysis/norms.h"
+#include "base/file.h"
 #include "io/csv.h"
 
 static const char *const names[WR_TABLES] = {"probes", "integrals", "lines"};
@@ -56,26 +56,71 @@ static void write_header(FILE *stream, const wr_model *model, wr_table table) {
   if (table == WR_INTEGRALS) fputs("step\n", stream);
 }
 
-weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark) {
-  for (wr_table t = 0; t < WR_TABLES; t++) {
-    if (!series->table[t].request || wr_team_rank(folder->team)) continue;
-    const char *path = series->table[t].path =
-        wr_format(&folder->pool, "%s/%s.%s.csv", folder->path, folder->stem, names[t]);
-    const json_t *reached = json_object_get(mark, names[t]);
-    const off_t length = (off_t)json_integer_value(json_object_get(reached, "bytes"));
-    struct stat found;
-    const bool going_on = length > 0 && stat(path, &found) == 0 && found.st_size >= length &&
-                          truncate(path, length) == 0;
-    FILE *stream = series->table[t].stream = fopen(path, going_on ? "ab" : "wb");
-    if (!stream) return WR_FAILED("%s: cannot write: %s", path, strerror(errno));
-    if (going_on)
-      series->table[t].time = wr_json_get_number(reached, "time", NAN);
-    else
-      write_header(stream, series->solution->model, t);
-  }
-  for (wr_table t = 0; t < WR_TABLES; t++)
-    wr_team_pick(folder->team, 1, &(double){0}, 1, &series->table[t].time);
+static weir_status cannot_write(const wr_series *series, wr_table table) {
+  return WR_FAILED("%s: cannot write: %s", series->table[table].path, strerror(errno));
+}
+
+/* Hands what was written to the system, and notes the file's new length. */
+static weir_status flush(wr_series *series, wr_table table) {
+  FILE *stream = series->table[table].stream;
+  struct stat found;
+  if (!stream) return WEIR_OK;
+  if (fflush(stream) != 0 || ferror(stream) || fstat(fileno(stream), &found) != 0)
+    return cannot_write(series, table);
+  series->table[table].length = found.st_size;
   return WEIR_OK;
+}
+
+/* Replaces `path` with the first `length` bytes of `source`. */
+static weir_status copy_start(FILE *source, off_t length, const char *path) {
+  wr_draft draft;
+  WR_TRY(wr_draft_open(&draft, path));
+  char bytes[1 << 16];
+  for (size_t count = 1; length > 0 && count > 0; length -= (off_t)count) {
+    count = fread(bytes, 1, length < (off_t)sizeof bytes ? (size_t)length : sizeof bytes, source);
+    fwrite(bytes, 1, count, draft.stream);
+  }
+  return wr_draft_close(&draft, length ? WR_FAILED("%s: cannot read it all", path) : WEIR_OK);
+}
+
+static weir_status cut_back(wr_folder *folder, const char *name, off_t length) {
+  const char *path = wr_folder_file(folder, name);
+  const bool writer = wr_team_rank(folder->team) == 0;
+  FILE *source = writer ? fopen(path, "rb") : NULL;
+  if (writer && !source) return WR_FAILED("%s: cannot read: %s", path, strerror(errno));
+  weir_status status = wr_folder_back_up(folder, name);
+  if (status == WEIR_OK && source) status = copy_start(source, length, path);
+  if (status != WEIR_OK) wr_folder_put_back(folder, name);
+  if (source) fclose(source);
+  return status;
+}
+
+static weir_status open_table(wr_series *series, wr_table table, wr_folder *folder,
+                              const json_t *mark) {
+  const char *name = wr_format(&folder->pool, "%s.%s.csv", folder->stem, names[table]);
+  const char *path = series->table[table].path = wr_folder_file(folder, name);
+  const bool writer = wr_team_rank(folder->team) == 0;
+  const off_t marked = (off_t)json_integer_value(json_object_get(mark, "bytes"));
+  struct stat found;
+  double length = writer && stat(path, &found) == 0 ? (double)found.st_size : 0;
+  wr_team_max(folder->team, &length, 1);
+  const bool going_on = marked > 0 && (off_t)length >= marked;
+  if (!going_on) WR_TRY(wr_folder_set_aside(folder, name));
+  if (going_on && (off_t)length > marked) WR_TRY(cut_back(folder, name, marked));
+  if (going_on) series->table[table].time = wr_json_get_number(mark, "time", NAN);
+  if (!writer) return WEIR_OK;
+  FILE *stream = series->table[table].stream = fopen(path, "ab");
+  if (!stream) return cannot_write(series, table);
+  if (!going_on) write_header(stream, series->solution->model, table);
+  return flush(series, table);
+}
+
+weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark) {
+  for (wr_table t = 0; t < WR_TABLES; t++)
+    if (series->table[t].request)
+      WR_TRY(open_table(series, t, folder, json_object_get(mark, names[t])));
+  return wr_team_agree(folder->team,
+                       wr_team_rank(folder->team) ? WEIR_OK : wr_sync_folder(folder->path));
 }
 
 /* Only rank 0 has a stream. */
@@ -111,23 +156,28 @@ weir_status wr_series_write(wr_series *series, wr_table table) {
   const json_t *request = series->table[table].request;
   FILE *stream = series->table[table].stream;
   if (!request || series->table[table].time == solution->time) return WEIR_OK;
-  series->table[table].time = solution->time;
   if (table == WR_INTEGRALS) write_integrals(solution, stream);
   for (size_t k = 0; k < json_array_size(request); k++)
     write_line(series, json_array_get(request, k), stream);
-  if (!stream || (fflush(stream) == 0 && !ferror(stream)))
-    return wr_team_status(solution->mesh->team);
-  return WR_FAILED("%s: cannot write: %s", series->table[table].path, strerror(errno));
+  WR_TRY(wr_team_agree(solution->mesh->team, flush(series, table)));
+  series->table[table].time = solution->time;
+  return WEIR_OK;
+}
+
+weir_status wr_series_sync(const wr_series *series) {
+  weir_status status = WEIR_OK;
+  for (wr_table t = 0; t < WR_TABLES && status == WEIR_OK; t++)
+    if (series->table[t].stream && !wr_sync(fileno(series->table[t].stream)))
+      status = cannot_write(series, t);
+  return wr_team_agree(series->solution->mesh->team, status);
 }
 
 json_t *wr_series_mark(const wr_series *series) {
   json_t *mark = json_object();
-  for (int t = 0; t < WR_TABLES; t++) {
-    FILE *stream = series->table[t].stream;
-    if (stream && fseek(stream, 0, SEEK_END) == 0)
+  for (int t = 0; t < WR_TABLES; t++)
+    if (series->table[t].stream)
       json_object_set_new(mark, names[t],
-                          json_pack("{sIso}", "bytes", (json_int_t)ftell(stream), "time",
+                          json_pack("{sIso}", "bytes", (json_int_t)series->table[t].length, "time",
                                     wr_json_number(series->table[t].time)));
-  }
   return mark;
 }

@@ -173,11 +173,27 @@ static weir_status audit_step(wr_simulation *self) {
   return WEIR_OK;
 }
 
-weir_status wr_simulation_start(wr_simulation *self) {
-  const double began = wr_seconds();
+void wr_simulation_notify(const wr_simulation *self, weir_event event, const char *text) {
+  if (self->options.listener) self->options.listener(self->options.listener_context, event, text);
+}
+
+/* A driver may put off compiling a kernel until its first launch, which loading the state makes. */
+static weir_status compile(void *context) {
+  wr_simulation *self = context;
   WR_TRY(wr_solver_new(&self->layout, self->script.cfl, self->script.dt, &self->solver));
   if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
     return WR_FAILED("%s: %s", self->script.path, wr_message());
+  return WEIR_OK;
+}
+
+weir_status wr_simulation_start(wr_simulation *self) {
+  const double began = wr_seconds();
+  const char *device = wr_format(&self->pool, "%s (%s %s)", self->device.name,
+                                 self->device.platform, self->device.driver);
+  wr_simulation_notify(self, WEIR_COMPILING, device);
+  const weir_status status = wr_guarded(compile, self); /* so that it always returns here */
+  wr_simulation_notify(self, WEIR_COMPILED, device);
+  WR_TRY(status);
   self->pace = *wr_solver_pace(self->solver);
   self->traffic = wr_solver_traffic(self->solver);
   self->fetched = false;

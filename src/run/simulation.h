@@ -42,6 +42,9 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
                                bool running);
 void wr_simulation_free(wr_simulation *self);
 
+/* Calls the options' listener, if there is one. */
+void wr_simulation_notify(const wr_simulation *self, weir_event event, const char *text);
+
 /* Compiles the kernels and puts the state on the device. */
 weir_status wr_simulation_start(wr_simulation *self);
 

@@ -1,5 +1,5 @@
-/* weir_verify and weir_bench. The experiments are Lua, under lua/weir/studies/; this file lets them
- * run the built-in cases and see the results. */
+/* weir_verify, weir_bench and weir_test_device. The experiments are Lua, under lua/weir/studies/;
+ * this file lets them run the built-in cases and see the results. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,6 +46,8 @@ static int start(lua_State *lua) {
       *path = lua_pushfstring(lua, WR_BUILT_IN "cases/%s.lua", luaL_checkstring(lua, 1));
   weir_options options = WEIR_OPTIONS;
   options.device = self->options.device;
+  options.listener = self->options.listener;
+  options.listener_context = self->options.listener_context;
   options.settings = settings;
   luaL_checkstack(lua, MOST, NULL);
   while (options.setting_count < MOST && lua_geti(lua, 2, options.setting_count + 1) == LUA_TSTRING)
@@ -203,4 +205,10 @@ weir_status weir_bench(const char *name, int quick, const weir_options *options,
                        weir_line_printer print, void *context, char **report) {
   return run_study((study){"weir.studies.bench", name, quick, wr_complete_options(options), print,
                            context, .report = report});
+}
+
+weir_status weir_test_device(int quick, const weir_options *options, weir_line_printer print,
+                             void *context, char **report) {
+  return run_study((study){"weir.studies.known_answers", NULL, quick, wr_complete_options(options),
+                           print, context, .report = report});
 }

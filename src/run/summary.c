@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/system.h"
+#include "run/warnings.h"
 
 static void add_size(const wr_simulation *self, json_t *summary) {
   json_object_set_new(summary, "cells", json_integer(wr_mesh_cell_total(&self->mesh)));
@@ -51,7 +52,10 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   for (int k = 0; k < self->layout.recipe.kinds; k++)
     clblast = clblast || self->layout.recipe.kind[k].clblast;
   json_object_set_new(*summary, "operators", json_string(clblast ? "clblast" : "generated"));
-  WR_TRY(wr_simulation_fetch(self));
+  const weir_status fetched = wr_simulation_fetch(self);
+  json_object_set_new(*summary, "warnings",
+                      fetched == WEIR_OK ? wr_all_warnings(self) : json_array());
+  WR_TRY(fetched);
   const double began = wr_seconds();
   add_size(self, *summary);
   add_steps(self, *summary);

@@ -1,6 +1,7 @@
 lua_files += files(
   'bench.lua',
   'experiments.lua',
+  'known_answers.lua',
   'paper.lua',
   'verify.lua',
 )

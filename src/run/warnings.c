@@ -1,0 +1,125 @@
+#include "run/warnings.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Gives a warning in `pool`, or NULL if all is well. Every rank must give the same. */
+typedef const char *(*check)(wr_pool *pool, const wr_simulation *simulation);
+
+static bool uses_input(wr_pool *pool, const wr_program *program, int input) {
+  bool *uses = WR_NEW(pool, bool, program->operations);
+  for (int i = 0; i < program->operations; i++) {
+    const wr_operation *operation = &program->operation[i];
+    uses[i] = operation->code == WR_OP_INPUT && operation->input == input;
+    for (int k = 0; k < operation->operands; k++) uses[i] = uses[i] || uses[operation->operand[k]];
+  }
+  for (int r = 0; r < program->results; r++)
+    if (uses[program->result[r]]) return true;
+  return false;
+}
+
+/* The program's input for one component of a parameter, or WR_NONE. */
+static int find_input(const wr_program *program, const char *parameter, int component) {
+  int first = 0;
+  for (size_t p = 0; p < json_array_size(program->parameters); p++) {
+    const json_t *entry = json_array_get(program->parameters, p);
+    if (strcmp(wr_json_get_text(entry, "name", ""), parameter) == 0) return first + component;
+    first += (int)json_array_size(json_object_get(entry, "labels"));
+  }
+  return WR_NONE;
+}
+
+/* Whether a result of any traced function is computed from that component of the parameter. */
+static bool depends_on(wr_pool *pool, const wr_model *model, const char *parameter, int component) {
+  json_t *programs = json_object_get(model->source, "programs");
+  for (void *at = json_object_iter(programs); at; at = json_object_iter_next(programs, at)) {
+    wr_program program;
+    if (wr_model_program(model, pool, json_object_iter_key(at), &program) &&
+        uses_input(pool, &program, find_input(&program, parameter, component)))
+      return true;
+  }
+  return false;
+}
+
+/* The gap between neighbouring floats of this magnitude. */
+static double float_spacing(double value) {
+  const float magnitude = fabsf((float)value);
+  return nextafterf(magnitude, INFINITY) - magnitude;
+}
+
+/* The cell in which floats are coarsest beside its width along one axis. */
+enum { COORDINATE, WIDTH, AXIS, CELL_FIGURES };
+typedef struct coarsest {
+  double ratio, figure[CELL_FIGURES];
+} coarsest;
+
+static void find_coarsest(const wr_mesh *mesh, int axis, coarsest *worst) {
+  for (const wr_cells *cells = mesh->cells; cells < mesh->cells + WR_SHAPES; cells++)
+    for (int64_t cell = 0; cell < cells->count; cell++) {
+      double low = HUGE_VAL, high = -HUGE_VAL;
+      for (int node = 0; node < cells->nodes; node++) {
+        const double x = cells->x[(cell * cells->nodes + node) * mesh->dimension + axis];
+        low = fmin(low, x);
+        high = fmax(high, x);
+      }
+      const double farthest = fabs(low) > fabs(high) ? low : high;
+      const double ratio = float_spacing(farthest) / (high - low);
+      if (ratio > worst->ratio) *worst = (coarsest){ratio, {farthest, high - low, axis}};
+    }
+}
+
+/* Geometry is worked out in doubles, so only a function of x sees rounded coordinates. */
+static const char *unresolved_coordinates(wr_pool *pool, const wr_simulation *simulation) {
+  const double tolerated = 1.0 / 256; /* of a cell's width */
+  if (!simulation->script.method.single) return NULL;
+  coarsest worst = {0};
+  for (int axis = 0; axis < simulation->mesh.dimension; axis++)
+    if (depends_on(pool, &simulation->script.model, "x", axis))
+      find_coarsest(&simulation->mesh, axis, &worst);
+  wr_team_pick(simulation->team, 1, &worst.ratio, CELL_FIGURES, worst.figure);
+  if (worst.ratio <= tolerated) return NULL;
+  const char axis = "xyz"[(int)worst.figure[AXIS]];
+  return wr_format(pool,
+                   "single precision rounds %c to multiples of %.2g near %c=%.10g, where cells are "
+                   "%.2g wide, and the case has a function of %c; move the mesh nearer the origin, "
+                   "or set precision = \"double\"",
+                   axis, float_spacing(worst.figure[COORDINATE]), axis, worst.figure[COORDINATE],
+                   worst.figure[WIDTH], axis);
+}
+
+/* The clock is a sum of two floats, so only a function of t sees a rounded time. */
+static const char *unresolved_time(wr_pool *pool, const wr_simulation *simulation) {
+  const double tolerated = 1.0 / 8; /* of a step, whose stages must see different times */
+  const wr_pace *pace = &simulation->pace;
+  if (!simulation->script.method.single || !pace->steps) return NULL;
+  const double step =
+      simulation->script.dt > 0 ? simulation->script.dt : pace->time / (double)pace->steps;
+  if (float_spacing(pace->time) <= tolerated * step ||
+      !depends_on(pool, &simulation->script.model, "t", 0))
+    return NULL;
+  return wr_format(pool,
+                   "single precision rounds t to multiples of %.2g near t=%g, while steps are %.2g "
+                   "long, and the case has a function of t; set precision = \"double\"",
+                   float_spacing(pace->time), pace->time, step);
+}
+
+static const check case_checks[] = {unresolved_coordinates, NULL};
+static const check run_checks[] = {unresolved_time, NULL};
+
+static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
+  wr_pool pool = {0};
+  for (; *checks; checks++) {
+    const char *warning = (*checks)(&pool, simulation);
+    if (warning) json_array_append_new(list, wr_json_text(warning));
+  }
+  wr_pool_free(&pool);
+  return list;
+}
+
+json_t *wr_case_warnings(const wr_simulation *simulation) {
+  return add_warnings(json_array(), simulation, case_checks);
+}
+
+json_t *wr_all_warnings(const wr_simulation *simulation) {
+  return add_warnings(wr_case_warnings(simulation), simulation, run_checks);
+}
