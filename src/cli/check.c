@@ -31,11 +31,13 @@ static void show_report(const json_t *report) {
   show_counts(json_object_get(report, "shapes"));
   printf(", of geometric order %.0f; %.0f nodes\n", cli_number(report, "geometry_order"),
          cli_number(report, "dofs"));
-  printf("volume      %.12g\n", cli_number(report, "volume"));
-  printf("smallest    %.4g in %s\n", cli_number(report, "smallest_cell"),
+  const double dimension = cli_number(report, "dimension");
+  const char *measure = dimension == 1 ? "length" : dimension == 2 ? "area" : "volume";
+  printf("domain      %s %.12g\n", measure, cli_number(report, "volume"));
+  printf("smallest    %s %.4g, of %s\n", measure, cli_number(report, "smallest_cell"),
          cli_text(report, "smallest_cell_at"));
-  printf("Jacobian    worst ratio %.4g in %s\n", cli_number(report, "worst_jacobian"),
-         cli_text(report, "worst_jacobian_at"));
+  printf("Jacobian    least over greatest within a cell: %.4g at worst, in %s\n",
+         cli_number(report, "worst_jacobian"), cli_text(report, "worst_jacobian_at"));
   for (size_t g = 0; g < json_array_size(groups); g++) {
     const json_t *group = json_array_get(groups, g);
     printf("faces       %s:", cli_text(group, "name"));
@@ -43,10 +45,10 @@ static void show_report(const json_t *report) {
     puts(json_object_size(json_object_get(group, "faces")) ? "" : " none");
   }
   const json_t *memory = json_object_get(report, "memory");
-  printf("memory      ");
-  cli_show_bytes(cli_number(memory, "host_bytes"));
+  printf("memory      a run needs ");
+  cli_show_bytes(stdout, cli_number(memory, "host_bytes"));
   printf(" on the host, ");
-  cli_show_bytes(cli_number(memory, "device_bytes"));
+  cli_show_bytes(stdout, cli_number(memory, "device_bytes"));
   printf(" on %s\n",
          *cli_text(report, "device") ? cli_text(report, "device") : "a device (none was found)");
 }

@@ -15,7 +15,8 @@ typedef struct cli_arguments {
   weir_options options;
   const char *field;
   int samples;
-  bool json, quick;
+  double timeout; /* seconds, or 0 for the default */
+  bool json, quick, test;
 } cli_arguments;
 
 typedef struct cli_command {
@@ -29,8 +30,8 @@ typedef struct cli_command {
 extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample,
     cli_plot, cli_verify, cli_bench;
 
-/* cli/run.c. It must come before any thread starts. */
-void cli_hold_warnings(void);
+/* cli/device_test.c. The process must not have used OpenCL. */
+weir_status cli_test_devices(const cli_arguments *arguments);
 
 /* cli/launch.c. Returns the communicator for a run with these words, or NULL if it is alone. Of the
  * ranks of a run, only one speaks. */
@@ -47,6 +48,7 @@ double cli_number(const json_t *object, const char *key);
 const char *cli_text(const json_t *object, const char *key);
 
 void cli_show_bounds(json_t *bounds);
-void cli_show_bytes(double bytes);
+void cli_show_bytes(FILE *stream, double bytes);
+void cli_show_device(FILE *stream, const json_t *device);
 
 #endif

@@ -6,12 +6,27 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "cli/crash.h"
+#include "cli/pause.h"
 
 static const cli_command *const commands[] = {&cli_run,   &cli_check,  &cli_kernels, &cli_devices,
                                               &cli_audit, &cli_sample, &cli_plot,    &cli_verify,
                                               &cli_bench, NULL};
 
-typedef enum { SET, OUT, DEVICE, RESTART, OVERWRITE, SAMPLES, FIELD, QUICK, JSON, OPTIONS } option;
+typedef enum {
+  SET,
+  OUT,
+  DEVICE,
+  RESTART,
+  OVERWRITE,
+  SAMPLES,
+  FIELD,
+  QUICK,
+  TEST,
+  TIMEOUT,
+  JSON,
+  OPTIONS
+} option;
 
 static const struct {
   const char *name, *value, *purpose;
@@ -21,10 +36,12 @@ static const struct {
     [OUT] = {"--out", "PATH", "where the results go"},
     [DEVICE] = {"--device", "N|TEXT", "a number from 'weir devices', or part of a name"},
     [RESTART] = {"--restart", "FILE", "go on from a checkpoint"},
-    [OVERWRITE] = {"--overwrite", NULL, "replace earlier results rather than move them aside"},
+    [OVERWRITE] = {"--overwrite", NULL, "delete earlier results once this run has finished"},
     [SAMPLES] = {"--samples", "N", "samples a direction in each cell"},
     [FIELD] = {"--field", "NAME", "the variable to draw"},
     [QUICK] = {"--quick", NULL, "only the small sizes"},
+    [TEST] = {"--test", NULL, "run known answers on each device and schedule"},
+    [TIMEOUT] = {"--timeout", "SECONDS", "how long --test waits for each trial; by default 300"},
     [JSON] = {"--json", NULL, "print the report as JSON, alone, on standard output"}};
 
 static bool takes(const cli_command *command, option which) {
@@ -57,9 +74,9 @@ static weir_status refuse(const cli_command *command, const char *problem, const
   return WEIR_BAD_INPUT;
 }
 
-/* False if the value is not one that the option takes. */
-static bool store(cli_arguments *arguments, const char **settings, option which,
-                  const char *value) {
+/* Returns NULL, or a complaint that the value should follow. */
+static const char *store(cli_arguments *arguments, const char **settings, option which,
+                         const char *value) {
   if (which == SET) settings[arguments->options.setting_count++] = value;
   if (which == OUT) arguments->options.out = value;
   if (which == DEVICE) arguments->options.device = value;
@@ -68,11 +85,19 @@ static bool store(cli_arguments *arguments, const char **settings, option which,
   if (which == FIELD) arguments->field = value;
   if (which == QUICK) arguments->quick = true;
   if (which == JSON) arguments->json = true;
-  if (which != SAMPLES) return true;
+  if (which == TEST) arguments->test = true;
   char *end = NULL;
-  const long samples = strtol(value, &end, 10);
-  arguments->samples = (int)samples;
-  return !*end && samples >= 2 && samples <= INT_MAX;
+  if (which == SAMPLES) {
+    const long samples = strtol(value, &end, 10);
+    if (*end || samples < 2 || samples > INT_MAX)
+      return "--samples takes a whole number from 2 up, not";
+    arguments->samples = (int)samples;
+  }
+  if (which == TIMEOUT) {
+    arguments->timeout = strtod(value, &end);
+    if (*end || !(arguments->timeout > 0)) return "--timeout takes a positive number, not";
+  }
+  return NULL;
 }
 
 static weir_status parse(const cli_command *command, char **word, const char **settings,
@@ -94,8 +119,8 @@ static weir_status parse(const cli_command *command, char **word, const char **s
       return refuse(command, "unknown option", *word);
     const char *value = !options[which].value ? "" : (*word)[length] ? *word + length + 1 : *++word;
     if (!value) return refuse(command, "a value must follow", options[which].name);
-    if (!store(arguments, settings, which, value))
-      return refuse(command, "--samples takes a whole number from 2 up, not", value);
+    const char *complaint = store(arguments, settings, which, value);
+    if (complaint) return refuse(command, complaint, value);
   }
   if (given < most - (strchr(command->operands, '[') != NULL))
     return refuse(command, "it needs", command->operands);
@@ -117,10 +142,14 @@ static weir_status perform(const cli_command *command, int count, char **words) 
   cli_arguments arguments = {.options = WEIR_OPTIONS};
   arguments.options.settings = settings;
   if (command == &cli_run) {
-    cli_hold_warnings();
+    cli_block_signals();
     arguments.options.communicator = cli_join(words);
   }
   weir_status status = parse(command, words, settings, &arguments);
+  if (!arguments.test) { /* which sees for itself how its processes end */
+    cli_watch_crashes();
+    arguments.options.listener = cli_note_device;
+  }
   if (status == WEIR_OK) status = command->perform(&arguments);
   cli_part(arguments.options.communicator);
   free(settings);

@@ -33,11 +33,19 @@ const char *cli_text(const json_t *object, const char *key) {
   return text ? text : "";
 }
 
+/* Far from the origin, the digits that tell cells apart come after many that do not. */
+static void show_coordinate(double x) {
+  const double whole_digits = fabs(x) >= 1 ? floor(log10(fabs(x))) + 1 : 0;
+  printf("%.*g", (int)fmin(6 + whole_digits, 15), x);
+}
+
 static void show_extreme(const json_t *range, const char *key, const char *place) {
   const json_t *x = json_object_get(json_object_get(range, place), "x");
   printf("%s %.6g at (", key, cli_number(range, key));
-  for (size_t d = 0; d < json_array_size(x); d++)
-    printf("%s%.4g", d ? ", " : "", json_number_value(json_array_get(x, d)));
+  for (size_t d = 0; d < json_array_size(x); d++) {
+    if (d) printf(", ");
+    show_coordinate(json_number_value(json_array_get(x, d)));
+  }
   printf(")");
 }
 
@@ -54,7 +62,17 @@ void cli_show_bounds(json_t *bounds) {
   }
 }
 
-void cli_show_bytes(double bytes) {
-  const bool large = bytes >= 0x1p30;
-  printf("%.1f %s", bytes / (large ? 0x1p30 : 0x1p20), large ? "GiB" : "MiB");
+void cli_show_bytes(FILE *stream, double bytes) {
+  const int power = bytes >= 0x1p30 ? 3 : bytes >= 0x1p20 ? 2 : 1;
+  fprintf(stream, "%.1f %ciB", ldexp(bytes, -10 * power), "KMG"[power - 1]);
+}
+
+void cli_show_device(FILE *stream, const json_t *device) {
+  fprintf(stream, "%.0f: %s\n   %s, %.0f compute units, ", cli_number(device, "number"),
+          cli_text(device, "name"), cli_text(device, "type"), cli_number(device, "compute_units"));
+  cli_show_bytes(stream, cli_number(device, "memory_bytes"));
+  fprintf(stream, ", %s; %s %s\n",
+          json_is_true(json_object_get(device, "double")) ? "double precision"
+                                                          : "single precision only",
+          cli_text(device, "platform"), cli_text(device, "driver"));
 }

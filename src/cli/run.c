@@ -1,71 +1,23 @@
-#include <math.h>
-#include <signal.h>
 #include <stdio.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "cli/cli.h"
+#include "cli/crash.h"
+#include "cli/pause.h"
+#include "cli/progress.h"
 
-static volatile sig_atomic_t interrupted;
-
-static void note_signal(int number) {
-  interrupted = number;
+static int on_step(void *progress, double time, double stop, long long steps) {
+  cli_progress_stepping(progress, time, stop, steps);
+  return cli_must_pause();
 }
 
-/* A driver may install handlers of its own while it compiles, so these go in as stepping begins. A
- * second signal of the same kind ends the program at once. */
-static void catch_signals(void) {
-  const struct sigaction action = {.sa_handler = note_signal,
-                                   .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
-  sigaction(SIGINT, &action, NULL);
-  sigaction(SIGTERM, &action, NULL);
-}
-
-/* Batch systems can send SIGUSR1 well before they end a job. LLVM, in a driver, would take it for
- * its own, so it is blocked and left pending. */
-void cli_hold_warnings(void) {
-  sigset_t warning;
-  sigemptyset(&warning);
-  sigaddset(&warning, SIGUSR1);
-  sigprocmask(SIG_BLOCK, &warning, NULL);
-}
-
-static bool must_pause(void) {
-  sigset_t pending;
-  return interrupted || (sigpending(&pending) == 0 && sigismember(&pending, SIGUSR1) == 1);
-}
-
-typedef struct meter {
-  bool terminal, started, drawn;
-  double first_time, began, shown; /* the first is simulated, the others by the wall clock */
-} meter;
-
-static int show_progress(void *context, double time, double stop, long long steps) {
-  enum { WIDTH = 30 };
-  meter *self = context;
-  struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
-  if (!self->started) {
-    *self = (meter){self->terminal, true, false, time, now, -HUGE_VAL};
-    if (!interrupted) catch_signals();
+static void on_event(void *progress, weir_event event, const char *text) {
+  cli_note_device(NULL, event, text);
+  if (event == WEIR_COMPILING) cli_progress_compiling(progress, text);
+  if (event == WEIR_COMPILED) cli_progress_compiled(progress);
+  if (event == WEIR_WARNING && cli_speaks()) {
+    cli_progress_erase(progress);
+    fprintf(stderr, "warning: %s\n", text);
   }
-  if (!cli_speaks() || now - self->shown < (self->terminal ? 0.1 : 5)) return must_pause();
-  self->shown = now;
-  if (self->terminal) {
-    fputs("\r[", stderr);
-    for (int i = 0; i < WIDTH; i++) fputc(i < WIDTH * time / stop ? '#' : '.', stderr);
-    fputs("] ", stderr);
-    self->drawn = true;
-  }
-  fprintf(stderr, "%3.0f%%  t=%-10.4g step %lld", 100 * time / stop, time, steps);
-  if (time > self->first_time) {
-    const long left =
-        lround(fmin((now - self->began) * (stop - time) / (time - self->first_time), 1e9));
-    fprintf(stderr, ", %ld:%02ld:%02ld left", left / 3600, left / 60 % 60, left % 60);
-  }
-  fputs(self->terminal ? "\033[K" : "\n", stderr);
-  return must_pause();
 }
 
 static void show_summary(const json_t *summary) {
@@ -89,6 +41,8 @@ static void show_summary(const json_t *summary) {
   printf("limiter  %s: %.0f cells limited, %.0f searched, %.0f budgets exhausted\n",
          cli_text(summary, "limiter"), cli_number(summary, "cells_limited"),
          cli_number(summary, "cells_searched"), cli_number(summary, "budgets_exhausted"));
+  printf("shocks   %s: %.0f cells blended\n", cli_text(summary, "shock_capturing"),
+         cli_number(summary, "cells_blended"));
   const json_t *remap = json_object_get(summary, "remap");
   if (remap)
     printf("remap    a volume of %g was not covered; %s\n", cli_number(remap, "uncovered_volume"),
@@ -111,13 +65,16 @@ static void show_summary(const json_t *summary) {
 }
 
 static weir_status perform(const cli_arguments *arguments) {
-  meter bar = {.terminal = isatty(STDERR_FILENO)};
+  cli_progress progress;
+  cli_progress_init(&progress, !cli_speaks());
   weir_options options = arguments->options;
-  options.progress = show_progress;
-  options.progress_context = &bar;
+  options.progress = on_step;
+  options.listener = on_event;
+  options.progress_context = options.listener_context = &progress;
+  cli_watch_signals();
   char *summary = NULL;
   const weir_status status = weir_run(arguments->operand[0], &options, &summary);
-  if (bar.drawn) fputs("\r\033[K", stderr);
+  cli_progress_erase(&progress);
   return cli_conclude(arguments, status, summary, show_summary);
 }
 
