@@ -4,6 +4,14 @@ if cmocka.found()
   executable('test_element', 'unit/test_element.c', dependencies: [internals, cmocka])
   executable('random_cells', 'unit/random_cells.c', 'unit/oracle.c', dependencies: internals)
   executable('count_lined_up', 'unit/count_lined_up.c', dependencies: internals)
+  foreach preloaded : ['faulty_driver', 'watched_disk']
+    shared_module(
+      preloaded,
+      'unit' / preloaded + '.c',
+      dependencies: [opencl, cc.find_library('dl', required: false)],
+      override_options: ['b_sanitize=none'],
+    )
+  endforeach
 endif
 
 foreach example : ['limit_my_cells', 'step_a_case']

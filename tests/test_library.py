@@ -62,6 +62,7 @@ def test_installed_with_the_source_removed(tmp_path, way):
         prefix / "bin" / "weir", "run", shared / "cases" / "supersonic_vortex.lua", "--set=time.stop=0.01", cwd=tmp_path
     )
     assert (tmp_path / "out" / "supersonic_vortex" / "final.h5").exists()
+    assert output(prefix / "bin" / "weir", "devices", "--test", "--device=0", cwd=tmp_path).count(": ok") == 4
     assert (prefix / "share" / "man" / "man1" / "weir.1").exists() and (prefix / "lib" / "libweir.so.0").exists()
     env = {**os.environ, "PKG_CONFIG_PATH": str(prefix / "lib" / "pkgconfig"), "LD_LIBRARY_PATH": str(prefix / "lib")}
     flags = output("pkg-config", "--cflags", "--libs", "weir", "OpenCL", env=env).split()

@@ -1,11 +1,15 @@
 """What a run leaves, read by VTK, h5py and an XML parser."""
 
 import json
+import os
+import pty
+import re
 import xml.etree.ElementTree as xml
 
 import numpy as np
 import pytest
-from support import DIMENSION, full, interpolation, lattice
+from faults import running
+from support import DIMENSION, case_path, full, interpolation, lattice
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
@@ -105,6 +109,25 @@ def test_earlier_results_are_kept_unless_asked(weir):
     assert weir.state("earlier-1/final.h5")["time"] == 0.01 and weir.state()["time"] == 0.02
     weir.run("sod", "time.stop=0.03", "--overwrite")
     assert not (weir.out / "earlier-2").exists() and (weir.out / "notes.txt").exists()
+
+
+def test_progress_shows_compiling_and_then_the_step_size(weir):
+    ours, theirs = pty.openpty()
+    with running(weir, "sod", "time.stop=1e4 time.dt=2.5e-4", stderr=theirs):
+        os.close(theirs)
+        shown = b""
+        while b"left" not in shown:
+            shown += os.read(ours, 1000)
+    os.close(ours)
+    assert re.search(rb"compiling the kernels.*step \d+, dt=2.50e-04, \d+:\d\d:\d\d left", shown)
+
+
+def test_printed_reports_say_what_they_count(weir):
+    printed = weir.call("run", case_path("sod"), "--out", weir.out).stdout
+    blended = json.loads((weir.out / "summary.json").read_text())["cells_blended"]
+    assert blended > 0 and f"{blended} cells blended" in printed
+    assert "length 0.01, of cell" in weir.call("check", case_path("sod")).stdout
+    assert "area 0.0625, of cell" in weir.call("check", case_path("rotation"), "--set=n=4").stdout
 
 
 def test_plot(weir):

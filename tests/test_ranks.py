@@ -12,6 +12,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from faults import await_line
 from support import (
     BUILD,
     DATA,
@@ -46,7 +47,7 @@ def on(weir, ranks, case, sets, *words):
 def failure(weir, ranks, case, sets="", *words, status=2, **more):
     words = ["run", case_path(case), "--out", weir.out, *settings(sets), *words]
     done = weir.call(*words, status=status, before=mpirun(ranks), timeout=120, **more)
-    return "\n".join(line for line in done.stderr.splitlines() if "%" not in line)
+    return "\n".join(line for line in done.stderr.splitlines() if "%" not in line and "compiling" not in line)
 
 
 def assert_same_run(one, many, tolerance=1e-12):
@@ -215,7 +216,7 @@ def test_a_full_disk(weir):
 def test_a_signal_to_one_rank_pauses_all(weir):
     command = [*mpirun(2), PROGRAM, "run", case_path("sod"), "--out", weir.out, "--set=time.stop=1e4"]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    assert "%" in process.stderr.readline()
+    await_line(process, "%")
     try:
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
         os.kill(int(children[-1]), signal.SIGUSR1)

@@ -11,6 +11,7 @@ import xml.etree.ElementTree as xml
 
 import h5py
 import pytest
+from faults import await_line
 from support import DATA, PROGRAM, assert_same_cells, case_path, full, settings
 
 SETS = (
@@ -22,7 +23,7 @@ SETS = (
 def start(weir, *words):
     command = [PROGRAM, "run", case_path("woodward_colella"), "--out", weir.out, *settings(SETS), *words]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    assert "%" in process.stderr.readline()  # it has begun to step
+    await_line(process, "%")  # it has begun to step
     return process
 
 
@@ -67,12 +68,13 @@ def test_fixed_steps_go_on_by_a_cfl_number(weir):
     assert later["steps"] == 20 + math.ceil(0.101 / (0.5 * 0.1 / (5 * 3)))
 
 
-def test_a_warning_before_the_first_step_is_not_lost(weir):
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGTERM])
+def test_a_signal_during_set_up_is_not_lost(weir, number):
     case = weir.script('print("loading")\n' + case_path("sod").read_text())
     command = [PROGRAM, "run", case, "--out", weir.out, "--set=time.stop=10"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         assert "loading" in process.stderr.readline()
-        process.send_signal(signal.SIGUSR1)
+        process.send_signal(number)
         assert "--restart" in process.communicate()[1] and process.returncode == 1
     assert weir.state("checkpoint.h5")["time"] < 10
 
