@@ -59,15 +59,16 @@ static bool driver_is_on_stack(void) {
 }
 
 static void blame_driver(const char *signal_name) {
-  const char *const parts[] = {
-      isatty(STDERR_FILENO) ? "\r\033[K" : "",
-      "weir: the OpenCL driver of ",
-      device,
-      " crashed with ",
-      signal_name,
-      compiling ? " while compiling the kernels" : "",
+  const char *advice =
       "; run 'weir devices --test' to see what works, then try another --device, the other "
-      "schedule (--set schedule=cpu or gpu) or another version of the driver\n"};
+      "schedule (--set schedule=cpu or gpu) or another version of the driver\n";
+  const char *const parts[] = {isatty(STDERR_FILENO) ? "\r\033[K" : "",
+                               "weir: the OpenCL driver of ",
+                               device,
+                               " crashed with ",
+                               signal_name,
+                               compiling ? " while compiling the kernels" : "",
+                               advice};
   char line[1024], *end = line;
   for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) end = stpcpy(end, parts[i]);
   if (write(STDERR_FILENO, line, (size_t)(end - line)) < 0) return;

@@ -68,7 +68,8 @@ end
 ---@return table
 local function try(host, answer)
   local summary ---@type table?
-  local started, problem = pcall(host.start, answer.case, { "time.stop=" .. answer.stop, table.unpack(answer.settings) })
+  local settings = { "time.stop=" .. answer.stop, table.unpack(answer.settings) }
+  local started, problem = pcall(host.start, answer.case, settings)
   if started then summary, problem = host.finish() end
   if summary then problem = judge(answer, summary) end
   return {
