@@ -1,99 +1,129 @@
 // Step control. It runs on the device, so that the host can queue many steps without waiting.
-#ifndef WR_SHARED_H
-#include "shared.h"
-#endif
 
-#ifdef WR_SINGLE
-typedef float real;
-typedef float4 real4;
-#define EPSILON FLT_EPSILON
-#else
-#pragma OPENCL EXTENSION cl_khr_fp64 : enable
-typedef double real;
-typedef double4 real4;
-#define EPSILON DBL_EPSILON
-#endif
+// The first arguments of every kernel, which src/device/ supplies. Every kernel begins with COUNT_LAUNCH.
+#define COUNTER_ARGUMENTS global wr_counter *counters, int kernel_number, uint launch
+#define COUNT_LAUNCH if (get_global_id(0) == 0) counters[kernel_number].launches++
 
-// Steps shrink evenly, so that a whole number of them lands on the target.
-static void aim(global real *clock, global long *tally) {
-  const real left =
-      (clock[WR_TARGET] - clock[WR_TIME]) + (clock[WR_TARGET_REST] - clock[WR_TIME_REST]);
-  tally[WR_PROGRESS] = left > 0 ? WR_STEPPING : WR_ARRIVED;
+// The reals that go with a wr_report.
+typedef struct {
+  real rate[WR_RATES];
+  real gain[WR_GAINS][VARIABLES];
+} report_reals;
+
+typedef struct {
+  wr_report ints;
+  report_reals reals;
+} work_report;
+
+// Of several faults, the one from the earliest stage is the cause.
+static void merge_report(work_report *into, const work_report *from) {
+  EACH(k, WR_COUNTS) into->ints.count[k] += from->ints.count[k];
+  const wr_fault fault = from->ints.fault;
+  if (fault.kind && (!into->ints.fault.kind || fault.stage < into->ints.fault.stage)) into->ints.fault = fault;
+  EACH(k, WR_RATES) if (from->reals.rate[k] > into->reals.rate[k]) {
+    into->reals.rate[k] = from->reals.rate[k];
+    into->ints.fastest_slot[k] = from->ints.fastest_slot[k];
+  }
+  EACH(k, WR_GAINS) EACH(v, VARIABLES) into->reals.gain[k][v] += from->reals.gain[k][v];
+}
+
+// Kahan's summation.
+static void add_to_sum(global wr_sum *sum, real term) {
+  const real added = term + sum->rest, value = sum->value + added;
+  sum->rest = added - (value - sum->value);
+  sum->value = value;
+}
+
+// The longest step for which dt x rate is within `most` for every rate. Sets `which` to the rate that decides.
+static real longest_step(const global real *most, const real *rate, int *which) {
+  real step = INFINITY;
+  *which = WR_WAVES;
+  EACH(k, WR_RATES) if (most[k] / rate[k] < step) step = most[k] / rate[k], *which = k;
+  return step;
+}
+
+static wr_fault too_fast(const global wr_tally *tally, int which) {
+  const wr_fault fault = {which == WR_SOURCE ? WR_TOO_STIFF : WR_TOO_FAST, tally->fastest_slot[which], 0};
+  return fault;
+}
+
+// Sizes the next step. Steps shrink evenly, so that a whole number of them lands on the target.
+static void aim(global wr_clock *clock, global wr_tally *tally) {
+  const real left = (clock->target.value - clock->time.value) + (clock->target.rest - clock->time.rest);
+  tally->progress = left > 0 ? WR_STEPPING : WR_ARRIVED;
   if (left <= 0) return;
-  const real usual = clock[WR_FIXED_DT] > 0 ? clock[WR_FIXED_DT] : clock[WR_COURANT] / clock[WR_RATE];
-  const real needed = left / (fmin(usual, left) * clock[WR_CAUTION]);
+  real rate[WR_RATES];
+  EACH(k, WR_RATES) rate[k] = clock->rate[k];
+  int which = WR_WAVES;
+  const bool fixed = clock->fixed_dt > 0;
+  const real usual = fixed ? clock->fixed_dt : longest_step(clock->courant, rate, &which);
+  const real needed = left / (fmin(usual, left) * clock->caution);
   const real steps = fmax(ceil(needed * (1 - 8 * EPSILON) - 0x1p-16f), (real)1);
   // A fixed step that fits but for round-off is kept to the bit, wherever the run pauses.
-  const bool fits = fabs(left - steps * clock[WR_FIXED_DT]) <= 4 * EPSILON * clock[WR_TARGET];
-  clock[WR_DT] = fits && clock[WR_FIXED_DT] > 0 ? clock[WR_FIXED_DT] : left / steps;
-  tally[WR_LANDING] = steps == 1;
-  // Fixed steps keep the rate only fresh enough for a restart that goes on by a CFL number.
-  tally[WR_COASTING] = clock[WR_FIXED_DT] > 0 && steps > 1 && tally[WR_STEPS] % 32 != 0;
+  const bool fits = fabs(left - steps * clock->fixed_dt) <= 4 * EPSILON * clock->target.value;
+  clock->dt = fits && fixed ? clock->fixed_dt : left / steps;
+  tally->set_by = fixed ? WR_FIXED : which;
+  tally->landing = steps == 1;
+  // Fixed steps keep the rates only fresh enough to judge their stability, and for a restart by a CFL number.
+  tally->keeps_rates = fixed && steps > 1 && tally->steps % 32 != 0;
   if (steps < 0x1p40f) return;
-  tally[WR_PROGRESS] = WR_STUCK;
-  tally[WR_FAULT] = WR_TOO_FAST;
-  tally[WR_FAULT_SLOT] = tally[WR_FASTEST_SLOT];
+  tally->progress = WR_STUCK;
+  tally->fault = too_fast(tally, which);
 }
 
-// Gathers the reports. Of several faults, the one from the earliest stage is the cause.
-static real gather(const global int *reports, const global real *rates, int count,
-                   global long *tally, long *counts) {
-  real rate = 0;
-  tally[WR_FAULT] = WR_SOUND;
+static void accept_step(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, const work_report *all) {
+  real rate[WR_RATES];
+  EACH(k, WR_RATES) rate[k] = clock->rate[k];
+  int which;
+  const real stable = longest_step(clock->stable, rate, &which);
+  if (clock->dt / stable > clock->overstep) clock->overstep = clock->dt / stable, clock->stable_dt = stable;
+  EACH(k, WR_GAINS) for (int v = 0; v < VARIABLES; v++)
+    add_to_sum(gains + k * VARIABLES + v, clock->dt * all->reals.gain[k][v]);
+  tally->steps++;
+  tally->steps_set_by[tally->set_by]++;
+  clock->caution = fmin(clock->caution * 1.125f, (real)1);
+  add_to_sum(&clock->time, clock->dt);
+  if (tally->landing) clock->time = clock->target;
+}
+
+// Gathers and clears the reports on a step, accepts or rejects it, and sizes the next.
+static void conclude(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, global wr_report *reports,
+                     global report_reals *reals, int count, bool beginning) {
+  const work_report empty = {0};
+  work_report all = empty;
   for (int i = 0; i < count; i++) {
-    const global int *report = reports + i * WR_REPORT_SIZE;
-    for (int k = 0; k < WR_COUNTS; k++) counts[k] += report[k];
-    if (report[WR_FAULT] && (!tally[WR_FAULT] || report[WR_FAULT_STAGE] < tally[WR_FAULT_STAGE]))
-      for (int k = WR_FAULT; k <= WR_FAULT_STAGE; k++) tally[k] = report[k];
-    if (rates[i] > rate) {
-      rate = rates[i];
-      tally[WR_FASTEST_SLOT] = report[WR_FASTEST_SLOT];
-    }
+    const work_report one = {reports[i], reals[i]};
+    merge_report(&all, &one);
+    reports[i] = empty.ints, reals[i] = empty.reals;
   }
-  return rate;
-}
+  tally->fault = all.ints.fault;
+  EACH(k, WR_RATES) if (all.reals.rate[k] > 0) tally->fastest_slot[k] = all.ints.fastest_slot[k];
+  int which;
+  const real following = longest_step(clock->courant, all.reals.rate, &which);
+  if (!beginning && !tally->fault.kind && clock->growth > 0 && clock->dt > clock->growth * following)
+    tally->fault = too_fast(tally, which);
 
-kernel void control(global real *clock, global long *tally, const global int *reports,
-                    const global real *rates, int count, int task) {
-  if (task == WR_AIM) aim(clock, tally);
-  if (task == WR_AIM || tally[WR_PROGRESS] != WR_STEPPING) return;
-
-  long counts[WR_COUNTS] = {0};
-  const real rate = gather(reports, rates, count, tally, counts);
-  if (task == WR_CONCLUDE && !tally[WR_FAULT] && clock[WR_GROWTH] > 0 &&
-      clock[WR_DT] * rate > clock[WR_GROWTH]) {
-    tally[WR_FAULT] = WR_TOO_FAST;
-    tally[WR_FAULT_SLOT] = tally[WR_FASTEST_SLOT];
-  }
-  if (tally[WR_FAULT]) {
-    if (task == WR_BEGIN || clock[WR_CAUTION] < 0x1p-24f) {
-      tally[WR_PROGRESS] = WR_STUCK;
-      return;
-    }
-    tally[WR_REJECTED]++;
-    clock[WR_CAUTION] /= 2;
-    aim(clock, tally);
+  if (tally->fault.kind && (beginning || clock->caution < 0x1p-24f)) {
+    tally->progress = WR_STUCK;
     return;
   }
-
-  for (int k = 0; k < WR_COUNTS; k++) tally[k] += counts[k];
-  tally[WR_PARITY] ^= 1;
-  if (task == WR_BEGIN || !tally[WR_COASTING]) clock[WR_RATE] = rate;
-  if (task == WR_BEGIN) return;
-  tally[WR_STEPS]++;
-  clock[WR_CAUTION] = fmin(clock[WR_CAUTION] * 1.125f, (real)1);
-  const real step = clock[WR_DT] + clock[WR_TIME_REST], sum = clock[WR_TIME] + step;
-  clock[WR_TIME_REST] = step - (sum - clock[WR_TIME]);
-  clock[WR_TIME] = sum;
-  if (tally[WR_LANDING]) {
-    clock[WR_TIME] = clock[WR_TARGET];
-    clock[WR_TIME_REST] = clock[WR_TARGET_REST];
+  if (tally->fault.kind) {
+    tally->rejected++;
+    clock->caution /= 2;
+  } else {
+    if (!beginning) accept_step(clock, tally, gains, &all);
+    EACH(k, WR_COUNTS) tally->count[k] += all.ints.count[k];
+    tally->parity ^= 1;
+    if (beginning || !tally->keeps_rates) EACH(k, WR_RATES) clock->rate[k] = all.reals.rate[k];
   }
-  aim(clock, tally);
+  if (!beginning) aim(clock, tally);
 }
 
-// The yardstick for memory bandwidth: each work-group adds one stretch of two states.
-kernel void stream(const global real4 *a, const global real4 *b, global real4 *sum, int count) {
-  const long group = get_group_id(0), groups = get_num_groups(0), end = count * (group + 1) / groups;
-  for (long i = count * group / groups + get_local_id(0); i < end; i += get_local_size(0)) sum[i] = a[i] + b[i];
+kernel void control(COUNTER_ARGUMENTS, global wr_clock *clock, global wr_tally *tally, global wr_sum *gains,
+                    global wr_report *reports, global report_reals *reals, int count, int task) {
+  // There is only one work-item, but POCL 7.1 runs the rest twice without this test.
+  if (get_global_id(0) != 0) return;
+  COUNT_LAUNCH;
+  if (task == WR_AIM) aim(clock, tally);
+  else if (tally->progress == WR_STEPPING) conclude(clock, tally, gains, reports, reals, count, task == WR_BEGIN);
 }

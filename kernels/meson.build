@@ -1,4 +1,6 @@
 kernels_files = files(
   'control.cl',
+  'halo.cl',
   'shared.h',
+  'stream.cl',
 )

@@ -1,88 +1,133 @@
-/* The layout of the small buffers that both the host and the kernels read. */
+/* What both the host and the kernels read. A struct holds only reals or only integers, since the
+ * host keeps reals as doubles and converts them as an array. */
 #ifndef WR_SHARED_H
 #define WR_SHARED_H
 
-/* The clock, in reals. A time is the sum of two of them, so that steps add up without loss. */
-enum {
-  WR_TIME,
-  WR_TIME_REST,
-  WR_TARGET,
-  WR_TARGET_REST,
-  WR_DT,       /* of the step to come */
-  WR_RATE,     /* the greatest of the cells' wave speeds over their sizes */
-  WR_CAUTION,  /* the share of the usual step that is being tried */
-  WR_COURANT,  /* the usual step is this over the rate, */
-  WR_FIXED_DT, /* or this if it is not zero */
-  WR_GROWTH,   /* a step is too long if it times the new rate exceeds this, unless it is zero */
-  WR_CLOCK_SIZE
-};
+#ifdef __OPENCL_VERSION__
+typedef real wr_real;
+typedef long wr_long;
+#else
+#include <stdint.h>
+typedef double wr_real;
+typedef int64_t wr_long;
+#endif
 
-/* One work-item's report on a step, in ints. The tally, in longs, starts with the same entries. */
-enum {
-  WR_LIMITED,
-  WR_SEARCHED,
-  WR_EXHAUSTED,
-  WR_BLENDED,
-  WR_COUNTS,
-  WR_FAULT = WR_COUNTS,
-  WR_FAULT_SLOT,
-  WR_FAULT_STAGE,
-  WR_FASTEST_SLOT,
-  WR_REPORT_SIZE,
-  WR_PROGRESS = WR_REPORT_SIZE,
-  WR_PARITY, /* which of the first two state buffers holds the last good state */
-  WR_STEPS,
-  WR_REJECTED,
-  WR_LANDING,  /* the step to come ends on the target */
-  WR_COASTING, /* it need not find the rate */
-  WR_TALLY_SIZE
-};
+/* ---- Step control ---- */
+
+/* A rate is one over a time, and the step is a multiple of one over the greatest. A step is set by
+ * one of the rates, or by the case. */
+enum { WR_WAVES, WR_SOURCE, WR_RATES, WR_FIXED = WR_RATES };
+
+/* A number that is the sum of two, so that small terms add up without loss. */
+typedef struct wr_sum {
+  wr_real value, rest;
+} wr_sum;
+
+typedef struct wr_clock {
+  wr_sum time, target;
+  wr_real dt;                  /* of the step to come */
+  wr_real rate[WR_RATES];      /* the greatest in any cell */
+  wr_real courant[WR_RATES];   /* the usual step is the least of these over the rates, */
+  wr_real fixed_dt;            /* or this if it is not zero */
+  wr_real caution;             /* the share of the usual step that is being tried */
+  wr_real growth;              /* unless 0: the most that a step may exceed the one after it by */
+  wr_real stable[WR_RATES];    /* the greatest dt x rate that is stable */
+  wr_real overstep, stable_dt; /* the greatest ratio of a step to the stable one, and that one */
+} wr_clock;
+
+/* The kinds of fault. WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
+enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_TOO_FAST, WR_TOO_STIFF, WR_OUT_OF_BOUNDS };
+
+typedef struct wr_fault {
+  int kind, slot, stage;
+} wr_fault;
+
+/* What is counted: cells, and last the blocks that kernels have gone over. */
+enum { WR_LIMITED, WR_SEARCHED, WR_EXHAUSTED, WR_BLENDED, WR_VISITED, WR_COUNTS };
+
+/* What a work-group has seen of a step. Its reals are apart: WR_RATES rates, and then, as
+ * [WR_GAINS][variable], the rate at which each total grows. */
+typedef struct wr_report {
+  int count[WR_COUNTS];
+  wr_fault fault; /* the earliest */
+  int fastest_slot[WR_RATES];
+} wr_report;
+
+enum { WR_THROUGH_BOUNDARIES, WR_FROM_SOURCES, WR_GAINS };
 
 enum { WR_STEPPING, WR_ARRIVED, WR_STUCK };
 
-/* A fault of WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
-enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_TOO_FAST, WR_OUT_OF_BOUNDS };
+typedef struct wr_tally {
+  wr_long count[WR_COUNTS]; /* over the accepted steps */
+  wr_long steps, rejected;
+  wr_long steps_set_by[WR_FIXED + 1];
+  wr_fault fault;
+  int fastest_slot[WR_RATES];
+  int progress;
+  int parity; /* 1 if the first two registers have changed places */
+  /* Of the step to come: what set it, whether it ends on the target, and whether it finds rates. */
+  int set_by, landing, keeps_rates;
+} wr_tally;
 
 /* What the control kernel is asked to do. */
 enum { WR_BEGIN, WR_AIM, WR_CONCLUDE };
 
-/* The levels of each constraint, in reals. */
+/* ---- Bounds ---- */
+
+typedef struct wr_interval {
+  wr_real lower, upper;
+} wr_interval;
+
+typedef struct wr_levels {
+  wr_interval limit; /* a constraint's bounds, moved inward by the floor */
+  wr_interval bound; /* its bounds, moved outward by any allowance for round-off */
+} wr_levels;
+
+/* The field `constants` holds these, then each constraint's levels, then any matrices. */
+typedef struct wr_settings {
+  wr_real indicator_scale;
+  wr_real clearance; /* the share of a cell's deviation by which its nodes must clear the bounds */
+} wr_settings;
+
+/* ---- What lies beyond a face of a block ---- */
+
 enum {
-  WR_LOWER_LIMIT, /* the bounds, moved inward by the floor */
-  WR_UPPER_LIMIT,
-  WR_LOWER_BOUND, /* the bounds, moved outward by any allowance for round-off */
-  WR_UPPER_BOUND,
-  WR_LEVELS
+  WR_BLOCK,      /* another block, lane for lane */
+  WR_HALO_BLOCK, /* likewise, but of another rank, so it has only the nodes of its face */
+  WR_KEPT_FLUX,  /* a block that has found this face's flux already, and kept it */
+  WR_SCATTERED,  /* each lane has its own neighbour, which a record names */
+  WR_SPECIAL     /* likewise, and some lane has a boundary or rotates its vectors */
 };
 
-/* What follows the last constraint's levels. */
-enum {
-  WR_INDICATOR_SCALE,
-  WR_CLEARANCE, /* the share of a cell's deviation by which its nodes must clear the bounds */
-  WR_MORE_LEVELS
-};
+/* Nodes are counted through a whole node field, so a link serves a field of any width. */
+typedef struct wr_face_link {
+  int place;  /* the other block's first node, or the start of the record */
+  int nodes;  /* the start of a list of the other block's node at each point of the face */
+  int points; /* for a kept flux: the same list, counted within the other block's face */
+  unsigned short far_lanes; /* for a record: a bit for each lane that is worth prefetching */
+  unsigned char kind;
+  unsigned char kept; /* where the flux is kept; entry 0 is never read */
+} wr_face_link;
 
-/* What lies beyond a face of a block is a link of four ints. The first is the place in a state of
- * the block that meets it lane for lane, and the second that of a list of its nodes. The third is
- * the handover for the flux, or 0. The fourth is 1 for the far side of a seam, which has only its
- * face's nodes. Or else the first is one of the following, and where there is a record the
- * fourth has a bit for each lane whose neighbour is worth prefetching. */
-enum {
-  WR_HANDED = -1,    /* that block hands over the flux, and the list counts within its face */
-  WR_SCATTERED = -2, /* each lane has its own neighbour, and the second is the place of a record */
-  WR_SPECIAL = -3    /* likewise, and some lane has a boundary or turns its vectors */
-};
+/* A record is [entry][lane]. A lane's place is its block's first node times the lanes, plus the
+ * lane. A condition or a rotation is negative if there is none. */
+enum { WR_RECORD_PLACE, WR_RECORD_NODES, WR_RECORD_CONDITION, WR_RECORD_ROTATION, WR_RECORD_SIZE };
 
-/* The first block of one of the cpu schedule's runs. Later runs are shorter, so that the threads
- * finish together. */
+/* ---- The cpu schedule ---- */
+
+/* The first block of a run. Later runs are shorter, so that the threads finish together. */
 #define WR_RUN_START(blocks, run, runs)                                                            \
   ((int)((blocks) - (long)(blocks) * ((runs) - (run)) / (runs) * ((runs) - (run)) / (runs)))
 
-/* The cpu schedule prefetches the state of the block this far on. */
+/* The state of the block this far on is prefetched. */
 enum { WR_BLOCKS_AHEAD = 3 };
 
-/* A record: what lies beyond a face of a block whose neighbours are not one block, in ints:
- * [entry][lane]. */
-enum { WR_BEYOND_STATE, WR_BEYOND_NODES, WR_BEYOND_CONDITION, WR_BEYOND_ROTATION, WR_BEYOND_SIZE };
+/* ---- Launches ---- */
+
+/* Each kernel has one of these, which starts at zero. */
+typedef struct wr_counter {
+  unsigned launches; /* that have run, which the host compares with those that it queued */
+  int next_run[2];   /* even and odd launches draw runs of blocks from one each */
+} wr_counter;
 
 #endif

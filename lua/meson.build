@@ -27,5 +27,6 @@ lua_files = files(
   'weir/systems/shallow_water.lua',
   'weir/trace.lua',
 )
-subdir('weir/codegen')
+subdir('weir/scheme')
 subdir('weir/studies')
+subdir('weir/terms')

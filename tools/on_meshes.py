@@ -58,7 +58,7 @@ def main(weir: str, folder: Path) -> None:
     def start_up(environment: dict) -> float:
         began = time.perf_counter()
         with subprocess.Popen(command(CASE, "n=128"), env=environment, stderr=subprocess.PIPE) as process:
-            process.stderr.readline()  # the progress line before the first step
+            next(line for line in process.stderr if b"%" in line)  # the progress line before the first step
             process.kill()
         return time.perf_counter() - began
 

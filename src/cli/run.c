@@ -20,6 +20,18 @@ static void on_event(void *progress, weir_event event, const char *text) {
   }
 }
 
+static void show_balance(json_t *balance) {
+  for (void *at = json_object_iter(balance); at; at = json_object_iter_next(balance, at)) {
+    const json_t *total = json_object_iter_value(at);
+    printf("total    %s: ", json_object_iter_key(at));
+    if (cli_number(total, "boundaries") != 0)
+      printf("%+.4g through boundaries, ", cli_number(total, "boundaries"));
+    if (cli_number(total, "sources") != 0)
+      printf("%+.4g from sources, ", cli_number(total, "sources"));
+    printf("conserved to %.1e\n", cli_number(total, "lost"));
+  }
+}
+
 static void show_summary(const json_t *summary) {
   const json_t *seconds = json_object_get(summary, "seconds");
   printf("case     %s: %.0f cells, order %.0f, %.0f nodes\n", cli_text(summary, "case"),
@@ -32,9 +44,10 @@ static void show_summary(const json_t *summary) {
            cli_number(summary, "ranks"), cli_number(exchange, "fewest_cells"),
            cli_number(exchange, "most_cells"), cli_number(exchange, "messages_per_step"),
            cli_number(exchange, "bytes_per_step"));
-  printf("steps    %.0f to t=%g, %.0f rejected, %.3g ns a node a stage\n",
+  printf("steps    %.0f to t=%g, limited by %s, %.0f rejected, %.3g ns a node a stage\n",
          cli_number(summary, "steps"), cli_number(summary, "time"),
-         cli_number(summary, "rejected_steps"), cli_number(summary, "ns_per_dof_stage"));
+         cli_text(summary, "step_limited_by"), cli_number(summary, "rejected_steps"),
+         cli_number(summary, "ns_per_dof_stage"));
   printf("seconds  %.2f set-up, %.2f compile, %.2f stepping, %.2f output\n",
          cli_number(seconds, "setup"), cli_number(seconds, "compile"),
          cli_number(seconds, "stepping"), cli_number(seconds, "output"));
@@ -50,16 +63,14 @@ static void show_summary(const json_t *summary) {
                ? "totals are conserved"
                : "the domains differ, and so may the totals");
   cli_show_bounds(json_object_get(summary, "bounds"));
-  json_t *errors = json_object_get(summary, "errors"), *drift = json_object_get(summary, "drift");
+  json_t *errors = json_object_get(summary, "errors");
   for (void *at = json_object_iter(errors); at; at = json_object_iter_next(errors, at)) {
     const json_t *norms = json_object_iter_value(at);
     printf("error    %s: l1 %.3e, l2 %.3e, linf %.3e\n", json_object_iter_key(at),
            cli_number(norms, "l1"), cli_number(norms, "l2"), cli_number(norms, "linf"));
   }
-  printf("drift   ");
-  for (void *at = json_object_iter(drift); at; at = json_object_iter_next(drift, at))
-    printf(" %s %.1e", json_object_iter_key(at), json_number_value(json_object_iter_value(at)));
-  printf("\nresults  %s\n", cli_text(summary, "out"));
+  show_balance(json_object_get(summary, "balance"));
+  printf("results  %s\n", cli_text(summary, "out"));
   if (*cli_text(summary, "earlier_results"))
     printf("         earlier ones were moved to %s\n", cli_text(summary, "earlier_results"));
 }

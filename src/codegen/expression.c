@@ -86,7 +86,8 @@ static bool is_zero(const wr_program *program, int index) {
          program->operation[index].constant == 0;
 }
 
-void wr_fold_zero(wr_program *program, const char *parameter, int entry) {
+/* Simplifies a program for the case that one entry of one of its parameters is 0. */
+static void fold_zero(wr_program *program, const char *parameter, int entry) {
   int input = entry;
   for (size_t p = 0; p < json_array_size(program->parameters); p++) {
     const json_t *each = json_array_get(program->parameters, p);
@@ -114,6 +115,13 @@ void wr_fold_zero(wr_program *program, const char *parameter, int entry) {
   wr_pool_free(&pool);
 }
 
+/* Each of the program's parameters after `before`, and a comma. */
+static void put_parameters(const wr_program *program, const char *before, wr_text *output) {
+  for (size_t p = 0; p < json_array_size(program->parameters); p++)
+    wr_text_printf(output, "%s%s, ", before,
+                   wr_json_get_text(json_array_get(program->parameters, p), "name", ""));
+}
+
 void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
                      wr_text *output) {
   wr_pool pool = {0};
@@ -129,9 +137,7 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
   }
 
   wr_text_printf(output, "INLINE void %s(", name);
-  for (size_t p = 0; p < json_array_size(program->parameters); p++)
-    wr_text_printf(output, "const %s *%s, ", type,
-                   wr_json_get_text(json_array_get(program->parameters, p), "name", ""));
+  put_parameters(program, wr_format(&pool, "const %s *", type), output);
   wr_text_printf(output, "%s *out) {\n", type);
   for (int i = 0, named = 0; i < program->operations; i++) {
     const wr_operation *op = &program->operation[i];
@@ -152,6 +158,37 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
     wr_text_printf(output, "  out[%d] = ", r);
     put_operand(&self, program->result[r], false);
     wr_text_printf(output, ";\n");
+  }
+  wr_text_printf(output, "}");
+  wr_pool_free(&pool);
+}
+
+void wr_emit_directed(const wr_program *program, const char *name, int axes, bool single,
+                      wr_text *output) {
+  wr_pool pool = {0};
+  const char **variant = WR_NEW(&pool, const char *, axes + 1);
+  for (int axis = 0; axis <= axes; axis++) {
+    wr_program copy = *program;
+    copy.operation = memcpy(WR_NEW(&pool, wr_operation, program->operations), program->operation,
+                            (size_t)program->operations * sizeof *copy.operation);
+    copy.result = memcpy(WR_NEW(&pool, int, program->results), program->result,
+                         (size_t)program->results * sizeof *copy.result);
+    for (int d = 0; d < axes && axis < axes; d++)
+      if (d != axis) fold_zero(&copy, "n", d);
+    variant[axis] = axis < axes ? wr_format(&pool, "%s_along_%c", name, 'x' + axis)
+                                : wr_format(&pool, "%s_along_n", name);
+    wr_emit_program(&copy, variant[axis], "vreal", single, output);
+    wr_text_printf(output, "\n\n");
+  }
+  wr_text_printf(output, "INLINE void %s(int axis, ", name);
+  put_parameters(program, "const vreal *", output);
+  wr_text_printf(output, "vreal *out) {\n");
+  for (int axis = 0; axis <= axes; axis++) {
+    wr_text_printf(output, "  %s", axis ? "else " : "");
+    if (axis < axes) wr_text_printf(output, "if (axis == %d) ", axis);
+    wr_text_printf(output, "%s(", variant[axis]);
+    put_parameters(program, "", output);
+    wr_text_printf(output, "out);\n");
   }
   wr_text_printf(output, "}");
   wr_pool_free(&pool);

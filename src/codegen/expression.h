@@ -9,7 +9,9 @@
 void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
                      wr_text *output);
 
-/* Simplifies a program for the case that one entry of one of its parameters is 0. */
-void wr_fold_zero(wr_program *program, const char *parameter, int entry);
+/* The same for vreals, with a first parameter `int axis`. If that is from 0 to `axes` - 1, the
+ * other entries of the parameter `n` are taken to be 0. */
+void wr_emit_directed(const wr_program *program, const char *name, int axes, bool single,
+                      wr_text *output);
 
 #endif

@@ -1,5 +1,8 @@
 library_sources += files(
+  'describe.c',
   'expression.c',
-  'kernels.c',
+  'generate.c',
+  'plan.c',
+  'recipe.c',
   'template.c',
 )

@@ -11,9 +11,9 @@ enum { WIDTH = 100 };
 typedef struct renderer {
   wr_text *output;
   bool single;
-  int margin;     /* the indentation that includes have added */
-  char path[128]; /* where the compiler takes the next line to come from */
-  lua_Integer line;
+  int margin;          /* the indentation that includes have added */
+  const char *heading; /* the path of a template that has yet to write a line */
+  bool drop_space;     /* the last hole was empty */
 } renderer;
 
 wr_phrase wr_literal(double value, bool single) {
@@ -52,16 +52,16 @@ static void compile(lua_State *lua, const char *path) {
   const char *text = wr_embedded(path);
   if (!text) luaL_error(lua, "there is no template %s", path);
   wr_text code = {0};
-  wr_text_printf(&code, "local _ENV, _indent = ...; "
+  wr_text_printf(&code, "local _ENV, _line, _include, _indent = ...; "
                         "local function include(p, v) _include(p, v or {}, _ENV, _indent) end ");
-  for (int line = 1; text && *text; line++) {
+  while (text && *text) {
     const char *end = text + strcspn(text, "\n"), *first = text + strspn(text, " ");
     if (*first == '%') {
       if (strncmp(first, "% include(", 10) == 0)
         wr_text_printf(&code, "_indent = %d; ", (int)(first - text));
       wr_text_printf(&code, "%.*s\n", (int)(end - first - 1), first + 1);
     } else {
-      wr_text_printf(&code, "_line(\"%s\", %d, ", path, line);
+      wr_text_printf(&code, "_line(");
       wr_text_printf(&code, "%s\n", translate_text(text, end, &code) ? ")" : "");
     }
     text = end + (*end != '\0');
@@ -80,7 +80,6 @@ static int column(const wr_text *output) {
 
 static void break_line(renderer *self, int indent) {
   wr_text_printf(self->output, "\n%*s", indent, "");
-  self->line++;
 }
 
 static void put_value(renderer *self, lua_State *lua, int index, int indent) {
@@ -99,9 +98,13 @@ static void put_value(renderer *self, lua_State *lua, int index, int indent) {
     }
     lua_pop(lua, 1);
     wr_text_printf(self->output, "}");
+  } else if (lua_isboolean(lua, index)) {
+    wr_text_printf(self->output, "%s", lua_toboolean(lua, index) ? "true" : "false");
   } else {
     if (!lua_isstring(lua, index)) luaL_error(lua, "a hole is %s", luaL_typename(lua, index));
-    for (const char *c = lua_tostring(lua, index); c && *c; c++) {
+    const char *c = lua_tostring(lua, index);
+    if (self->drop_space && *c == ' ') c++;
+    for (; *c; c++) {
       if (*c == '\n')
         break_line(self, indent);
       else
@@ -110,53 +113,88 @@ static void put_value(renderer *self, lua_State *lua, int index, int indent) {
   }
 }
 
-/* _line(path, number, text, hole, text, ..) */
+static bool ends_with(const wr_text *text, const char *end) {
+  return text->length < strlen(end) || strcmp(text->data + text->length - strlen(end), end) == 0;
+}
+
+/* _line(text, hole, text, ..). Blank lines do not pile up. */
 static int put_line(lua_State *lua) {
   renderer *self = lua_touserdata(lua, lua_upvalueindex(1));
-  const char *path = lua_tostring(lua, 1), *first = lua_tostring(lua, 3);
+  const char *first = lua_tostring(lua, 1);
   const int pieces = lua_gettop(lua), indent = (int)strspn(first, " ");
-  /* The compiler has nothing to say of a blank line, a comment or a lone brace. */
-  const bool quiet = pieces == 3 && (!first[indent] || strcmp(first + indent, "}") == 0 ||
-                                     strncmp(first + indent, "//", 2) == 0);
-  if (!quiet && (self->line != lua_tointeger(lua, 2) || strcmp(self->path, path) != 0)) {
-    self->line = lua_tointeger(lua, 2);
-    wr_text_printf(self->output, "#line %d", (int)self->line);
-    if (strcmp(self->path, path) != 0) wr_text_printf(self->output, " \"%s\"", path);
-    wr_text_printf(self->output, "\n");
-    snprintf(self->path, sizeof self->path, "%s", path);
+  const bool blank = pieces == 1 && !*first;
+  if (blank && ends_with(self->output, "\n\n")) return 0;
+  if (!blank && self->heading) {
+    wr_text_printf(self->output, "%s// ---- %s\n", ends_with(self->output, "\n\n") ? "" : "\n",
+                   self->heading);
+    self->heading = NULL;
   }
-  if (pieces > 3 || *first) wr_text_printf(self->output, "%*s", self->margin, "");
-  for (int i = 3; i <= pieces; i++) put_value(self, lua, i, self->margin + indent);
+  if (!blank) wr_text_printf(self->output, "%*s", self->margin, "");
+  self->drop_space = false;
+  for (int i = 1; i <= pieces; i++) {
+    const bool spaced = ends_with(self->output, " ") || ends_with(self->output, "\n");
+    put_value(self, lua, i, self->margin + indent);
+    self->drop_space =
+        i % 2 == 0 && spaced && lua_type(lua, i) == LUA_TSTRING && !*lua_tostring(lua, i);
+  }
   break_line(self, 0);
   return 0;
+}
+
+/* The __index of the outermost variables. Lua's own functions are the only other names. */
+static int look_up(lua_State *lua) {
+  const char *name = luaL_checkstring(lua, 2);
+  return lua_getglobal(lua, name) != LUA_TNIL ? 1 : luaL_error(lua, "there is no input '%s'", name);
+}
+
+static int refuse_assignment(lua_State *lua) {
+  return luaL_error(lua, "'%s' must be declared local", luaL_checkstring(lua, 2));
+}
+
+/* Has the table at `index` take what it lacks from the value on top of the stack, which it pops. */
+static void chain(lua_State *lua, int index) {
+  lua_newtable(lua);
+  lua_insert(lua, -2);
+  lua_setfield(lua, -2, "__index");
+  lua_pushcfunction(lua, refuse_assignment);
+  lua_setfield(lua, -2, "__newindex");
+  lua_setmetatable(lua, index);
 }
 
 /* _include(path, variables, the includer's variables, indentation) */
 static int include(lua_State *lua) {
   renderer *self = lua_touserdata(lua, lua_upvalueindex(1));
+  const char *path = luaL_checkstring(lua, 1);
   const int indent = (int)luaL_optinteger(lua, 4, 0);
-  lua_newtable(lua);
   lua_pushvalue(lua, 3);
-  lua_setfield(lua, -2, "__index");
-  lua_setmetatable(lua, 2);
-  compile(lua, luaL_checkstring(lua, 1));
+  chain(lua, 2);
+  compile(lua, path);
   lua_pushvalue(lua, 2);
+  lua_pushlightuserdata(lua, self);
+  lua_pushcclosure(lua, put_line, 1);
+  lua_pushlightuserdata(lua, self);
+  lua_pushcclosure(lua, include, 1);
+  /* An include that is given variables is a macro. Any other is a part, and gets a heading. */
+  lua_pushnil(lua);
+  if (lua_next(lua, 2))
+    lua_pop(lua, 2);
+  else if (!indent)
+    self->heading = path;
   self->margin += indent;
-  lua_call(lua, 1, 0);
+  lua_call(lua, 3, 0);
   self->margin -= indent;
+  self->heading = NULL;
   return 0;
 }
 
 weir_status wr_render(lua_State *lua, const char *path, bool single, wr_text *output) {
-  static const luaL_Reg functions[] = {{"_line", put_line}, {"_include", include}, {NULL, NULL}};
   renderer self = {.output = output, .single = single};
-  lua_pushglobaltable(lua);
+  const int inputs = lua_gettop(lua);
   lua_pushlightuserdata(lua, &self);
-  luaL_setfuncs(lua, functions, 1);
-  lua_getfield(lua, -1, "_include");
+  lua_pushcclosure(lua, include, 1);
   lua_pushstring(lua, path);
-  lua_newtable(lua);
-  lua_pushglobaltable(lua);
+  lua_pushvalue(lua, inputs);
+  lua_pushcfunction(lua, look_up);
   if (lua_pcall(lua, 3, 0, 0) == LUA_OK) return WEIR_OK;
   return WR_FAILED("a kernel template failed: %s", lua_tostring(lua, -1));
 }

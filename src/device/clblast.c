@@ -19,6 +19,10 @@ static void *find(bool single) {
   return function;
 }
 
+bool wr_has_clblast(void) {
+  return find(true) && find(false);
+}
+
 void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns,
                         wr_buffer *a, wr_buffer *b, wr_buffer *c) {
   if (device->error) return;
@@ -71,6 +75,9 @@ weir_status wr_device_check_products(wr_device *device, bool single, size_t rows
     right = right && sum == (single ? ((float *)found)[k] : ((double *)found)[k]);
   }
   wr_pool_free(&pool);
+  wr_buffer_free(device, a);
+  wr_buffer_free(device, b);
+  wr_buffer_free(device, c);
   WR_TRY(wr_device_wait(device));
   return right ? WEIR_OK
                : WR_FAILED("%s: CLBlast gives wrong products here; set operators = \"generated\"",

@@ -34,21 +34,29 @@ wr_device *wr_device_open(const wr_device_info *info) {
 void wr_device_close(wr_device *device) {
   if (!device) return;
   if (device->queue) clFinish(device->queue);
-  for (wr_kernel *kernel = device->kernels; kernel; kernel = kernel->next)
-    if (kernel->kernel) clReleaseKernel(kernel->kernel);
-  for (wr_buffer *buffer = device->buffers; buffer; buffer = buffer->next)
-    if (buffer->memory) clReleaseMemObject(buffer->memory);
+  for (int k = 0; k < device->kernels; k++) wr_kernel_free(&device->kernel[k]);
+  while (device->buffers) wr_buffer_free(device, device->buffers);
   if (device->program) clReleaseProgram(device->program);
   if (device->queue) clReleaseCommandQueue(device->queue);
   if (device->context) clReleaseContext(device->context);
-  for (wr_buffer *buffer = device->buffers; buffer; buffer = buffer->next) free(buffer->pages);
   wr_pool pool = device->pool;
   wr_pool_free(&pool);
+}
+
+void wr_device_distrust(wr_device *device, const char *evidence) {
+  if (device->error) return;
+  device->error = CL_INVALID_OPERATION;
+  device->evidence = wr_format(&device->pool, "%s", evidence);
 }
 
 weir_status wr_device_wait(wr_device *device) {
   if (!device->error && wr_device_note(device, clFinish(device->queue), "running kernels"))
     return WEIR_OK;
+  if (device->evidence)
+    return WR_FAILED("the OpenCL driver of %s (%s %s) cannot be trusted: %s. Run 'weir devices "
+                     "--test', and try another --device, schedule or driver",
+                     device->info.name, device->info.platform, device->info.driver,
+                     device->evidence);
   const bool full = device->error == CL_MEM_OBJECT_ALLOCATION_FAILURE ||
                     device->error == CL_OUT_OF_RESOURCES || device->error == CL_OUT_OF_HOST_MEMORY;
   return WR_FAILED("%s: OpenCL error %d while %s%s", device->info.name, device->error,
@@ -69,8 +77,9 @@ static void *map_pages(wr_device *device, wr_buffer *buffer, size_t bytes) {
 }
 
 static wr_buffer *new_buffer(wr_device *device, size_t bytes, void *twin) {
-  wr_buffer *buffer = WR_NEW(&device->pool, wr_buffer, 1);
-  buffer->next = device->buffers;
+  wr_buffer *buffer = malloc(sizeof *buffer);
+  if (!buffer) wr_out_of_memory();
+  *buffer = (wr_buffer){.bytes = bytes, .next = device->buffers};
   device->buffers = buffer;
   if (device->error) return buffer;
   cl_int error = CL_SUCCESS;
@@ -91,6 +100,26 @@ wr_buffer *wr_buffer_new(wr_device *device, size_t bytes, const void *content) {
 
 wr_buffer *wr_buffer_new_twin(wr_device *device, size_t bytes, void *twin) {
   return new_buffer(device, bytes, twin);
+}
+
+void wr_buffer_free(wr_device *device, wr_buffer *buffer) {
+  if (!buffer) return;
+  wr_buffer **link = &device->buffers;
+  while (*link != buffer) link = &(*link)->next;
+  *link = buffer->next;
+  if (buffer->memory) {
+    clFinish(device->queue);
+    clReleaseMemObject(buffer->memory);
+  }
+  free(buffer->pages);
+  free(buffer);
+}
+
+double wr_device_bytes(const wr_device *device) {
+  double bytes = 0;
+  for (const wr_buffer *buffer = device->buffers; buffer; buffer = buffer->next)
+    bytes += (double)buffer->bytes;
+  return bytes;
 }
 
 void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into) {
@@ -134,44 +163,8 @@ void wr_buffer_finish_read(wr_device *device) {
   device->reading = NULL;
 }
 
-wr_kernel *wr_kernel_new(wr_device *device, const char *name, wr_buffer *const *buffers,
-                         int count) {
-  wr_kernel *kernel = WR_NEW(&device->pool, wr_kernel, 1);
-  *kernel = (wr_kernel){.buffers = count, .next = device->kernels};
-  device->kernels = kernel;
-  if (device->error) return kernel;
-  cl_int error = CL_SUCCESS;
-  kernel->kernel = clCreateKernel(device->program, name, &error);
-  for (int i = 0; i < count && error == CL_SUCCESS; i++)
-    error = clSetKernelArg(kernel->kernel, (cl_uint)i, sizeof(cl_mem), &buffers[i]->memory);
-  wr_device_note(device, error, "preparing a kernel");
-  return kernel;
-}
-
-void wr_kernel_point(wr_device *device, wr_kernel *kernel, int index, void *foreign,
-                     wr_buffer *own) {
-  cl_mem memory = foreign ? foreign : own->memory;
-  if (!device->error)
-    wr_device_note(device, clSetKernelArg(kernel->kernel, (cl_uint)index, sizeof(cl_mem), &memory),
-                   "taking a buffer");
-}
-
 size_t wr_foreign_size(void *foreign) {
   size_t size = 0;
   return clGetMemObjectInfo(foreign, CL_MEM_SIZE, sizeof size, &size, NULL) == CL_SUCCESS ? size
                                                                                           : 0;
-}
-
-void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
-                      const int *numbers, int count) {
-  if (device->error) return;
-  cl_int error = CL_SUCCESS;
-  for (int i = 0; i < count && error == CL_SUCCESS; i++)
-    error =
-        clSetKernelArg(kernel->kernel, (cl_uint)(kernel->buffers + i), sizeof(int), &numbers[i]);
-  const size_t items = groups * group_size;
-  if (error == CL_SUCCESS)
-    error = clEnqueueNDRangeKernel(device->queue, kernel->kernel, 1, NULL, &items, &group_size, 0,
-                                   NULL, NULL);
-  wr_device_note(device, error, "launching a kernel");
 }

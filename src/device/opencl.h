@@ -10,13 +10,17 @@
 struct wr_buffer {
   cl_mem memory;
   void *pages; /* that hold it, unless the driver does */
+  size_t bytes;
   wr_buffer *next;
 };
 
+enum { WR_MAX_KERNELS = 512 };
+
 struct wr_kernel {
-  cl_kernel kernel;
+  cl_kernel kernel; /* NULL in an entry that is free */
+  char name[40];
   int buffers;
-  wr_kernel *next;
+  unsigned queued;
 };
 
 struct wr_device {
@@ -29,14 +33,19 @@ struct wr_device {
   const char *cache_path, *cache_key; /* of a program that the cache lacks; else NULL */
   void *gemm;                         /* CLBlast's function, once it is loaded */
   wr_buffer *buffers;
-  wr_kernel *kernels;
-  int staggered; /* buffers with pages of their own */
+  int kernels; /* entries that have been used; the spare one at the end stands for a failure */
+  wr_kernel kernel[WR_MAX_KERNELS + 1];
+  wr_buffer *counters; /* [kernel]: see wr_counter */
+  int staggered;       /* buffers with pages of their own */
   cl_int error;
-  const char *failed; /* what was being done */
+  const char *failed;   /* what was being done */
+  const char *evidence; /* see wr_device_distrust */
 };
 
 /* Notes the first error. True if there has been none. */
 bool wr_device_note(wr_device *device, cl_int error, const char *doing);
+
+const char *wr_driver_extensions(const wr_device_info *info);
 
 const char *wr_cache_folder(wr_pool *pool); /* NULL if there is to be no cache */
 

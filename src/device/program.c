@@ -42,6 +42,8 @@ static bool build_from_cache(wr_device *device) {
 
 weir_status wr_device_build(wr_device *device, const char *source) {
   WR_TRY(wr_device_wait(device));
+  if (device->program) clReleaseProgram(device->program);
+  device->program = NULL;
   const wr_device_info *info = &device->info;
   const char *folder = wr_cache_folder(&device->pool);
   if (folder) {
@@ -64,7 +66,10 @@ weir_status wr_device_build(wr_device *device, const char *source) {
   clGetProgramBuildInfo(device->program, info->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
   char *log = WR_NEW(&device->pool, char, size + 1);
   clGetProgramBuildInfo(device->program, info->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
-  return WR_FAILED("%s cannot compile the kernels (OpenCL error %d):\n%s", info->name, error, log);
+  return WR_FAILED(
+      "%s (%s %s) cannot compile the kernels (OpenCL error %d). Try WEIR_PLAIN_KERNELS=1 or "
+      "another --device. The lines in its log are those of 'weir kernels':\n%s",
+      info->name, info->platform, info->driver, error, log);
 }
 
 /* The cache only saves time, so a failure to write it is no error. */

@@ -30,19 +30,21 @@ static wr_device_info describe(wr_pool *pool, cl_platform_id platform, cl_device
   size_t group = 1;
   clGetDeviceInfo(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, sizeof group, &group, NULL);
   const cl_ulong type = long_of(id, CL_DEVICE_TYPE);
-  return (wr_device_info){.name = text_of(pool, id, CL_DEVICE_NAME),
-                          .platform = platform_name,
-                          .driver = text_of(pool, id, CL_DRIVER_VERSION),
-                          .type = type & CL_DEVICE_TYPE_CPU   ? "cpu"
-                                  : type & CL_DEVICE_TYPE_GPU ? "gpu"
-                                                              : "other",
-                          .units = count_of(id, CL_DEVICE_MAX_COMPUTE_UNITS),
-                          .largest_group = (int)group,
-                          .double_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE),
-                          .single_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT),
-                          .memory = (double)long_of(id, CL_DEVICE_GLOBAL_MEM_SIZE),
-                          .largest_buffer = (double)long_of(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE),
-                          .id = id};
+  wr_device_info info = {.name = text_of(pool, id, CL_DEVICE_NAME),
+                         .platform = platform_name,
+                         .driver = text_of(pool, id, CL_DRIVER_VERSION),
+                         .type = type & CL_DEVICE_TYPE_CPU   ? "cpu"
+                                 : type & CL_DEVICE_TYPE_GPU ? "gpu"
+                                                             : "other",
+                         .units = count_of(id, CL_DEVICE_MAX_COMPUTE_UNITS),
+                         .largest_group = (int)group,
+                         .double_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE),
+                         .single_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT),
+                         .memory = (double)long_of(id, CL_DEVICE_GLOBAL_MEM_SIZE),
+                         .largest_buffer = (double)long_of(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE),
+                         .id = id};
+  info.extensions = wr_driver_extensions(&info);
+  return info;
 }
 
 weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count) {

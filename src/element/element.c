@@ -188,6 +188,24 @@ static void list_face_nodes(wr_pool *pool, wr_element *element, int face) {
   }
 }
 
+static void weigh_face_nodes(wr_pool *pool, wr_element *element, int face) {
+  const wr_face side = wr_shape_face(element->shape, face);
+  const wr_factor *factor = &element->factor[side.factor];
+  const int m = factor->facet_nodes, columns = wr_divergence_columns(factor);
+  const double *lift = factor->divergence + factor->dimension * factor->points + side.facet * m;
+  double *weight = WR_NEW(pool, double, element->face_nodes[face]);
+  element->face_weight[face] = weight;
+  for (int j = 0; j < element->face_nodes[face]; j++) {
+    for (int i = 0; i < factor->nodes; i++)
+      weight[j] += factor->weight[i] * lift[i * columns + j % m];
+    for (int f = 0; f < element->shape->factors; f++) {
+      const wr_factor *other = &element->factor[f];
+      if (other != factor)
+        weight[j] *= other->weight[element->face_node[face][j] / other->stride % other->nodes];
+    }
+  }
+}
+
 const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order) {
   wr_element *element = WR_NEW(pool, wr_element, 1);
   *element = (wr_element){.shape = shape, .order = order, .lebesgue = 1, .bernstein_condition = 1};
@@ -201,7 +219,10 @@ const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order
       weight[i] = (f ? weight[i] : 1) * factor->weight[i / stride % factor->nodes];
   }
   element->weight = weight;
-  for (int face = 0; face < shape->faces; face++) list_face_nodes(pool, element, face);
+  for (int face = 0; face < shape->faces; face++) {
+    list_face_nodes(pool, element, face);
+    weigh_face_nodes(pool, element, face);
+  }
   return element;
 }
 

@@ -36,6 +36,8 @@ typedef struct wr_element {
   wr_factor factor[3];
   int face_nodes[WR_MAX_FACES];
   const int *face_node[WR_MAX_FACES]; /* [slice][facet node] */
+  /* Likewise: what the flux at each adds to the integral of the divergence. */
+  const double *face_weight[WR_MAX_FACES];
   /* A proven upper bound on the Lebesgue constant: no value of a polynomial is further from the
    * middle of its nodal values' range than this many half-ranges. */
   double lebesgue;

@@ -2,10 +2,12 @@ library_sources += files(
   'basis.c',
   'bernstein.c',
   'element.c',
+  'hull.c',
   'matrix.c',
   'numbering.c',
   'points.c',
+  'renumbering.c',
   'shape.c',
   'subcells.c',
-  'turns.c',
+  'symmetry.c',
 )

@@ -126,6 +126,17 @@ static void list_interfaces(wr_pool *pool, const triangulation *mesh, wr_subcell
   }
 }
 
+static const double *measure_gaps(wr_pool *pool, const wr_factor *line, double (*x)[3]) {
+  double *gaps = WR_NEW(pool, double, 3 * (line->nodes - 1)), edge = -1;
+  for (int j = 0; j < line->nodes - 1; j++) {
+    edge += line->weight[j];
+    gaps[3 * j] = 1 / (x[j + 1][0] - x[j][0]);
+    gaps[3 * j + 1] = edge - x[j][0];
+    gaps[3 * j + 2] = edge - x[j + 1][0];
+  }
+  return gaps;
+}
+
 wr_subcells wr_subcells_new(wr_pool *pool, const wr_element *element, int factor) {
   static const double whole = 1;
   const int dimension = element->factor[factor].dimension, n = element->factor[factor].nodes;
@@ -138,6 +149,7 @@ wr_subcells wr_subcells_new(wr_pool *pool, const wr_element *element, int factor
     subcells.share = wr_matrix_round(pool, integrate(pool, &facet));
   } else {
     for (int i = 0; i < n; i++) WR_AT(integrals, i, i) = element->factor[factor].weight[i];
+    subcells.gaps = measure_gaps(pool, &element->factor[factor], mesh.basis.nodes.x);
   }
   subcells.spread = wr_matrix_round(pool, wr_matrix_inverse(pool, integrals));
   for (int i = 0; i < n; i++) {

@@ -19,6 +19,8 @@ typedef struct wr_subcells {
   /* [facet node][facet node]: from a flux at a facet's nodes to its integral over the part of the
    * facet that each of those nodes' subcells has. */
   const double *share;
+  /* On a line, [interface][3]: one over the gap between its nodes, and its offset from each. */
+  const double *gaps;
 } wr_subcells;
 
 wr_subcells wr_subcells_new(wr_pool *pool, const wr_element *element, int factor);

@@ -2,6 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "codegen/generate.h"
+#include "layout/footprint.h"
 #include "run/simulation.h"
 
 const char *weir_version(void) {

@@ -2,16 +2,17 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "solver/solver.h"
+#include "solver/foreign.h"
 
 enum { NODES_AT_ONCE = 1 << 16 };
 
 struct weir_limiter {
+  wr_pool pool;
   wr_case script;
-  wr_mesh mesh; /* of reference cells, which only give the solver its size */
-  wr_solution solution;
+  wr_element element; /* with a margin for round-off that covers the change of nodes */
   wr_layout layout;
-  wr_solver *solver;
+  wr_compiled compiled;
+  wr_foreign_limiter core;
 };
 
 typedef struct call {
@@ -36,9 +37,8 @@ static double largest_row_sum(wr_matrix matrix) {
  * add. */
 static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const double *nodes,
                                 double **change) {
-  wr_pool *pool = &self->mesh.pool;
-  wr_element *element = WR_NEW(pool, wr_element, 1);
-  *element = *self->solution.element[shape->id];
+  wr_pool *pool = &self->pool;
+  wr_element *element = &self->element;
   const int n = element->nodes;
   const wr_matrix back = wr_matrix_new(pool, n, n);
   for (int k = 0; k < n * n; k++) back.at[k] = 1;
@@ -59,7 +59,6 @@ static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const
                         element->order, shape->noun);
   element->lebesgue *= growth;
   element->bernstein_condition += 16 * growth * largest_row_sum(back);
-  self->solution.element[shape->id] = element;
   *change = WR_NEW(pool, double, 2 * n * n);
   for (int k = 0; k < n * n; k++)
     (*change)[k] = (double)forth.at[k], (*change)[n * n + k] = (double)back.at[k];
@@ -78,34 +77,29 @@ static weir_status build(void *context) {
     return WR_BAD_INPUT("the shape must be line, quad, tri, hex, tet or prism, not '%s'",
                         options->shape);
   wr_case *script = &self->script;
-  wr_pool *pool = &self->mesh.pool;
+  wr_pool *pool = &self->pool;
   WR_TRY(wr_case_load_text(script, "constraints",
                            wr_format(pool,
                                      "local given = (function() %s\nend)() return (require "
                                      "'weir.standalone')(given, %d, tonumber '%.17g')",
                                      options->constraints, options->order, options->tolerance)));
-  self->mesh.dimension = shape->dimension;
-  WR_TRY(wr_case_bind(script, &self->mesh));
+  WR_TRY(wr_case_bind(script, &(wr_mesh){.dimension = shape->dimension}));
   script->method.limit_only = true;
   for (int c = 0; c < script->model.constraints; c++) WR_TRY(wr_case_set_levels(script, c, 0, 0));
   const int nodes = wr_lattice_size(shape, options->order);
   if (options->node_count != nodes)
     return WR_BAD_INPUT("a %s of order %d has %d nodes, not %d", shape->noun, options->order, nodes,
                         options->node_count);
-  const wr_cells *cells = wr_mesh_add_cells(&self->mesh, shape, NODES_AT_ONCE / nodes, 1, true);
-  const wr_points corners = wr_equispaced(pool, shape, 1);
-  for (int k = 0; k < cells->count * cells->nodes * shape->dimension; k++)
-    cells->x[k] = corners.x[k / shape->dimension % cells->nodes][k % shape->dimension];
-  wr_solution_init(&self->solution, &self->mesh, &script->model, options->order);
+  self->element = *wr_element_new(pool, shape, options->order);
   double *change = NULL;
   WR_TRY(relate_nodes(self, shape, options->nodes, &change));
   wr_device_info device;
   WR_TRY(options->queue ? wr_device_of_queue(pool, options->queue, &device)
                         : wr_choose_device(pool, options->device, false, 0, &device));
-  WR_TRY(wr_layout_init(&self->layout, &self->solution, &script->method, &device));
-  WR_TRY(wr_solver_new(&self->layout, 1, 0, &self->solver));
-  wr_solver_prepare_exchange(self->solver, change);
-  return WEIR_OK;
+  WR_TRY(wr_layout_init_loose(&self->layout, &script->model, &self->element, NODES_AT_ONCE / nodes,
+                              &script->method, &device));
+  WR_TRY(wr_compile(&self->compiled, &self->layout.recipe, &device));
+  return wr_foreign_init(&self->core, &self->compiled, &self->layout, change);
 }
 
 weir_status weir_limiter_new(const weir_limiter_options *options, weir_limiter **limiter) {
@@ -120,11 +114,11 @@ weir_status weir_limiter_new(const weir_limiter_options *options, weir_limiter *
 
 void weir_limiter_free(weir_limiter *limiter) {
   if (!limiter) return;
-  wr_solver_free(limiter->solver);
+  wr_foreign_free(&limiter->core);
+  wr_compiled_free(&limiter->compiled);
   wr_layout_free(&limiter->layout);
-  wr_solution_free(&limiter->solution);
-  wr_mesh_free(&limiter->mesh);
   wr_case_free(&limiter->script);
+  wr_pool_free(&limiter->pool);
   free(limiter);
 }
 
@@ -132,8 +126,8 @@ static weir_status apply(void *context) {
   const call *self = context;
   if (self->on_device && !self->limiter->layout.device.queue)
     return WR_BAD_INPUT("to limit OpenCL buffers, give the limiter your queue when you make it");
-  return wr_solver_limit_cells(self->limiter->solver, self->cells, self->on_device, self->u,
-                               self->alphas);
+  return wr_foreign_limit(&self->limiter->core, self->cells, self->on_device, self->u,
+                          self->alphas);
 }
 
 weir_status weir_limit(weir_limiter *limiter, size_t cells, double *u, double *alphas) {

@@ -23,20 +23,43 @@ static json_t *tabulate_exact(const wr_run_parts *parts) {
   return fields ? json_pack("{soso}", "x", wr_json_numbers(x, POINTS), "fields", fields) : NULL;
 }
 
+static void read_numbers(const json_t *list, int count, double *values) {
+  for (int k = 0; k < count; k++) values[k] = json_number_value(json_array_get(list, (size_t)k));
+}
+
+static json_t *describe_pace(const wr_pace *pace) {
+  json_t *set_by = json_array();
+  for (int k = 0; k <= WR_FIXED; k++)
+    json_array_append_new(set_by, json_integer(pace->steps_set_by[k]));
+  json_t *result = json_pack("{sfsfsososfsososo}", "time", pace->time, "time_rest", pace->time_rest,
+                             "rate", wr_json_number(pace->rate[WR_WAVES]), "source_rate",
+                             wr_json_number(pace->rate[WR_SOURCE]), "caution", pace->caution,
+                             "overstep", wr_json_number(pace->overstep), "stable_dt",
+                             wr_json_number(pace->stable_dt), "steps_set_by", set_by);
+  json_object_update_new(result, json_pack("{sIsIsIsIsI}", "rejected", (json_int_t)pace->rejected,
+                                           "limited", (json_int_t)pace->limited, "searched",
+                                           (json_int_t)pace->searched, "exhausted",
+                                           (json_int_t)pace->exhausted, "blended",
+                                           (json_int_t)pace->blended));
+  return result;
+}
+
+static json_t *describe_balance(const wr_run_parts *parts) {
+  const int variables = parts->script->model.variables;
+  return json_pack("{sososo}", "totals", wr_json_numbers(parts->counted_from->total, variables),
+                   "boundaries",
+                   wr_json_numbers(parts->pace->gain[WR_THROUGH_BOUNDARIES], variables), "sources",
+                   wr_json_numbers(parts->pace->gain[WR_FROM_SOURCES], variables));
+}
+
 json_t *wr_describe_run(const wr_run_parts *parts, double epsilon) {
-  const wr_pace *pace = parts->pace;
   const wr_model *model = &parts->script->model;
   const wr_method *method = &parts->script->method;
   json_t *run = json_pack("{sossssss}", "case", wr_json_text(parts->script->name), "precision",
                           method->single ? "single" : "double", "limiter", method->limiter,
                           "shock_capturing", method->shock_capturing);
-  json_object_set_new(run, "pace",
-                      json_pack("{sfsfsosfsIsIsIsIsI}", "time", pace->time, "time_rest",
-                                pace->time_rest, "rate", wr_json_number(pace->rate), "caution",
-                                pace->caution, "rejected", (json_int_t)pace->rejected, "limited",
-                                (json_int_t)pace->limited, "searched", (json_int_t)pace->searched,
-                                "exhausted", (json_int_t)pace->exhausted, "blended",
-                                (json_int_t)pace->blended));
+  json_object_set_new(run, "pace", describe_pace(parts->pace));
+  json_object_set_new(run, "balance", describe_balance(parts));
   json_object_set_new(run, "exact", tabulate_exact(parts));
   json_object_set_new(run, "start_totals", wr_json_numbers(parts->start->total, model->variables));
   json_object_set_new(run, "start_sizes", wr_json_numbers(parts->start->size, model->variables));
@@ -94,6 +117,37 @@ static int64_t count_in(const json_t *pace, const char *key) {
   return json_integer_value(json_object_get(pace, key));
 }
 
+static wr_pace read_pace(const json_t *source, int64_t steps) {
+  wr_pace pace = {.time = wr_json_get_number(source, "time", NAN),
+                  .time_rest = wr_json_get_number(source, "time_rest", 0),
+                  .rate = {[WR_WAVES] = wr_json_get_number(source, "rate", NAN),
+                           [WR_SOURCE] = wr_json_get_number(source, "source_rate", 0)},
+                  .caution = wr_json_get_number(source, "caution", NAN),
+                  .overstep = wr_json_get_number(source, "overstep", 0),
+                  .stable_dt = wr_json_get_number(source, "stable_dt", 0),
+                  .steps = steps,
+                  .rejected = count_in(source, "rejected"),
+                  .limited = count_in(source, "limited"),
+                  .searched = count_in(source, "searched"),
+                  .exhausted = count_in(source, "exhausted"),
+                  .blended = count_in(source, "blended")};
+  for (size_t k = 0; k <= WR_FIXED; k++)
+    pace.steps_set_by[k] =
+        json_integer_value(json_array_get(json_object_get(source, "steps_set_by"), k));
+  return pace;
+}
+
+/* A state file with no balance starts one. */
+static void read_balance(const wr_run_parts *parts, const json_t *balance) {
+  const int variables = parts->script->model.variables;
+  *parts->counted_from = balance ? *parts->start : wr_integrate(parts->solution);
+  if (!balance) return;
+  read_numbers(json_object_get(balance, "totals"), variables, parts->counted_from->total);
+  read_numbers(json_object_get(balance, "boundaries"), variables,
+               parts->pace->gain[WR_THROUGH_BOUNDARIES]);
+  read_numbers(json_object_get(balance, "sources"), variables, parts->pace->gain[WR_FROM_SOURCES]);
+}
+
 static weir_status take_over(const wr_run_parts *parts, const char *path, wr_state *state) {
   const char *difference = mismatch(&state->mesh.pool, parts, state);
   if (difference)
@@ -104,18 +158,10 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
     return WR_BAD_INPUT("%s: its time %g is past the case's time.stop, %g", path,
                         state->solution.time, parts->script->stop);
   wr_model *model = &parts->script->model;
-  const json_t *run = state->run, *pace = json_object_get(run, "pace");
-  *parts->pace = (wr_pace){.time = wr_json_get_number(pace, "time", NAN),
-                           .time_rest = wr_json_get_number(pace, "time_rest", 0),
-                           .rate = wr_json_get_number(pace, "rate", NAN),
-                           .caution = wr_json_get_number(pace, "caution", NAN),
-                           .steps = state->solution.step,
-                           .rejected = count_in(pace, "rejected"),
-                           .limited = count_in(pace, "limited"),
-                           .searched = count_in(pace, "searched"),
-                           .exhausted = count_in(pace, "exhausted"),
-                           .blended = count_in(pace, "blended")};
-  if (!(isfinite(parts->pace->time) && parts->pace->rate >= 0 && parts->pace->caution > 0))
+  const json_t *run = state->run;
+  *parts->pace = read_pace(json_object_get(run, "pace"), state->solution.step);
+  if (!(isfinite(parts->pace->time) && parts->pace->rate[WR_WAVES] >= 0 &&
+        parts->pace->caution > 0))
     return WR_BAD_INPUT("%s: the state file is damaged: it does not say how to go on", path);
   for (int c = 0; c < model->constraints; c++) {
     const json_t *entry =
@@ -124,15 +170,12 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
                               wr_json_get_number(entry, "greatest", 0)));
   }
   json_object_set(model->source, "indicator_scale", json_object_get(run, "indicator_scale"));
-  for (size_t v = 0; v < (size_t)model->variables; v++) {
-    parts->start->total[v] =
-        json_number_value(json_array_get(json_object_get(run, "start_totals"), v));
-    parts->start->size[v] =
-        json_number_value(json_array_get(json_object_get(run, "start_sizes"), v));
-  }
+  read_numbers(json_object_get(run, "start_totals"), model->variables, parts->start->total);
+  read_numbers(json_object_get(run, "start_sizes"), model->variables, parts->start->size);
   if (parts->script->audit_every_step)
     wr_audit_resume(parts->audit, json_object_get(run, "bounds"));
   wr_solution_copy(parts->solution, &state->solution);
+  read_balance(parts, json_object_get(run, "balance"));
   return WEIR_OK;
 }
 

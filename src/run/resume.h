@@ -11,7 +11,8 @@ typedef struct wr_run_parts {
   wr_case *script;
   wr_solution *solution;
   wr_pace *pace;
-  wr_totals *start; /* of the initial data */
+  wr_totals *start;        /* of the initial data */
+  wr_totals *counted_from; /* when the pace's gains were zero */
   wr_audit *audit;
 } wr_run_parts;
 

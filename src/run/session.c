@@ -79,7 +79,9 @@ const char *weir_field_name(const weir_simulation *simulation, int field) {
 /* The control kernel takes a target that is too many steps away as a sign that waves have blown up.
  */
 static double horizon(const wr_simulation *core) {
-  const double step = core->script.dt > 0 ? core->script.dt : 1 / core->pace.rate;
+  const double step = core->script.dt > 0
+                          ? core->script.dt
+                          : 1 / fmax(core->pace.rate[WR_WAVES], core->pace.rate[WR_SOURCE]);
   const double far = fmax(core->script.stop, core->pace.time + 0x1p28 * step);
   return isfinite(far) ? far : core->pace.time + core->script.stop + 1;
 }

@@ -7,6 +7,7 @@
 #include "analysis/initial.h"
 #include "base/system.h"
 #include "io/state.h"
+#include "layout/footprint.h"
 #include "run/resume.h"
 
 weir_options wr_complete_options(const weir_options *given) {
@@ -54,8 +55,8 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
     const wr_shape *shape = wr_shape_of((wr_shape_id)s);
     const double count =
         shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
-    wr_footprint_add(&footprint, shape, 2 * shape->dimension * shape->dimension,
-                     count / wr_team_size(self->team), script->model.variables, &script->method);
+    wr_footprint_add_least(&footprint, shape, count / wr_team_size(self->team),
+                           script->model.variables, &script->method);
   }
   WR_TRY(check_size(self, footprint));
   if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
@@ -95,7 +96,8 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
-  return (wr_run_parts){&self->script, &self->solution, &self->pace, &self->start, &self->audit};
+  return (wr_run_parts){&self->script, &self->solution,     &self->pace,
+                        &self->start,  &self->counted_from, &self->audit};
 }
 
 static weir_status set_state(wr_simulation *self) {
@@ -107,7 +109,7 @@ static weir_status set_state(wr_simulation *self) {
       self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
   wr_census_free(&census);
-  if (status == WEIR_OK) self->start = wr_integrate(&self->solution);
+  if (status == WEIR_OK) self->counted_from = self->start = wr_integrate(&self->solution);
   return status;
 }
 
@@ -143,7 +145,8 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
 }
 
 void wr_simulation_free(wr_simulation *self) {
-  wr_solver_free(self->solver);
+  wr_solver_free(&self->solver);
+  wr_compiled_free(&self->compiled);
   json_decref(self->resumed);
   wr_audit_free(&self->audit);
   wr_layout_free(&self->layout);
@@ -158,7 +161,7 @@ void wr_simulation_free(wr_simulation *self) {
 weir_status wr_simulation_fetch(wr_simulation *self) {
   if (self->fetched) return WEIR_OK;
   const double began = wr_seconds();
-  WR_TRY(wr_solver_fetch(self->solver, &self->solution));
+  WR_TRY(wr_solver_fetch(&self->solver, &self->solution));
   self->fetched = true;
   self->seconds.output += wr_seconds() - began;
   return WEIR_OK;
@@ -180,8 +183,10 @@ void wr_simulation_notify(const wr_simulation *self, weir_event event, const cha
 /* A driver may put off compiling a kernel until its first launch, which loading the state makes. */
 static weir_status compile(void *context) {
   wr_simulation *self = context;
-  WR_TRY(wr_solver_new(&self->layout, self->script.cfl, self->script.dt, &self->solver));
-  if (wr_solver_load(self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
+  WR_TRY(wr_compile(&self->compiled, &self->layout.recipe, &self->device));
+  WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, self->script.cfl,
+                        self->script.dt));
+  if (wr_solver_load(&self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
     return WR_FAILED("%s: %s", self->script.path, wr_message());
   return WEIR_OK;
 }
@@ -194,8 +199,8 @@ weir_status wr_simulation_start(wr_simulation *self) {
   const weir_status status = wr_guarded(compile, self); /* so that it always returns here */
   wr_simulation_notify(self, WEIR_COMPILED, device);
   WR_TRY(status);
-  self->pace = *wr_solver_pace(self->solver);
-  self->traffic = wr_solver_traffic(self->solver);
+  self->pace = self->solver.pace;
+  self->traffic = wr_binding_traffic(&self->solver.binding);
   self->fetched = false;
   self->seconds.compile = wr_seconds() - began;
   return audit_step(self);
@@ -211,9 +216,9 @@ weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
   const double pause = 0.05; /* seconds between looks at the queue */
   const int64_t before = self->pace.steps + self->pace.rejected;
   const double began = wr_seconds();
-  const weir_status status = wr_solver_advance(self->solver, target, steps);
+  const weir_status status = wr_solver_advance(&self->solver, target, steps);
   const double took = wr_seconds() - began;
-  self->pace = *wr_solver_pace(self->solver);
+  self->pace = self->solver.pace;
   self->fetched = false;
   const int64_t tried = self->pace.steps + self->pace.rejected - before;
   self->tried += tried;
@@ -238,8 +243,8 @@ weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stop
 
 weir_status wr_simulation_finish(wr_simulation *self) {
   const weir_status status = wr_simulation_fetch(self);
-  wr_solver_free(self->solver);
-  self->solver = NULL;
+  wr_solver_free(&self->solver);
+  wr_compiled_free(&self->compiled);
   self->fetched = true;
   return status;
 }

@@ -17,16 +17,18 @@ typedef struct wr_simulation {
   wr_mesh mesh;          /* this rank's piece */
   wr_solution solution;  /* see wr_simulation_fetch */
   wr_layout layout;
-  wr_solver *solver;
+  wr_compiled compiled;
+  wr_solver solver;
   wr_pace pace;
   wr_traffic traffic;
   bool fetched;
   wr_audit audit;
   wr_totals start;
-  wr_coverage coverage; /* of a weir.from */
-  json_t *resumed;      /* the `run` of the state that it went on from, or NULL */
-  int burst;            /* steps to queue at once */
-  int64_t tried;        /* steps that this process has tried */
+  wr_totals counted_from; /* the totals when the pace's gains were zero */
+  wr_coverage coverage;   /* of a weir.from */
+  json_t *resumed;        /* the `run` of the state that it went on from, or NULL */
+  int burst;              /* steps to queue at once */
+  int64_t tried;          /* steps that this process has tried */
   struct {
     double setup, compile, stepping, output;
   } seconds;

@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "layout/footprint.h"
 #include "run/simulation.h"
 #include "run/summary.h"
 #include "script/interpreter.h"
+#include "solver/measure.h"
 
 enum { MOST_HELD = 8 };
 
@@ -74,8 +76,8 @@ static int time_steps(lua_State *lua) {
     return luaL_error(lua, "%s", wr_message());
   if (simulation->tried == before)
     return luaL_error(lua, "time.stop is too soon for the benchmark");
-  const int64_t stages =
-      3 * (simulation->tried - before) * wr_solution_nodes(&simulation->solution);
+  const int64_t stages = simulation->layout.plan.evaluations * (simulation->tried - before) *
+                         wr_solution_nodes(&simulation->solution);
   lua_pushnumber(lua, 1e9 * (simulation->seconds.stepping - began) / (double)stages);
   return 1;
 }
@@ -135,10 +137,11 @@ static int nodes(lua_State *lua) {
 static int measure(lua_State *lua) {
   wr_simulation *simulation = study_of(lua)->simulation;
   wr_costs costs;
-  if (wr_solver_measure(simulation->solver, &costs) != WEIR_OK)
+  if (wr_measure_solver(&simulation->pool, &simulation->solver, &costs) != WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
   const wr_footprint footprint = wr_layout_footprint(&simulation->layout);
-  push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages", wr_json_numbers(costs.stage, 3), "control",
+  push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages",
+                            wr_json_numbers(costs.stage, simulation->layout.plan.stages), "control",
                             costs.control, "streamed", costs.streamed, "bandwidth", costs.bandwidth,
                             "device_bytes", footprint.device, "host_bytes", footprint.host));
   return 1;

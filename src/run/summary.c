@@ -11,9 +11,40 @@ static void add_size(const wr_simulation *self, json_t *summary) {
   json_object_set_new(summary, "volume", wr_json_number(wr_mesh_volume(&self->mesh)));
 }
 
+/* What set most of the steps. Before the first, it is what the case asks for. */
+static const char *step_limit(const wr_simulation *self) {
+  static const char *const names[] = {
+      [WR_WAVES] = "waves", [WR_SOURCE] = "source", [WR_FIXED] = "dt"};
+  int most = self->script.dt > 0 ? WR_FIXED : WR_WAVES;
+  for (int k = 0; k <= WR_FIXED; k++)
+    if (self->pace.steps_set_by[k] > self->pace.steps_set_by[most]) most = k;
+  return names[most];
+}
+
+/* By variable name: what became of its total. The part that is `lost` is relative, as in a drift.
+ */
+static json_t *describe_balance(const wr_simulation *self, const wr_totals *now) {
+  const wr_model *model = &self->script.model;
+  json_t *balance = json_object();
+  for (int v = 0; v < model->variables; v++) {
+    const double change = now->total[v] - self->counted_from.total[v];
+    const double boundaries = self->pace.gain[WR_THROUGH_BOUNDARIES][v];
+    const double sources = self->pace.gain[WR_FROM_SOURCES][v];
+    const double size =
+        fmax(fmax(self->start.size[v], now->size[v]), fmax(fabs(boundaries), fabs(sources)));
+    json_object_set_new(
+        balance, model->field[v],
+        json_pack("{sosososo}", "change", wr_json_number(change), "boundaries",
+                  wr_json_number(boundaries), "sources", wr_json_number(sources), "lost",
+                  wr_json_number(size > 0 ? fabs(change - boundaries - sources) / size : 0)));
+  }
+  return balance;
+}
+
 static void add_steps(const wr_simulation *self, json_t *summary) {
   const wr_pace *pace = &self->pace;
-  const double stages = 3 * (double)self->tried * (double)wr_solution_nodes(&self->solution);
+  const double stages = self->layout.plan.evaluations * (double)self->tried *
+                        (double)wr_solution_nodes(&self->solution);
   json_t *steps = json_pack(
       "{sfsIsIsIsIsIsIsf}", "time", self->solution.time, "steps", (json_int_t)pace->steps,
       "rejected_steps", (json_int_t)pace->rejected, "cells_limited", (json_int_t)pace->limited,
@@ -21,6 +52,7 @@ static void add_steps(const wr_simulation *self, json_t *summary) {
       (json_int_t)pace->exhausted, "cells_blended", (json_int_t)pace->blended, "ns_per_dof_stage",
       stages > 0 ? 1e9 * self->seconds.stepping / stages : 0);
   json_object_update_new(summary, steps);
+  json_object_set_new(summary, "step_limited_by", json_string(step_limit(self)));
 }
 
 static void add_ranks(const wr_simulation *self, json_t *summary) {
@@ -73,6 +105,7 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
                       wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));
   const wr_totals now = wr_integrate(&self->solution);
   json_object_set_new(*summary, "drift", wr_drift(&self->script.model, &self->start, &now));
+  json_object_set_new(*summary, "balance", describe_balance(self, &now));
   double peak = fmax(wr_peak_memory(), 0);
   wr_team_max(self->team, &peak, 1);
   json_object_set_new(*summary, "peak_memory",

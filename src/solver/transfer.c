@@ -1,38 +1,81 @@
-/* Between the host's order of cells and the device's blocks, a slab at a time. */
-#include "element/turns.h"
-#include "solver/internal.h"
-#include "solver/metrics.h"
+#include "solver/transfer.h"
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <string.h>
+
+#include "element/renumbering.h"
+#include "layout/excess.h"
+#include "layout/links.h"
+#include "layout/metrics.h"
 
 enum { SLAB = 1 << 17 }; /* reals */
 
-void wr_send_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
-                   const double *values) {
-  wr_pool pool = {0};
-  float *narrow = solver->real == sizeof(float) ? WR_NEW(&pool, float, count) : NULL;
-  for (int64_t i = 0; narrow && i < count; i++) narrow[i] = (float)values[i];
-  wr_buffer_write(solver->device, buffer, (size_t)offset * solver->real,
-                  (size_t)count * solver->real, narrow ? (const void *)narrow : values);
-  wr_pool_free(&pool);
+/* The value in the device's precision, rounded toward `inside` if it must be rounded. */
+static double round_inward(bool single, double value, float inside) {
+  const float rounded = (float)value;
+  if (!single) return value;
+  return (inside > 0 ? rounded < value : rounded > value) ? nextafterf(rounded, inside) : rounded;
 }
 
-void wr_receive_reals(wr_solver *solver, wr_buffer *buffer, int64_t offset, int64_t count,
-                      double *values) {
-  wr_pool pool = {0};
-  float *narrow = solver->real == sizeof(float) ? WR_NEW(&pool, float, count) : NULL;
-  wr_buffer_read(solver->device, buffer, (size_t)offset * solver->real,
-                 (size_t)count * solver->real, narrow ? (void *)narrow : values);
-  for (int64_t i = 0; narrow && i < count; i++) values[i] = narrow[i];
-  wr_pool_free(&pool);
+void wr_send_constants(wr_binding *binding, const wr_compiled *compiled) {
+  const wr_model *model = binding->layout->recipe.model;
+  const bool single = binding->layout->recipe.method.single;
+  wr_text reals = {0};
+  const wr_settings settings = {.indicator_scale =
+                                    wr_json_get_number(model->source, "indicator_scale", 0)};
+  wr_text_append(&reals, &settings, sizeof settings);
+  for (const wr_constraint *c = model->constraint; c < model->constraint + model->constraints;
+       c++) {
+    const double slack = wr_constraint_slack(c, single ? FLT_EPSILON : DBL_EPSILON);
+    const wr_levels levels = {.limit = {round_inward(single, c->min + c->floor, INFINITY),
+                                        round_inward(single, c->max - c->floor, -INFINITY)},
+                              .bound = {c->min - slack, c->max + slack}};
+    wr_text_append(&reals, &levels, sizeof levels);
+  }
+  wr_text_append(&reals, compiled->matrices.data, compiled->matrices.length);
+  wr_fields_add_reals(&binding->fields, "constants", NULL, (int64_t)(reals.length / sizeof(double)),
+                      (const void *)reals.data);
+  wr_text_free(&reals);
+}
+
+void wr_send_clearance(wr_binding *binding, double clearance) {
+  wr_send_reals(&binding->fields, wr_fields_find(&binding->fields, "constants", NULL),
+                offsetof(wr_settings, clearance) / sizeof(double), 1, &clearance);
 }
 
 /* A run of a batch's blocks with `size` values a cell, held as the device holds them. */
 typedef struct slab {
   wr_pool pool;
+  const wr_binding *binding;
   const wr_batch *batch;
+  wr_buffer *buffer;
+  int64_t start; /* of the batch in the buffer, in reals */
   int lanes, size;
   int first, end; /* slots of the batch */
   double *values;
 } slab;
+
+static slab cell_slab(const wr_binding *binding, const wr_batch *batch, const char *name,
+                      int size) {
+  return (slab){.binding = binding,
+                .batch = batch,
+                .buffer = wr_fields_find(&binding->fields, name, batch),
+                .lanes = binding->layout->recipe.lanes,
+                .size = size};
+}
+
+static slab state_slab(const wr_binding *binding, const wr_batch *batch, wr_buffer *state) {
+  const int lanes = binding->layout->recipe.lanes;
+  const int variables = binding->layout->recipe.model->variables;
+  return (slab){.binding = binding,
+                .batch = batch,
+                .buffer = state,
+                .start = batch->first_node * variables * lanes,
+                .lanes = lanes,
+                .size = batch->kind.element->nodes * variables};
+}
 
 /* Moves to the next run. After the last it frees the slab and returns false. */
 static bool next_slab(slab *self) {
@@ -52,111 +95,152 @@ static double *in_slab(const slab *self, int slot) {
   return self->values + (slot - self->first - lane) * self->size + lane;
 }
 
-static void send_slab(wr_solver *solver, const slab *self, wr_buffer *buffer, int64_t start) {
-  wr_send_reals(solver, buffer, start + (int64_t)self->first * self->size,
+static void send_slab(const slab *self) {
+  wr_send_reals(&self->binding->fields, self->buffer,
+                self->start + (int64_t)self->first * self->size,
                 (int64_t)(self->end - self->first) * self->size, self->values);
 }
 
-static void receive_slab(wr_solver *solver, const slab *self, wr_buffer *buffer, int64_t start) {
-  wr_receive_reals(solver, buffer, start + (int64_t)self->first * self->size,
+static void receive_slab(const slab *self) {
+  wr_receive_reals(&self->binding->fields, self->buffer,
+                   self->start + (int64_t)self->first * self->size,
                    (int64_t)(self->end - self->first) * self->size, self->values);
 }
 
-wr_buffer *wr_send_geometry(wr_solver *solver, const wr_batch *batch, const double *excess) {
+/* `excess` is that of the batch's shape, or NULL. */
+static void send_geometry(const wr_binding *binding, const wr_batch *batch, const double *excess) {
   wr_pool pool = {0};
-  const wr_layout *layout = solver->layout;
-  const int lanes = layout->recipe.lanes, faces = batch->cells->shape->faces;
-  wr_surveyor surveyor = wr_surveyor_new(&pool, layout, batch);
-  const int size = surveyor.at.size;
-  double *geometry = WR_NEW(&pool, double, size);
-  wr_buffer *buffer = wr_buffer_new(
-      solver->device, (size_t)batch->blocks * (size_t)(size * lanes) * solver->real, NULL);
-  for (slab part = {.batch = batch, .lanes = lanes, .size = size}; next_slab(&part);) {
+  const wr_layout *layout = binding->layout;
+  const wr_shape *shape = batch->cells->shape;
+  wr_metrics metrics = wr_metrics_new(&pool, layout, batch);
+  const wr_geometry_layout *at = &metrics.at;
+  double *geometry = WR_NEW(&pool, double, at->size);
+  for (slab part = cell_slab(binding, batch, "geometry", at->size); next_slab(&part);) {
     for (int slot = part.first; slot < part.end; slot++) {
-      wr_survey(&surveyor, batch->cell[slot], geometry);
-      geometry[surveyor.at.live] = !wr_is_filler(layout, batch, slot);
-      if (batch->kind.turnable)
-        geometry[surveyor.at.turn] = layout->turn[WR_TRI][batch->cell[slot]];
-      for (int f = 0; excess && f < faces; f++)
-        geometry[surveyor.at.excess + f] = excess[(int64_t)batch->cell[slot] * faces + f];
-      for (int k = 0; k < size; k++) in_slab(&part, slot)[k * lanes] = geometry[k];
+      const int cell = batch->cell[slot];
+      wr_find_metrics(&metrics, cell, geometry);
+      geometry[at->live] = !wr_is_filler(layout, batch, slot);
+      if (batch->kind.renumbered) geometry[at->renumbering] = layout->renumbering[shape->id][cell];
+      for (int f = 0; excess && f < shape->faces; f++)
+        geometry[at->excess + f] = excess[(int64_t)cell * shape->faces + f];
+      for (int k = 0; k < at->size; k++) in_slab(&part, slot)[k * part.lanes] = geometry[k];
     }
-    send_slab(solver, &part, buffer, 0);
+    send_slab(&part);
   }
   wr_pool_free(&pool);
-  return buffer;
 }
 
-/* [turn][value]: where each of a cell's values on the device is on the host. */
+static void send_loose_geometry(const wr_binding *binding, const wr_batch *batch) {
+  const wr_geometry_layout at = wr_geometry_layout_of(&binding->layout->recipe, batch->kind);
+  for (slab part = cell_slab(binding, batch, "geometry", at.size); next_slab(&part);) {
+    for (int slot = part.first; slot < part.end; slot++)
+      in_slab(&part, slot)[at.live * part.lanes] = 1;
+    send_slab(&part);
+  }
+}
+
+static void send_links(wr_binding *binding) {
+  const wr_layout *layout = binding->layout;
+  const wr_mesh *mesh = layout->solution->mesh;
+  wr_fields *fields = &binding->fields;
+  wr_links links;
+  wr_links_init(&links, layout);
+  for (int b = 0; b < layout->batches; b++) {
+    const wr_batch *batch = &layout->batch[b];
+    wr_buffer_write(binding->device, wr_fields_find(fields, "links", batch), 0,
+                    (size_t)batch->blocks * (size_t)batch->cells->shape->faces *
+                        sizeof(wr_face_link),
+                    links.link[b]);
+  }
+  wr_fields_add(fields, "records", NULL, links.records.length, links.records.data);
+  wr_fields_add(fields, "node_lists", NULL, links.node_lists.length, links.node_lists.data);
+  wr_fields_add_reals(fields, "rotations", NULL, 9L * mesh->rotations,
+                      (const double *)mesh->rotation);
+  wr_links_free(&links);
+}
+
+void wr_send_mesh(wr_binding *binding) {
+  const wr_layout *layout = binding->layout;
+  if (!layout->solution) {
+    send_loose_geometry(binding, layout->batch);
+    return;
+  }
+  wr_pool pool = {0};
+  double *excess[WR_SHAPES] = {0};
+  wr_find_excess(&pool, layout, excess);
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++)
+    send_geometry(binding, batch, excess[batch->cells->shape->id]);
+  wr_pool_free(&pool);
+  if (!layout->recipe.method.limit_only) send_links(binding);
+}
+
+/* [renumbering][value]: where each of a cell's values on the device is on the host. */
 static int *list_host_places(wr_pool *pool, const wr_element *element, int variables) {
-  const int *old = wr_turn_lattice(pool, element->shape, element->order);
-  const int count = wr_turns_of(element->shape).count * element->nodes * variables;
+  const int *old = wr_renumber_lattice(pool, element->shape, element->order);
+  const int count = wr_renumberings_of(element->shape).count * element->nodes * variables;
   int *places = WR_NEW(pool, int, count);
   for (int k = 0; k < count; k++) places[k] = old[k / variables] * variables + k % variables;
   return places;
 }
 
-void wr_send_state(wr_solver *solver, wr_buffer *state) {
-  const wr_layout *layout = solver->layout;
-  const wr_solution *solution = layout->solution;
-  const int lanes = layout->recipe.lanes;
+/* `values` is [cell], or NULL for zeros. */
+static void send_by_cell(slab part, const double *values) {
+  while (next_slab(&part)) {
+    for (int slot = part.first; slot < part.end; slot++)
+      *in_slab(&part, slot) = values ? values[part.batch->cell[slot]] : 0;
+    send_slab(&part);
+  }
+}
+
+static void receive_by_cell(slab part, double *values) {
+  while (next_slab(&part)) {
+    receive_slab(&part);
+    for (int slot = part.first; slot < part.end; slot++)
+      if (!wr_is_filler(part.binding->layout, part.batch, slot))
+        values[part.batch->cell[slot]] = *in_slab(&part, slot);
+  }
+}
+
+void wr_send_solution(wr_binding *binding, const wr_solution *solution, wr_buffer *state) {
+  const wr_layout *layout = binding->layout;
+  const bool capturing = strcmp(layout->recipe.method.shock_capturing, "none") != 0;
   wr_pool pool = {0};
-  for (int k = 0; k < layout->batches; k++) {
-    const wr_batch *batch = &layout->batch[k];
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     const int shape = (int)batch->cells->shape->id;
-    const int size = batch->kind.element->nodes * solution->model->variables;
     const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
-    for (slab part = {.batch = batch, .lanes = lanes, .size = size}; next_slab(&part);) {
+    for (slab part = state_slab(binding, batch, state); next_slab(&part);) {
       for (int slot = part.first; slot < part.end; slot++) {
         const double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
+        const int *place = places + layout->renumbering[shape][batch->cell[slot]] * part.size;
         double *to = in_slab(&part, slot);
-        const int *place = places + layout->turn[shape][batch->cell[slot]] * size;
-        for (int i = 0; i < size; i++) to[i * lanes] = u[place[i]];
+        for (int i = 0; i < part.size; i++) to[i * part.lanes] = u[place[i]];
       }
-      send_slab(solver, &part, state, batch->first_value * lanes);
+      send_slab(&part);
     }
-    for (slab part = {.batch = batch, .lanes = lanes, .size = 2}; next_slab(&part);) {
-      for (int slot = part.first; slot < part.end; slot++) {
-        in_slab(&part, slot)[0] = solution->alpha[shape][batch->cell[slot]];
-        in_slab(&part, slot)[lanes] = solution->blend[shape][batch->cell[slot]];
-      }
-      send_slab(solver, &part, solver->launch[k].marks, 0);
-    }
+    send_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
+    send_by_cell(cell_slab(binding, batch, "blend", 1), capturing ? solution->blend[shape] : NULL);
   }
   wr_pool_free(&pool);
 }
 
-weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
-  const wr_layout *layout = solver->layout;
-  const int lanes = layout->recipe.lanes;
+void wr_receive_solution(wr_binding *binding, wr_buffer *state, wr_solution *solution) {
+  const wr_layout *layout = binding->layout;
   wr_pool pool = {0};
-  for (int k = 0; k < layout->batches; k++) {
-    const wr_batch *batch = &layout->batch[k];
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     const int shape = (int)batch->cells->shape->id;
-    const int size = batch->kind.element->nodes * solution->model->variables;
     const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
-    for (slab part = {.batch = batch, .lanes = lanes, .size = size}; next_slab(&part);) {
-      receive_slab(solver, &part, solver->state[solver->tally[WR_PARITY]],
-                   batch->first_value * lanes);
+    for (slab part = state_slab(binding, batch, state); next_slab(&part);) {
+      receive_slab(&part);
       for (int slot = part.first; slot < part.end; slot++) {
         if (wr_is_filler(layout, batch, slot)) continue;
         double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
+        const int *place = places + layout->renumbering[shape][batch->cell[slot]] * part.size;
         const double *from = in_slab(&part, slot);
-        const int *place = places + layout->turn[shape][batch->cell[slot]] * size;
-        for (int i = 0; i < size; i++) u[place[i]] = from[i * lanes];
+        for (int i = 0; i < part.size; i++) u[place[i]] = from[i * part.lanes];
       }
     }
-    for (slab part = {.batch = batch, .lanes = lanes, .size = 2}; next_slab(&part);) {
-      receive_slab(solver, &part, solver->launch[k].marks, 0);
-      for (int slot = part.first; slot < part.end; slot++) {
-        if (wr_is_filler(layout, batch, slot)) continue;
-        solution->alpha[shape][batch->cell[slot]] = in_slab(&part, slot)[0];
-        solution->blend[shape][batch->cell[slot]] = in_slab(&part, slot)[lanes];
-      }
-    }
+    receive_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
+    receive_by_cell(cell_slab(binding, batch, "blend", 1), solution->blend[shape]);
   }
   wr_pool_free(&pool);
-  solution->time = solver->pace.time + solver->pace.time_rest;
-  solution->step = solver->pace.steps;
-  return wr_device_wait(solver->device);
 }

@@ -1,7 +1,9 @@
-% -- Limits a block by one work-item: find theta, and squeeze.
-% if not limiting then
-INLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {}
-% return end
+% -- Limits a block by one work-item: it finds theta by the case's method, and squeezes. The nodal limiter (Zhang and Shu
+% -- 2010) is here too. Its theta is the greatest for which
+% --
+% --   mean + theta (u_i - mean) is admissible at every node i.
+% include("templates/limiter/squeeze.cl")
+
 // The greatest theta, up to the given one, at which all the deviations keep the linear bounds.
 INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
 % for _, bound in ipairs(linear_bounds) do local b = bound.number
@@ -10,8 +12,7 @@ INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal thet
     const vreal use = use${b}(d[i]);
     most${b} = MAX(most${b}, use);
   }
-  most${b} += cell->drag[${b}];
-  theta = theta > 0 && theta * most${b} > cell->room[${b}] ? cell->room[${b}] / most${b} : theta;
+  theta = reach_within(theta, most${b} + cell->use_margin[${b}], cell->room[${b}]);
 % end
   return theta;
 }
@@ -48,7 +49,7 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
 }
 
 % if limiter ~= "nodal" then
-% include("templates/transform.cl", { key = "to_bernstein", width = V })
+% include("templates/common/transform.cl", { key = "to_bernstein", width = V })
 
 % include("templates/limiter/" .. limiter .. ".cl")
 
@@ -56,42 +57,39 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
 % if old_node then
 constant short @old_node[] = ${old_node};
 
-// The path of a search follows the numbering, so this goes back to the mesh's own: see src/element/turns.h.
-INLINE void @turn_back(vreal turn, vreal d[][VARIABLES]) {
-  if (!ANY(turn != 0)) return;
+// The path of a search follows the numbering, so this goes back to the mesh's own: see src/element/renumbering.h.
+INLINE void @restore_numbering(vreal renumbering, vreal d[][VARIABLES]) {
+  if (!ANY(renumbering != 0)) return;
   EACH(v, VARIABLES) {
-    vreal turned[@NODES];
-    @EACH_NODE(i) turned[i] = d[i][v];
-    // Turns 1 and 2 undo each other.
+    vreal held[@NODES];
+    @EACH_NODE(i) held[i] = d[i][v];
+    // Renumberings 1 and 2 undo each other.
     @EACH_NODE(i)
-      d[i][v] = turn == 1 ? turned[@old_node[2 * @NODES + i]]
-          : turn == 2 ? turned[@old_node[@NODES + i]] : d[i][v];
+      d[i][v] = renumbering == 1 ? held[@old_node[2 * @NODES + i]]
+          : renumbering == 2 ? held[@old_node[@NODES + i]] : d[i][v];
   }
 }
 
 % end
-OUTLINE void @limit(const global vreal *geometry, const global real *levels, global vreal *u, @outcome *outcome) {
+OUTLINE void @limit_block(const global @geometry *geometry, const global run_constants *constants, global vreal *u,
+                          limiter_outcome *outcome) {
   squeeze cell;
-  vreal d[@NODES][VARIABLES], varies, theta = @prepare(geometry, levels, u, &cell, &outcome->fault, &varies);
+  vreal d[@NODES][VARIABLES], varies, theta = @begin_squeeze(geometry, constants, u, &cell, &outcome->fault, &varies);
   @EACH_NODE(i) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
 % if old_node then
-  @turn_back(geometry[${at.turn}], d);
+  @restore_numbering(geometry->renumbering, d);
 % end
 % if limiter == "nodal" then
   theta = @reach_nodes(&cell, d, theta);
 % else
-  // A polynomial lies in the convex hull of its Bernstein coefficients.
+  // The second test: a polynomial lies in the convex hull of its Bernstein coefficients.
   vreal hull[@NODES][VARIABLES];
   @EACH_NODE(i) EACH(v, VARIABLES) hull[i][v] = d[i][v];
-  @to_bernstein(levels, hull);
+  @to_bernstein(constants, hull);
   const vreal proven = @reach_linear(&cell, hull, theta);
   const vreal_mask unsure = proven < theta || @breaks_nonlinear(&cell, hull, theta);
-  if (ANY(unsure)) theta = @${limiter}(levels, &cell, d, hull, unsure, proven, theta, &outcome->searched);
+  if (ANY(unsure)) theta = @${limiter}(constants, &cell, d, hull, unsure, proven, theta, &outcome->search);
 % end
   outcome->theta = theta = varies > 0 ? theta : 1;
-  if (!ANY(theta < 1)) return;
-  @EACH_NODE(i) EACH(v, VARIABLES) {
-    const vreal now = u[i * VARIABLES + v];
-    u[i * VARIABLES + v] = theta < 1 ? cell.mean[v] + theta * (now - cell.mean[v]) : now;
-  }
+  if (ANY(theta < 1)) @EACH_NODE(i) @squeeze_node(&cell, theta, u + i * VARIABLES);
 }

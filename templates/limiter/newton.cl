@@ -1,12 +1,14 @@
-% -- The limiter of Dzanic (2024): minimise h over the cell by a few Newton or gradient steps.
-% -- With g the distance inside a bound, h is g / g(mean) inside and g / (g(mean) - g) outside, and
-% -- alpha = max(0, -min h). All the lanes search at once.
+% -- The limiter of Dzanic (2024, "Methodology" and appendix A). With g the distance inside a bound,
+% --
+% --   h = g / g(mean) where g >= 0,   h = g / (g(mean) - g) where g < 0,   alpha = max(0, -min h).
+% --
+% -- That alpha gives g >= 0 everywhere if g is concave. The minimum is sought by a few Newton or gradient steps, so it
+% -- may be missed. All the lanes search at once.
 % local pairs_count = D * (D + 1) // 2
-% local function pair(a, b) return math.max(a, b) * (math.max(a, b) + 1) // 2 + math.min(a, b) end
-% include("templates/transform.cl", { key = "to_monomial", width = V })
+% include("templates/common/transform.cl", { key = "to_monomial", width = V })
 
 constant uchar @exponent[@NODES][DIMENSION] = ${lattice};
-constant real @between[${#between}][DIMENSION] = ${between};
+constant real @gauss_x[${#gauss_x}][DIMENSION] = ${gauss_x};
 constant real @face_offset[@FACES] = ${tables.pluck(faces, "offset")};
 
 // The polynomial at x. With `all`, its first and second derivatives follow its value in `jet`.
@@ -26,7 +28,7 @@ INLINE void @evaluate(vreal modes[][VARIABLES], const vreal *x, bool all, vreal 
 % end end
   const int derivative[${#orders}][3] = ${orders};
   EACH(n, ${#orders}) if (all || n == 0) EACH(v, VARIABLES) jet[n][v] = 0;
-  ${N <= 16 and "UNROLL" or "ROLLED"} for (int i = 0; i < @NODES; i++) EACH(n, ${#orders}) if (all || n == 0) {
+  ${unroll(nodes <= 16)} for (int i = 0; i < @NODES; i++) EACH(n, ${#orders}) if (all || n == 0) {
     vreal term = 1;
     EACH(a, DIMENSION) term *= power[a][derivative[n][a]][@exponent[i][a]];
     EACH(v, VARIABLES) jet[n][v] += term * modes[i][v];
@@ -68,39 +70,36 @@ INLINE void @project(const vreal *x, vreal *J, vreal P[DIMENSION][DIMENSION]) {
 // Newton's step within the range of P, by an unrolled LDL' solve. Yields where the Hessian H, given
 // as its lower triangle, is positive definite there.
 INLINE vreal_mask @newton_step(const vreal *H, const vreal *J, vreal P[DIMENSION][DIMENSION], vreal *step) {
-  vreal PH[DIMENSION][DIMENSION];
-% local index = {}
-% for a = 0, D - 1 do index[a + 1] = {}; for b = 0, D - 1 do index[a + 1][b + 1] = pair(a, b) end end
-  const int pair[DIMENSION][DIMENSION] = ${index};
+  vreal PH[DIMENSION][DIMENSION], L[DIMENSION][DIMENSION], diagonal[DIMENSION], y[DIMENSION];
   EACH(a, DIMENSION) EACH(b, DIMENSION) {
     PH[a][b] = 0;
-    EACH(c, DIMENSION) PH[a][b] += P[a][c] * H[pair[c][b]];
+    EACH(c, DIMENSION) PH[a][b] += P[a][c] * H[MAX(b, c) * (MAX(b, c) + 1) / 2 + MIN(b, c)];
   }
-% local positive = {}
-% for a = 0, D - 1 do
-%   for b = 0, a do
-%     local text = ("%d - P[%d][%d]"):format(a == b and 1 or 0, a, b)
-%     for c = 0, D - 1 do text = text .. (" + PH[%d][%d] * P[%d][%d]"):format(a, c, c, b) end
-%     for c = 0, b - 1 do text = text .. (" - l%d%d * l%d%d * d%d"):format(a, c, b, c, c) end
-  const vreal ${a == b and ("d%d = %s"):format(a, text) or ("l%d%d = (%s) / d%d"):format(a, b, text, b)};
-%   end
-%   local text = ("-J[%d]"):format(a)
-%   for c = 0, a - 1 do text = text .. (" - l%d%d * y%d"):format(a, c, c) end
-  const vreal y${a} = ${text};
-%   positive[a + 1] = ("d%d > %s"):format(a, "64 * EPSILON")
-% end
-% for a = D - 1, 0, -1 do
-%   local text = ("y%d / d%d"):format(a, a)
-%   for c = a + 1, D - 1 do text = text .. (" - l%d%d * step[%d]"):format(c, a, c) end
-  step[${a}] = ${text};
-% end
-  return ${table.concat(positive, " && ")};
+  // The matrix is I - P + P H P.
+  vreal_mask indefinite = 0;
+  EACH(a, DIMENSION) {
+    y[a] = -J[a];
+    EACH(b, DIMENSION) if (b <= a) {
+      vreal entry = (real)(a == b) - P[a][b];
+      EACH(c, DIMENSION) entry += PH[a][c] * P[c][b];
+      EACH(c, DIMENSION) if (c < b) entry -= L[a][c] * L[b][c] * diagonal[c];
+      if (b == a) diagonal[a] = entry;
+      else L[a][b] = entry / diagonal[b], y[a] -= L[a][b] * y[b];
+    }
+    indefinite |= !(diagonal[a] > 64 * EPSILON);
+  }
+  EACH(k, DIMENSION) {
+    const int a = DIMENSION - 1 - k;
+    step[a] = y[a] / diagonal[a];
+    EACH(c, DIMENSION) if (c > a) step[a] -= L[c][a] * step[c];
+  }
+  return !indefinite;
 }
 
 % for _, bound in ipairs(bounds) do local b = bound.number
 INLINE vreal @h${b}(const squeeze *cell, const vreal *d, vreal theta) {
 %   if bound.gradient then
-  const vreal g = cell->room[${b}] - theta * (use${b}(d) + cell->drag[${b}]);
+  const vreal g = cell->room[${b}] - theta * (use${b}(d) + cell->use_margin[${b}]);
 %   else
   vreal unused[1 + VARIABLES];
   const vreal g = slack${b}(cell, d, theta, unused);
@@ -123,9 +122,9 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
   // Start from the best of the nodes and of the Gauss points, which lie between them.
   vreal h = INFINITY, x[DIMENSION], origin[DIMENSION], correction = 0;
   EACH(a, DIMENSION) x[a] = origin[a] = 0;
-  ROLLED for (int i = 0; i < @NODES + ${#between}; i++) {
+  ROLLED for (int i = 0; i < @NODES + ${#gauss_x}; i++) {
     vreal seed[DIMENSION];
-    EACH(a, DIMENSION) seed[a] = i < @NODES ? @reference[i][a] : @between[i - @NODES][a];
+    EACH(a, DIMENSION) seed[a] = i < @NODES ? @node_x[i][a] : @gauss_x[i - @NODES][a];
     const vreal here = i < @NODES ? @h${b}(cell, d[i], theta) : @h${b}_at(cell, modes, theta, origin, seed);
     EACH(a, DIMENSION) x[a] = here < h || i == 0 ? seed[a] : x[a];
     h = MIN(here, h);
@@ -134,12 +133,12 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
   ROLLED for (int iteration = 0; iteration < ${iterations}; iteration++) {
     vreal jet[${1 + D + pairs_count}][VARIABLES], g[${1 + D + pairs_count}];
     @evaluate(modes, x, true, jet);
-    EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES) jet[n][v] = theta * jet[n][v] +
-        (n ? (vreal)(0) : cell->mean[v]);
+    EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES)
+      jet[n][v] = theta * jet[n][v] + (n ? (vreal)(0) : cell->mean[v]);
     constraint${bound.constraint}_jet(jet[0], jet[1], jet[1 + DIMENSION], g);
 
     // The gradient J and the Hessian H of h, by the chain rule.
-    const vreal outside = 1 + MIN(h, (vreal)(0)), slope = ${bound.sign}outside / cell->room[${b}];
+    const vreal outside = 1 + MIN(h, (vreal)(0)), slope = ${bound.sign} * outside / cell->room[${b}];
     vreal J[DIMENSION], H[${pairs_count}], P[DIMENSION][DIMENSION], step[DIMENSION], steepness = 0;
     EACH(a, DIMENSION) {
       J[a] = outside * slope * g[1 + a];
@@ -178,12 +177,12 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
 }
 
 % end
-INLINE vreal @newton(const global real *levels, const squeeze *cell, vreal d[][VARIABLES], vreal hull[][VARIABLES],
-                     vreal_mask unsure, vreal proven, vreal theta, vreal *searched) {
+INLINE vreal @newton(const global run_constants *constants, const squeeze *cell, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+                     vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
   vreal modes[@NODES][VARIABLES];
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) modes[i][v] = d[i][v];
-  @to_monomial(levels, modes);
-  *searched = unsure ? (vreal)(1) : (vreal)(0);
+  @to_monomial(constants, modes);
+  *search = unsure ? (vreal)(SEARCHED) : (vreal)(NOT_SEARCHED);
   // The bounds are taken in sequence. One that the hull keeps needs no search.
 % for _, bound in ipairs(bounds) do
   {

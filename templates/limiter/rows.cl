@@ -1,9 +1,12 @@
-% -- A first try at linear bounds on quads of order 2 or 3, in all lanes at once. Each row of Bernstein
-% -- coefficients is a polynomial in one direction, whose greatest value has a closed form. The cell's
-% -- polynomial is a convex combination of its rows, so only the other direction needs cutting.
-% local matrix = tables.refinement(order, 2)
-% include("templates/matrix.cl", { name = prefix .. "refinement", matrix = matrix })
-enum { @SIDE = ${order + 1}, @ROWS = ${#matrix} };
+% -- A first try at linear bounds on quads of order 2 or 3, in all lanes at once (docs/limiter.md, "Why it holds"). Each row
+% -- of Bernstein coefficients is a polynomial r_j in one direction, whose greatest value has a closed form. The cell's
+% -- polynomial is a convex combination of its rows, so
+% --
+% --   use(x, y) <= max over j of max over x of r_j(x),
+% --
+% -- and only the other direction needs cutting.
+% include("templates/common/matrix.cl", { name = "refinement", matrix = refinement })
+enum { @SIDE = ${order + 1}, @ROWS = ${#refinement} };
 
 // The greatest value on [0, 1], for coefficients of size 1 at most.
 INLINE vreal @peak(const vreal *c) {
@@ -52,20 +55,16 @@ INLINE void @narrow(vreal patch[@SIDE][@SIDE], vreal first) {
   }
 }
 
-INLINE vreal @within(vreal theta, vreal use, vreal room) {
-  return theta > 0 && theta * use > room ? room / use : theta;
-}
-
 // Brackets the theta that one bound allows, given each coefficient's `use` of it. One cut across
 // settles a peak on two of the edges. Then cuts the other way close in on it.
-INLINE void @bracket(const vreal *use, vreal drag, vreal room, vreal theta, vreal *proven, vreal *seen) {
+INLINE void @bracket(const vreal *use, vreal use_margin, vreal room, vreal theta, vreal *proven, vreal *seen) {
   vreal patch[@SIDE][@SIDE], size = 0, lower = -INFINITY, passed_over = -INFINITY;
   EACH(i, @NODES) size = MAX(fabs(use[i]), size);
   const vreal unit = size > 0 ? 1 / size : 0;
   EACH(j, @SIDE) EACH(i, @SIDE) patch[j][i] = unit * use[j * @SIDE + i];
-  vreal turned[@SIDE][@SIDE], peak[@ROWS], upper = -INFINITY;
-  EACH(j, @SIDE) EACH(i, @SIDE) turned[j][i] = patch[i][j];
-  @cut(turned, peak);
+  vreal transposed[@SIDE][@SIDE], peak[@ROWS], upper = -INFINITY;
+  EACH(j, @SIDE) EACH(i, @SIDE) transposed[j][i] = patch[i][j];
+  @cut(transposed, peak);
   EACH(row, @ROWS) upper = MAX(peak[row], upper);
   EACH(k, 5) lower = MAX(peak[k * ${order}], lower);
   ROLLED for (int round = 0; round < 11; round++) {
@@ -74,8 +73,8 @@ INLINE void @bracket(const vreal *use, vreal drag, vreal room, vreal theta, vrea
     EACH(row, @ROWS) most = MAX(peak[row], most);
     EACH(k, 5) lower = MAX(peak[k * ${order}], lower);
     upper = MIN(most, upper);
-    *proven = @within(theta, upper * size + drag, room);
-    *seen = @within(theta, lower * size + drag, room);
+    *proven = reach_within(theta, upper * size + use_margin, room);
+    *seen = reach_within(theta, lower * size + use_margin, room);
     const vreal known = *seen < 1 ? *seen : @CLEAR;
     if (!ANY(*proven < @ENOUGH(known, @FINE) && *proven < theta && passed_over < upper)) return;
     const vreal left = MAX(peak[0], peak[${order}]), right = MAX(peak[${3 * order}], peak[${4 * order}]);
@@ -89,15 +88,15 @@ INLINE void @bracket(const vreal *use, vreal drag, vreal room, vreal theta, vrea
   }
 }
 
-INLINE void @refine(const global real *levels, const squeeze *cell, vreal hull[][VARIABLES], vreal theta,
+INLINE void @refine(const global run_constants *constants, const squeeze *cell, vreal hull[][VARIABLES], vreal theta,
                     vreal *proven, vreal *seen) {
   *proven = theta;
 % for _, bound in ipairs(bounds) do local b = bound.number
   {
     vreal use[@NODES], most = -INFINITY, safe = theta, needed = theta;
     EACH(i, @NODES) use[i] = use${b}(hull[i]), most = MAX(use[i], most);
-    if (ANY(theta > 0 && theta * (most + cell->drag[${b}]) > cell->room[${b}]))
-      @bracket(use, cell->drag[${b}], cell->room[${b}], theta, &safe, &needed);
+    if (ANY(theta > 0 && theta * (most + cell->use_margin[${b}]) > cell->room[${b}]))
+      @bracket(use, cell->use_margin[${b}], cell->room[${b}], theta, &safe, &needed);
     *proven = MIN(safe, *proven);
     *seen = MIN(needed, *seen);
   }

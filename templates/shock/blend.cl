@@ -8,13 +8,13 @@
 % local most = 0.42
 % include("templates/shock/subcells.cl")
 
-% include("templates/transform.cl", { key = "to_modal", width = 1 })
+% include("templates/common/transform.cl", { key = "to_modal", width = 1 })
 
 constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
 // Above 1 if the cell calls for blending. `jump` is the indicator's greatest across a face, which modes cannot see.
-INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal jump) {
-  const real least = levels[${#model.constraints} * WR_LEVELS + WR_INDICATOR_SCALE];
+INLINE vreal @roughness(const global run_constants *constants, const global vreal *u, vreal jump) {
+  const real least = constants->settings.indicator_scale;
   vreal modes[@NODES][1], largest = least;
   @EACH_NODE(i) {
     vreal q[VARIABLES];
@@ -23,10 +23,10 @@ INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal 
     const vreal size = fabs(modes[i][0]);
     largest = MAX(size, largest);
   }
-  @to_modal(levels, modes);
+  @to_modal(constants, modes);
   const vreal unit = largest > 0 ? 1 / largest : 0, scale = unit * least;
   vreal top = 0, next = 0, rest = ${volume} * scale * scale + EPSILON;
-  ${N <= 64 and "UNROLL" or "ROLLED"} for (int i = 0; i < @NODES; i++) {
+  ${unroll(nodes <= 64)} for (int i = 0; i < @NODES; i++) {
     const vreal mode = unit * modes[i][0];
     if (@shell[i] == ${order}) top += mode * mode;
     else if (@shell[i] == ${order > 2 and order - 1 or order}) next += mode * mode;
@@ -37,37 +37,37 @@ INLINE vreal @roughness(const global real *levels, const global vreal *u, vreal 
   return (top + ${0.003} * next) * ${modes ^ -2} / (top + next + rest) + ${jumps ^ -2} * jump * jump;
 }
 
-OUTLINE void @mix(const global real *levels, vreal low[][VARIABLES], global vreal *u, vreal *blend) {
+OUTLINE void @mix(const global run_constants *constants, vreal low[][VARIABLES], global vreal *u, vreal *blend) {
 % for _, bound in ipairs(bounds) do
   // Blend enough that no node comes ten times nearer a bound than the subcells take it
   // (Rueda-Ramirez and Gassner 2021). Wave speeds there would shrink the step without end.
   {
     vreal needed = 0;
-    const real limit = levels[${bound.level}];
+    const real limit = constants->levels[${bound.constraint}].limit.${bound.side};
     ROLLED for (int i = 0; i < @NODES; i++) {
       vreal mixed[VARIABLES], g[1 + VARIABLES];
       EACH(v, VARIABLES) mixed[v] = u[i * VARIABLES + v] + *blend * (low[i][v] - u[i * VARIABLES + v]);
       constraint${bound.constraint}(mixed, g);
-      const vreal now = ${bound.sign}(g[0] - limit);
+      const vreal now = ${bound.sign} * (g[0] - limit);
       constraint${bound.constraint}(low[i], g);
-      const vreal safe = ${bound.sign}(g[0] - limit), wanted = ${0.1} * safe;
+      const vreal safe = ${bound.sign} * (g[0] - limit), wanted = ${0.1} * safe;
       const vreal more = now < wanted ? (safe > 0 ? (wanted - now) / (safe - now) : 1) : 0;
       needed = MAX(more, needed);
     }
     *blend += *blend > 0 ? needed * (1 - *blend) : 0;
   }
 % end
-  @EACH_NODE(i)
-    EACH(v, VARIABLES) u[i * VARIABLES + v] = *blend > 0 ? u[i * VARIABLES + v] +
-        *blend * (low[i][v] - u[i * VARIABLES + v]) : u[i * VARIABLES + v];
+  @EACH_NODE(i) EACH(v, VARIABLES) {
+    const vreal high = u[i * VARIABLES + v];
+    u[i * VARIABLES + v] = *blend > 0 ? high + *blend * (low[i][v] - high) : high;
+  }
 }
 
-INLINE vreal @capture(const global vreal *start, const global vreal *q, const global vreal *geometry,
-                      const global real *levels, real time, real dt, real share,
-                      vreal roughness, const vreal *area, vreal across[][VARIABLES], global vreal *u) {
-  if (!ANY(!(roughness <= 1))) return 0;
+// Mixes the subcells' stage into the high-order one, `u`. Returns their share.
+INLINE vreal @capture(const @stage_input *in, vreal roughness, const vreal *area, const vreal flux[][VARIABLES],
+                      global vreal *u) {
   vreal blend = roughness <= 1 ? 0 : ${most} * MIN((sqrt(roughness) - 1) / 2, (vreal)(1)), low[@NODES][VARIABLES];
-  @subcell_stage(start, q, geometry, levels, time, dt, share, area, across, low);
-  @mix(levels, low, u, &blend);
+  @subcell_stage(in, area, flux, low);
+  @mix(in->constants, low, u, &blend);
   return blend;
 }

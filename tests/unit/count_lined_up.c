@@ -1,19 +1,18 @@
 /* Prints the share of a case's faces at which a block meets another, lane for lane. */
 #include <stdio.h>
 
+#include "layout/links.h"
 #include "run/simulation.h"
-#include "shared.h"
 
 static double share_lined_up(const wr_layout *layout) {
-  wr_wiring wiring;
-  wr_wiring_init(&wiring, layout);
+  wr_links links;
+  wr_links_init(&links, layout);
   double lined_up = 0, faces = 0;
-  for (int k = 0; k < layout->batches; k++) {
-    const int *links = (void *)wiring.links[k].data;
-    for (size_t i = 0; i < wiring.links[k].length / sizeof(int); i += 4, faces++)
-      lined_up += links[i] >= WR_HANDED;
-  }
-  wr_wiring_free(&wiring);
+  for (int k = 0; k < layout->batches; k++)
+    for (int i = 0; i < layout->batch[k].blocks * layout->batch[k].cells->shape->faces;
+         i++, faces++)
+      lined_up += links.link[k][i].kind < WR_SCATTERED;
+  wr_links_free(&links);
   return lined_up / faces;
 }
 

@@ -251,19 +251,22 @@ static weir_status run_batch(trial *self, wr_case *script, wr_solution *solution
   WR_TRY(wr_choose_device(pool, NULL, false, 0, &device));
   wr_solution limited;
   wr_layout layout;
-  wr_solver *solver = NULL;
+  wr_compiled compiled;
+  wr_solver solver = {0};
   wr_solution_init(&limited, solution->mesh, solution->model, solution->order);
   WR_TRY(wr_layout_init(&layout, solution, &script->method, &device));
-  weir_status status = wr_solver_new(&layout, 0.5, 0, &solver);
-  if (status == WEIR_OK) status = wr_solver_load(solver, NULL);
-  if (status == WEIR_OK) status = wr_solver_fetch(solver, &limited);
-  tally->exhausted += wr_solver_pace(solver)->exhausted;
+  weir_status status = wr_compile(&compiled, &layout.recipe, &device);
+  if (status == WEIR_OK) status = wr_solver_init(&solver, &compiled, &layout, 0.5, 0);
+  if (status == WEIR_OK) status = wr_solver_load(&solver, NULL);
+  if (status == WEIR_OK) status = wr_solver_fetch(&solver, &limited);
+  tally->exhausted += solver.pace.exhausted;
   for (int cell = 0; cell < cells->count && status == WEIR_OK; cell++) {
     wr_weigh(&weigher, cell);
     judge_cell(self, judge, element, &weigher, wr_solution_cell(solution, shape, cell),
                wr_solution_cell(&limited, shape, cell), limited.alpha[shape][cell], tally);
   }
-  wr_solver_free(solver);
+  wr_solver_free(&solver);
+  wr_compiled_free(&compiled);
   wr_layout_free(&layout);
   wr_solution_free(&limited);
   return status;

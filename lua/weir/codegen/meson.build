@@ -1,4 +1,0 @@
-lua_files += files(
-  'symmetry.lua',
-  'tables.lua',
-)

@@ -1,0 +1,68 @@
+-- The fields that passes read and write. Kernel arguments, buffers, the memory that a run needs and the exchange
+-- between ranks all follow from these declarations.
+
+---Where a field has its values, and what a pass is given:
+---@alias weir.FieldPlace
+---| "node"    # `width` at each node, in one buffer for the whole mesh; a pass gets its own block's
+---| "cell"    # `width` for each cell; a pass gets its own block's
+---| "face"    # one for each face of each block; a pass gets its own block's
+---| "batch"   # `width` for each cell, in an order of its own; a pass gets those of all cells of its batch
+---| "group"   # `width` for each work-group, as scratch; a pass gets its own group's
+---| "table"   # whatever the host sends; a pass gets all of it
+---| "private" # a variable of the work-item, which lasts as long as the kernel
+---| "local"   # a variable of the work-group, likewise
+
+---@class weir.FieldDeclaration
+---@field name string
+---@field place weir.FieldPlace
+---@field type string of its entries in OpenCL
+---@field width integer? the reals in a lane; for a private or local field, the length of its array
+---@field register "base"|"from"|"to"? for a state: which of the stage's registers holds it
+---@field set_up boolean? the kernel calls `@set_up_<name>` on it once
+
+---@param recipe weir.Recipe
+---@param kind weir.Kind
+---@return weir.FieldDeclaration[]
+return function(recipe, kind)
+  local variables, gpu = #recipe.model.variables, recipe.schedule == "gpu"
+  local values, first = kind.nodes * variables, kind.factors[1]
+  local function own(type) return kind.prefix .. type end -- each kind of cell has its own
+  return {
+    -- The three states of a Runge-Kutta stage: u[base], u[i - 1] and u[i].
+    { name = "base", place = "node", type = "vreal", width = variables, register = "base" },
+    { name = "state", place = "node", type = "vreal", width = variables, register = "from" },
+    { name = "next", place = "node", type = "vreal", width = variables, register = "to" },
+    -- The sum of the sources. On the gpu schedule it must last until the subcells' kernel.
+    { name = "gain", place = gpu and "node" or "private", type = "vreal", width = gpu and variables or values },
+
+    { name = "geometry", place = "cell", type = own "geometry", width = kind.geometry_size },
+    { name = "alpha", place = "cell", type = "vreal", width = 1 }, -- how far the limiter squeezed the cell
+    { name = "blend", place = "cell", type = "vreal", width = 1 }, -- the subcells' share in it
+    -- The shock indicator's greatest jump across one of its faces.
+    { name = "jump", place = gpu and "cell" or "private", type = "vreal", width = 1 },
+
+    -- What lies beyond each face: see kernels/shared.h.
+    { name = "links", place = "face", type = "wr_face_link" },
+    { name = "records", place = "table", type = "int" },
+    { name = "node_lists", place = "table", type = "int" },
+    { name = "rotations", place = "table", type = "real" },
+    { name = "constants", place = "table", type = "run_constants" },
+
+    { name = "face_fluxes", place = gpu and "local" or "private", type = own "face_fluxes" },
+    { name = "report", place = "private", type = "work_report" },
+
+    -- Of the cpu schedule: each variable's range over `next`; fluxes kept for a later block; operators' entries.
+    { name = "range", place = "private", type = "nodal_range" },
+    { name = "kept_fluxes", place = "private", type = own "kept_flux", width = kind.kept_fluxes },
+    { name = "operators", place = "private", type = own "operators", set_up = true },
+
+    -- Of the gpu schedule: a copy of the group's cells; the limiter's scratch; the stack of its search.
+    { name = "tile", place = "local", type = own "tile" },
+    { name = "screening", place = "local", type = own "screening" },
+    { name = "stack", place = "group", type = "real", width = values * kind.search_depth },
+
+    -- The input and the result of a product by CLBlast, as [row][block][slice][variable].
+    { name = "operands", place = "batch", type = "vreal", width = values // first.nodes * first.columns },
+    { name = "products", place = "batch", type = "vreal", width = values },
+  }
+end

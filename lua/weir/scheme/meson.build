@@ -1,0 +1,9 @@
+lua_files += files(
+  'fields.lua',
+  'inputs.lua',
+  'passes.lua',
+  'plan.lua',
+  'runge_kutta.lua',
+  'tables.lua',
+  'terms.lua',
+)

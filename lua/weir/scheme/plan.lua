@@ -1,0 +1,203 @@
+-- Composes a stage: fuses the passes into kernels, and finds the buffers and exchanges that they need.
+local declare_fields = require "weir.scheme.fields"
+local declare_passes = require "weir.scheme.passes"
+local runge_kutta = require "weir.scheme.runge_kutta"
+local tables = require "weir.scheme.tables"
+local terms = require "weir.scheme.terms"
+
+local plan = {}
+
+---One of the fields that a pass is given.
+---@class weir.Argument
+---@field field weir.FieldDeclaration
+---@field written boolean
+---@field whole boolean it is all of a node field, to be read across faces
+
+---@class weir.BoundPass: weir.Pass
+---@field arguments weir.Argument[]
+
+---Passes that are fused. A kernel goes over each block once.
+---@class weir.Kernel
+---@field name string
+---@field phase integer ranks exchange face values between phases
+---@field library boolean
+---@field cell_per_item boolean
+---@field passes weir.BoundPass[]
+---@field fields weir.FieldDeclaration[] all that its passes use
+---@field written table<string, boolean> by the field's name
+
+---@param list any[]?
+---@param item any
+---@return boolean
+local function has(list, item)
+  for _, other in ipairs(list or {}) do
+    if other == item then return true end
+  end
+  return false
+end
+
+---@param field weir.FieldDeclaration
+---@return boolean
+local function is_stored(field)
+  return field.place ~= "private" and field.place ~= "local"
+end
+
+---Whether any term adds to the field `gain`.
+---@param used weir.Terms
+---@return boolean
+function plan.has_sources(used)
+  for _, term in ipairs(used.list) do
+    for _, pass in ipairs(term.passes or {}) do
+      if has(pass.writes, "gain") then return true end
+    end
+  end
+  return #used.with.source > 0
+end
+
+---The scheme's own fields and passes, with those of the terms.
+---@param recipe weir.Recipe
+---@param kind weir.Kind
+---@param used weir.Terms
+---@return weir.FieldDeclaration[], weir.Pass[]
+local function declare(recipe, kind, used)
+  local fields, passes = declare_fields(recipe, kind), declare_passes(recipe, kind, plan.has_sources(used))
+  for _, term in ipairs(used.list) do
+    for _, field in ipairs(term.fields and term.fields(recipe) or {}) do table.insert(fields, field) end
+    for _, pass in ipairs(term.passes or {}) do
+      local place = 1
+      while pass.before and passes[place] and passes[place].name ~= pass.before do place = place + 1 end
+      if not passes[place] then
+        error(("pass '%s' goes before '%s', which this stage does not have"):format(pass.name, pass.before), 0)
+      end
+      table.insert(passes, place, pass)
+    end
+  end
+  return fields, passes
+end
+
+---@param pass weir.Pass
+---@param fields table<string, weir.FieldDeclaration>
+---@return weir.BoundPass
+local function bind(pass, fields)
+  local bound = { name = pass.name, when = pass.when or false, arguments = {} }
+  for _, use in ipairs { "reads", "across", "writes" } do
+    for _, name in ipairs(pass[use] or {}) do
+      local field = fields[name] or error(("pass '%s' uses the undeclared field '%s'"):format(pass.name, name), 0)
+      table.insert(bound.arguments, { field = field, written = use == "writes", whole = use == "across" })
+    end
+  end
+  return bound
+end
+
+---The fields that pass `i` writes and a later one reads across faces. All cells must be done with it before any goes on.
+---@param passes weir.Pass[]
+---@param i integer
+---@return string[]
+local function sent_after(passes, i)
+  local sent = {}
+  for _, name in ipairs(passes[i].writes) do
+    for later = i + 1, #passes do
+      if has(passes[later].across, name) and not has(sent, name) then table.insert(sent, name) end
+    end
+  end
+  return sent
+end
+
+---@param kernel weir.Kernel
+---@param pass weir.BoundPass
+local function add_pass(kernel, pass)
+  table.insert(kernel.passes, pass)
+  for _, argument in ipairs(pass.arguments) do
+    local field = argument.field
+    if not (is_stored(field) or field.set_up or argument.written or kernel.written[field.name]) then
+      error(("pass '%s' reads '%s', which no earlier pass of its kernel writes"):format(pass.name, field.name), 0)
+    end
+    if not has(kernel.fields, field) then table.insert(kernel.fields, field) end
+    kernel.written[field.name] = kernel.written[field.name] or argument.written
+  end
+end
+
+---@param recipe weir.Recipe
+---@param kind weir.Kind
+---@param used weir.Terms
+---@return weir.Kernel[] kernels
+---@return weir.FieldDeclaration[][] sent for each phase, the fields that the ranks then exchange
+function plan.kernels(recipe, kind, used)
+  local declared, passes = declare(recipe, kind, used)
+  local fields, kernels, sent, taken = {}, {}, {}, {}
+  for _, field in ipairs(declared) do fields[field.name] = field end
+  local kernel ---@type weir.Kernel?
+  for i, pass in ipairs(passes) do
+    if not kernel or pass.kernel or pass.library then
+      local name = pass.kernel or pass.library and pass.name or "stage"
+      taken[name] = (taken[name] or 0) + 1
+      kernel = {
+        name = taken[name] > 1 and name .. taken[name] or name, phase = #sent, library = pass.library or false,
+        cell_per_item = pass.kernel and pass.cell_per_item or false, passes = {}, fields = {}, written = {},
+      }
+      table.insert(kernels, kernel)
+    end
+    add_pass(kernel, bind(pass, fields))
+    local ends_phase = sent_after(passes, i)
+    if #ends_phase > 0 then sent[#sent + 1] = tables.map(ends_phase, function(name) return fields[name] end) end
+    if #ends_phase > 0 or pass.library then kernel = nil end
+  end
+  -- This stage's `next` is the following stage's `state`.
+  table.insert(sent, { fields.next })
+  return kernels, sent
+end
+
+---The buffers that a kernel takes after the states and those of step control, in order.
+---@param kernel weir.Kernel
+---@return weir.FieldDeclaration[]
+function plan.buffers(kernel)
+  local buffers = {}
+  for _, field in ipairs(kernel.fields) do
+    if is_stored(field) and not field.register then table.insert(buffers, field) end
+  end
+  return buffers
+end
+
+---For each rate, in the order of kernels/shared.h: what dt x rate is at a CFL number of 1, and what is stable.
+---@param recipe weir.Recipe
+---@return { scale: number, divisor: number, stable: number }[]
+local function step_limits(recipe)
+  local p, longer = recipe.order, runge_kutta.methods[recipe.time_method].longer
+  -- The narrowest subcell shrinks with the square of the order.
+  local divisor = math.max(2 * p + 1, recipe.shock_capturing ~= "none" and 0.4 * p * (p + 1) or 0)
+  return {
+    { scale = longer, divisor = divisor, stable = longer * runge_kutta.stable_courant[p] },
+    -- Other methods gain less on an oscillation than on upwind DG, but at least 0.85 as much.
+    { scale = longer, divisor = 1, stable = math.max(1, 0.85 * longer) * runge_kutta.stable_source },
+  }
+end
+
+---What the host needs to allocate and run a stage. src/codegen/plan.c reads it.
+---@param recipe weir.Recipe
+---@return table
+function plan.for_host(recipe)
+  local used = terms.of(recipe.model)
+  local stages, registers = runge_kutta.rows(recipe.time_method)
+  local result = {
+    stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},
+    -- A source or an unsteady boundary can make waves that the state before the step gave no sign of.
+    rates_may_grow = plan.has_sources(used) or recipe.model.unsteady or false,
+  }
+  for k, kind in ipairs(recipe.kinds) do
+    local kernels, sent = plan.kernels(recipe, kind, used)
+    local planned = { kernels = {}, buffers = {} }
+    for i, kernel in ipairs(kernels) do
+      local buffers = plan.buffers(kernel)
+      planned.kernels[i] = {
+        name = kind.prefix .. kernel.name, phase = kernel.phase, library = kernel.library, buffers = buffers,
+      }
+      for _, field in ipairs(buffers) do
+        if not has(planned.buffers, field) then table.insert(planned.buffers, field) end
+      end
+    end
+    result.sent, result.kinds[k] = sent, planned
+  end
+  return result
+end
+
+return plan

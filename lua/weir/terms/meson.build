@@ -1,0 +1,4 @@
+lua_files += files(
+  'convection.lua',
+  'source.lua',
+)

@@ -1,0 +1,64 @@
+#include "codegen/recipe.h"
+
+#include <stdio.h>
+
+size_t wr_real_size(const wr_recipe *recipe) {
+  return recipe->method.single ? sizeof(float) : sizeof(double);
+}
+
+wr_phrase wr_kind_prefix(wr_kind kind) {
+  wr_phrase prefix;
+  snprintf(prefix.text, sizeof prefix.text, "%s%s_", kind.curved ? "curved_" : "",
+           kind.element->shape->name);
+  return prefix;
+}
+
+/* The state, the face fluxes, and the limiter's range and outcome. */
+int wr_local_bytes(const wr_recipe *recipe, const wr_element *element) {
+  int points = element->nodes + 3;
+  for (int face = 0; face < element->shape->faces; face++) points += element->face_nodes[face];
+  return points * recipe->model->variables * (int)wr_real_size(recipe) + 32;
+}
+
+void wr_shape_groups(wr_recipe *recipe, int largest) {
+  enum { USUAL_GROUP = 128 };
+  const int group = largest < USUAL_GROUP ? largest : USUAL_GROUP;
+  for (wr_kind *kind = recipe->kind; kind < recipe->kind + recipe->kinds; kind++) {
+    const int nodes = kind->element->nodes, nodes_per_item = (nodes + group - 1) / group;
+    const int fitting = WR_LOCAL_BYTES / wr_local_bytes(recipe, kind->element);
+    kind->items_per_cell = (nodes + nodes_per_item - 1) / nodes_per_item;
+    kind->cells_per_group = group / kind->items_per_cell;
+    if (kind->cells_per_group > fitting) kind->cells_per_group = fitting;
+  }
+}
+
+/* Adds a member if it is `wanted`, and returns its place. */
+static int claim(wr_geometry_layout *at, bool wanted, wr_geometry_member member) {
+  const int place = at->size;
+  if (!wanted) return place;
+  int count = 1;
+  for (const int *length = member.shape; *length; length++) count *= *length;
+  at->size += count;
+  at->member[at->members++] = member;
+  return place;
+}
+
+wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind) {
+  typedef wr_geometry_member member;
+  const int d = kind.element->shape->dimension, faces = kind.element->shape->faces;
+  const int points = kind.curved ? kind.element->nodes : 1;
+  const json_t *programs = json_object_get(recipe->model->source, "programs");
+  wr_geometry_layout at = {0};
+  at.live = claim(&at, true, (member){.name = "live"});
+  at.metric = claim(&at, true, (member){"metric", {points, d, d}});
+  at.normal = claim(&at, !kind.curved && !kind.aligned, (member){"normal", {faces, d + 1}});
+  at.inverse_jacobian = claim(&at, kind.curved, (member){"inverse_jacobian", {points}});
+  at.mean_weight = claim(&at, kind.curved, (member){"mean_weight", {points}});
+  at.inverse_volume = claim(&at, kind.curved, (member){.name = "inverse_volume"});
+  at.x = claim(&at, true, (member){"x", {points, d}});
+  at.jacobian = claim(&at, !kind.curved, (member){"jacobian", {d, d}});
+  at.volume = claim(&at, true, (member){.name = "volume"});
+  at.excess = claim(&at, json_object_get(programs, "transport"), (member){"excess", {faces}});
+  at.renumbering = claim(&at, kind.renumbered, (member){.name = "renumbering"});
+  return at;
+}

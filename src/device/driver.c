@@ -1,0 +1,23 @@
+/* What is known of particular drivers. docs/devices.md lists those that are tested. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "device/opencl.h"
+
+const char *wr_driver_extensions(const wr_device_info *info) {
+  const char *plain = getenv("WEIR_PLAIN_KERNELS");
+  if (plain && *plain && strcmp(plain, "0") != 0) return "none";
+  char *rest = NULL;
+  const long major = strtol(info->driver, &rest, 10);
+  const long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
+  if (strcmp(info->platform, "Portable Computing Language") != 0 ||
+      strcmp(info->type, "cpu") != 0 || major < 3 || major > 7)
+    return "attributes";
+#ifdef __x86_64__
+  /* POCL 5.0 and 6.0 crash on inline assembly when they are asked for a program's binary. */
+  if ((major == 3 || major == 7) && minor == 1) return "assembly";
+#else
+  (void)minor;
+#endif
+  return "builtins";
+}

@@ -1,0 +1,232 @@
+#include "layout/layout.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "layout/blocks.h"
+#include "layout/schedule.h"
+#include "mesh/geometry.h"
+
+static bool are_aligned(const wr_cell_list *list) {
+  const wr_shape *shape = list->cells->shape;
+  bool aligned = shape->dimension > 1 && shape->factors == shape->dimension;
+  for (int i = 0; i < list->count && aligned; i++) {
+    double jacobian[3][3];
+    wr_affine_jacobian(list->cells, list->cell[i], jacobian);
+    for (int a = 0; a < shape->dimension; a++)
+      for (int b = 0; b < shape->dimension; b++)
+        aligned = aligned && (a == b ? jacobian[a][b] > 0 : jacobian[a][b] == 0);
+  }
+  return aligned;
+}
+
+static bool touches_halo(const wr_cell_list *list, const int32_t *block) {
+  const int faces = list->cells->shape->faces;
+  for (int k = 0; k < list->lanes * faces; k++)
+    if (block[k / faces] != WR_NONE &&
+        list->cells->link[(int64_t)block[k / faces] * faces + k % faces].remote)
+      return true;
+  return false;
+}
+
+/* Takes those of the blocks in `formed` that touch a halo face, or those that do not. */
+static void add_batch(wr_layout *layout, wr_kind kind, const wr_cell_list *list,
+                      const int32_t *formed, int blocks, bool border) {
+  const int lanes = list->lanes;
+  wr_batch batch = {.kind_number = layout->recipe.kinds - 1,
+                    .kind = kind,
+                    .cells = &layout->cells[list->cells->shape->id],
+                    .border = border,
+                    .first_slot = layout->slots,
+                    .first_node = layout->nodes};
+  for (int block = 0; block < blocks; block++)
+    batch.blocks += touches_halo(list, formed + block * lanes) == border;
+  if (!batch.blocks) return;
+  int32_t *next = batch.cell = WR_NEW(&layout->pool, int32_t, batch.blocks * lanes);
+  for (const int32_t *block = formed; block < formed + blocks * lanes; block += lanes) {
+    if (touches_halo(list, block) != border) continue;
+    for (int lane = 0; lane < lanes; lane++, layout->slots++) {
+      *next++ = block[block[lane] == WR_NONE ? 0 : lane];
+      if (block[lane] != WR_NONE) layout->slot[list->cells->shape->id][block[lane]] = layout->slots;
+    }
+  }
+  layout->nodes += (int64_t)batch.blocks * kind.element->nodes;
+  layout->batch[layout->batches++] = batch;
+}
+
+/* Whether a cell's results are the same, but for round-off, from whichever corner it is numbered.
+ * A triangle's Gauss points and a curved cell's subcells are not. */
+static bool may_renumber(const wr_recipe *recipe, wr_kind kind) {
+  return kind.element->shape->id == WR_TRI && !kind.curved && !kind.element->factor[0].to_points &&
+         !recipe->gpu;
+}
+
+static weir_status add_kind(wr_layout *layout, const wr_element *element, bool curved,
+                            const wr_cell_list *list) {
+  wr_kind kind = {.element = element,
+                  .curved = curved,
+                  .aligned = !curved && !layout->recipe.gpu && are_aligned(list)};
+  kind.renumbered = may_renumber(&layout->recipe, kind);
+  WR_TRY(wr_complete_kind(&layout->recipe, &layout->device, list->count, &kind));
+  layout->recipe.kind[layout->recipe.kinds++] = kind;
+  wr_renumberings ways = wr_renumberings_of(element->shape);
+  if (!kind.renumbered) ways.count = 1;
+  wr_pool pool = {0};
+  const wr_blocks blocks =
+      wr_form_blocks(&pool, list, &ways, layout->renumbering[element->shape->id]);
+  add_batch(layout, kind, list, blocks.cell, blocks.count, true);
+  add_batch(layout, kind, list, blocks.cell, blocks.count, false);
+  wr_pool_free(&pool);
+  return WEIR_OK;
+}
+
+static weir_status add_shape(wr_layout *layout, const wr_cells *cells) {
+  const wr_element *element = layout->solution->element[cells->shape->id];
+
+  wr_pool pool = {0};
+  layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
+  layout->renumbering[cells->shape->id] = WR_NEW(&layout->pool, uint8_t, cells->count);
+  int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
+  wr_lattice(cells->shape, cells->order, lattice);
+  bool *affine = WR_NEW(&pool, bool, cells->count);
+  long double affine_count = 0;
+  for (int cell = 0; cell < cells->count; cell++)
+    affine_count += affine[cell] = wr_is_affine(cells, cell, lattice);
+  wr_cell_list list = {.mesh = layout->solution->mesh,
+                       .cells = cells,
+                       .lanes = layout->recipe.lanes,
+                       .cell = WR_NEW(&pool, int32_t, cells->count),
+                       .index = WR_NEW(&pool, int32_t, cells->count)};
+  /* A few affine cells among curved ones are not worth kernels of their own. */
+  wr_team_sum(layout->solution->mesh->team, &affine_count, 1);
+  const bool apart = 4 * affine_count > cells->total;
+  weir_status status = WEIR_OK;
+  for (int curved = 0; curved < 2 && status == WEIR_OK; curved++) {
+    list.count = 0;
+    for (int cell = 0; cell < cells->count; cell++) {
+      list.index[cell] = (apart && affine[cell]) != curved ? list.count : WR_NONE;
+      if (list.index[cell] != WR_NONE) list.cell[list.count++] = cell;
+    }
+    if (list.count)
+      status = add_kind(layout,
+                        layout->recipe.method.overintegrate[curved]
+                            ? wr_element_overintegrated(&layout->pool, element)
+                            : element,
+                        curved, &list);
+  }
+  wr_pool_free(&pool);
+  return status;
+}
+
+/* A cell's cost is taken as its fluxes, the products with its operators, and its faces' Riemann
+ * problems. The weights are fitted to `weir bench` at order 3. */
+static double cost_of(const wr_shape *shape, int order) {
+  const int nodes = wr_lattice_size(shape, order);
+  double cost = 2.0 * shape->dimension * nodes;
+  for (int f = 0; f < shape->factors; f++) {
+    const int d = shape->factor_dimension[f], n = wr_lattice_size(wr_simplex(d), order);
+    const int on_facets = (d + 1) * (n - wr_lattice_size(wr_simplex(d), order - 1));
+    cost += (d == 3 ? 0.12 : 0.15) * nodes * (d * n + on_facets) + 2.0 * nodes / n * on_facets;
+  }
+  return cost;
+}
+
+void wr_weigh_cells(const wr_mesh *mesh, const wr_method *method, const wr_device_info *device,
+                    wr_load *load) {
+  for (int s = 0; s < WR_SHAPES; s++) {
+    wr_pool pool = {0};
+    wr_cell_list list = {.mesh = mesh,
+                         .cells = &mesh->cells[s],
+                         .count = mesh->cells[s].count,
+                         .lanes = wr_choose_lanes(method, device)};
+    list.cell = list.index = WR_NEW(&pool, int32_t, list.count);
+    for (int cell = 0; cell < list.count; cell++) list.cell[cell] = cell;
+    load[s] = (wr_load){cost_of(wr_shape_of((wr_shape_id)s), method->order),
+                        list.count && list.lanes > 1 ? wr_choose_run(&list) : 0};
+    wr_pool_free(&pool);
+  }
+}
+
+static void begin_layout(wr_layout *layout, const wr_model *model, const wr_method *method,
+                         const wr_device_info *device) {
+  static const wr_device_info usual = {.type = "cpu",
+                                       .extensions = "attributes",
+                                       .units = 1,
+                                       .largest_group = 256,
+                                       .double_lanes = 4,
+                                       .single_lanes = 8};
+  *layout = (wr_layout){.device = device ? *device : usual};
+  const int lanes = wr_choose_lanes(method, &layout->device);
+  layout->recipe = (wr_recipe){.model = model,
+                               .method = *method,
+                               .gpu = lanes == 1,
+                               .lanes = lanes,
+                               .extensions = layout->device.extensions};
+}
+
+static weir_status plan_stage(wr_layout *layout) {
+  if (layout->recipe.gpu) wr_shape_groups(&layout->recipe, layout->device.largest_group);
+  for (wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++)
+    batch->kind = layout->recipe.kind[batch->kind_number];
+  return wr_plan_init(&layout->plan, &layout->recipe);
+}
+
+weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
+                           const wr_device_info *device) {
+  const wr_mesh *mesh = solution->mesh;
+  begin_layout(layout, solution->model, method, device);
+  layout->solution = solution;
+  layout->recipe.rotating = mesh->rotations > 0;
+  for (int s = 0; s < WR_SHAPES; s++)
+    if (mesh->cells[s].total) WR_TRY(add_shape(layout, &mesh->cells[s]));
+  wr_renumber_cells(&layout->pool, mesh, layout->renumbering, layout->cells);
+  const int lanes = layout->recipe.lanes;
+  layout->first_halo_node = layout->nodes;
+  layout->halo_points = (int)pow(method->order + 1, mesh->dimension - 1);
+  layout->nodes += (int64_t)((mesh->seams + lanes - 1) / lanes) * layout->halo_points;
+  return plan_stage(layout);
+}
+
+weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
+                                 const wr_element *element, int cells, const wr_method *method,
+                                 const wr_device_info *device) {
+  begin_layout(layout, model, method, device);
+  wr_recipe *recipe = &layout->recipe;
+  recipe->kind[recipe->kinds++] = (wr_kind){.element = element};
+  WR_TRY(wr_complete_kind(recipe, device, cells, recipe->kind));
+  const int blocks = (cells + recipe->lanes - 1) / recipe->lanes;
+  layout->batch[layout->batches++] = (wr_batch){.blocks = blocks};
+  layout->slots = blocks * recipe->lanes;
+  layout->nodes = (int64_t)blocks * element->nodes;
+  return plan_stage(layout);
+}
+
+void wr_layout_free(wr_layout *layout) {
+  wr_plan_free(&layout->plan);
+  wr_pool_free(&layout->pool);
+  *layout = (wr_layout){0};
+}
+
+const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot) {
+  const wr_batch *batch = &layout->batch[layout->batches - 1];
+  while (slot < batch->first_slot) batch--;
+  return batch;
+}
+
+int wr_place_of_slot(const wr_layout *layout, int slot) {
+  const wr_batch *batch = wr_batch_of_slot(layout, slot);
+  const int lanes = layout->recipe.lanes, block = (slot - batch->first_slot) / lanes;
+  const int64_t node = batch->first_node + (int64_t)block * batch->kind.element->nodes;
+  return (int)(node * lanes + slot % lanes);
+}
+
+int wr_place_of_halo_face(const wr_layout *layout, int face) {
+  const int lanes = layout->recipe.lanes;
+  const int64_t node = layout->first_halo_node + (int64_t)(face / lanes) * layout->halo_points;
+  return (int)(node * lanes + face % lanes);
+}
+
+bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch) {
+  return layout->slot[batch->cells->shape->id][batch->cell[slot_in_batch]] !=
+         batch->first_slot + slot_in_batch;
+}

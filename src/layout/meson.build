@@ -1,0 +1,11 @@
+library_sources += files(
+  'blocks.c',
+  'excess.c',
+  'footprint.c',
+  'layout.c',
+  'links.c',
+  'metrics.c',
+  'patches.c',
+  'renumbered.c',
+  'schedule.c',
+)

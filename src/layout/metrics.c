@@ -1,0 +1,108 @@
+#include "layout/metrics.h"
+
+#include <math.h>
+#include <string.h>
+
+wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch) {
+  wr_metrics self = {.batch = batch, .at = wr_geometry_layout_of(&layout->recipe, batch->kind)};
+  for (int f = 0; f < batch->cells->shape->faces; f++)
+    self.face[f] = wr_shape_face(batch->cells->shape, f);
+  if (!batch->kind.curved) return self;
+  const wr_basis *basis = &batch->kind.element->basis;
+  const int n = basis->nodes.count;
+  self.at_nodes = wr_mapping_new(pool, batch->cells, &basis->nodes);
+  self.weigher = wr_weigher_new(pool, batch->cells, basis);
+  for (int r = 0; r < batch->cells->shape->dimension; r++)
+    self.slope[r] = wr_interpolation(pool, basis, &basis->nodes, r);
+  self.offset = WR_NEW(pool, double, batch->cells->nodes);
+  self.x = WR_NEW(pool, double, 3 * n);
+  self.dx = WR_NEW(pool, double, 9 * n);
+  self.product = WR_NEW(pool, double, n);
+  self.derived = WR_NEW(pool, double, n);
+  return self;
+}
+
+static void find_affine(const wr_metrics *self, int cell, double *geometry) {
+  const int dimension = self->batch->cells->shape->dimension;
+  double jacobian[3][3] = {{0}}, adjugate[3][3];
+  wr_affine_jacobian(self->batch->cells, cell, jacobian);
+  const double determinant = wr_adjugate(dimension, jacobian, adjugate);
+  geometry[self->at.volume] = determinant * wr_shape_volume(self->batch->cells->shape);
+  for (int a = 0; a < dimension; a++) {
+    geometry[self->at.x + a] = wr_cell_vertex(self->batch->cells, cell, 0)[a];
+    for (int b = 0; b < dimension; b++) {
+      geometry[self->at.metric + a * dimension + b] = adjugate[a][b] / determinant;
+      geometry[self->at.jacobian + a * dimension + b] = jacobian[a][b];
+    }
+  }
+  for (int f = 0; f < self->batch->cells->shape->faces && !self->batch->kind.aligned; f++) {
+    double *normal = geometry + self->at.normal + f * (dimension + 1), square = 0;
+    for (int d = 0; d < dimension; d++) {
+      normal[d] = 0;
+      for (int r = 0; r < dimension; r++)
+        normal[d] += self->face[f].normal[r] * geometry[self->at.metric + r * dimension + d];
+      square += normal[d] * normal[d];
+    }
+    normal[dimension] = sqrt(square);
+    for (int d = 0; d < dimension; d++) normal[d] /= normal[dimension];
+  }
+}
+
+/* Kopriva's (2006) curl form. Its divergence is zero on the nodes, so a uniform flow stays so. */
+static void curl_metric(wr_metrics *self, double *metric) {
+  const int n = self->batch->kind.element->nodes;
+  memset(metric, 0, sizeof *metric * 9 * (size_t)n);
+  for (int d = 0; d < 3; d++) {
+    const int l = (d + 1) % 3, m = (d + 2) % 3;
+    for (int r = 0; r < 3; r++) {
+      for (int i = 0; i < n; i++)
+        self->product[i] = (self->x[l * n + i] * self->dx[(m * 3 + r) * n + i] -
+                            self->x[m * n + i] * self->dx[(l * 3 + r) * n + i]) /
+                           2;
+      for (int turn = 1; turn <= 2; turn++) {
+        wr_map_apply(&self->slope[(r + 3 - turn) % 3], self->product, 1, self->derived);
+        for (int i = 0; i < n; i++)
+          metric[(i * 3 + (r + turn) % 3) * 3 + d] += (turn == 1 ? 1 : -1) * self->derived[i];
+      }
+    }
+  }
+}
+
+/* The metric is that of the map's interpolant on the solution's nodes. The Jacobian and the mean's
+ * weights are those of the map itself. */
+static void find_curved(wr_metrics *self, int cell, double *geometry) {
+  const wr_cells *cells = self->batch->cells;
+  const int dimension = cells->shape->dimension, n = self->batch->kind.element->nodes;
+  const double *corner = wr_cell_vertex(cells, cell, 0);
+  for (int d = 0; d < dimension; d++) {
+    for (int i = 0; i < cells->nodes; i++) self->offset[i] = corner[i * dimension + d] - corner[d];
+    wr_map_apply(&self->at_nodes.value, self->offset, 1, self->x + d * n);
+    for (int r = 0; r < dimension; r++)
+      wr_map_apply(&self->slope[r], self->x + d * n, 1, self->dx + (d * dimension + r) * n);
+  }
+  wr_mapping_measure(&self->at_nodes, cell);
+  const double volume = wr_weigh(&self->weigher, cell);
+  geometry[self->at.volume] = volume;
+  geometry[self->at.inverse_volume] = 1 / volume;
+  for (int i = 0; i < n; i++) {
+    geometry[self->at.inverse_jacobian + i] = 1 / self->at_nodes.determinant[i];
+    geometry[self->at.mean_weight + i] = self->weigher.weight[i] / volume;
+    double jacobian[3][3] = {{0}}, adjugate[3][3];
+    for (int k = 0; k < dimension * dimension; k++)
+      jacobian[k / dimension][k % dimension] = self->dx[k * n + i];
+    wr_adjugate(dimension, jacobian, adjugate);
+    for (int a = 0; a < dimension; a++) {
+      geometry[self->at.x + i * dimension + a] = corner[a] + self->x[a * n + i];
+      for (int b = 0; b < dimension; b++)
+        geometry[self->at.metric + (i * dimension + a) * dimension + b] = adjugate[a][b];
+    }
+  }
+  if (dimension == 3) curl_metric(self, geometry + self->at.metric);
+}
+
+void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry) {
+  if (metrics->batch->kind.curved)
+    find_curved(metrics, cell, geometry);
+  else
+    find_affine(metrics, cell, geometry);
+}

@@ -1,0 +1,101 @@
+% -- The reference cell of one kind, and the geometry of a block of such cells.
+% local starts, face_nodes, face_weights = { 0 }, {}, {}
+% for f, face in ipairs(faces) do
+%   table.move(face.nodes, 1, #face.nodes, starts[f] + 1, face_nodes)
+%   table.move(face.weight, 1, #face.nodes, starts[f] + 1, face_weights)
+%   starts[f + 1] = #face_nodes
+% end
+enum { @NODES = ${nodes}, @VALUES = @NODES * VARIABLES, @FACES = ${#faces}, @FACE_POINTS = ${#face_nodes} };
+% -- Unrolled on a GPU, these loops would spill registers.
+#define @EACH_NODE(i) ${gpu and "ROLLED" or nodes * V <= 40 and "UNROLL" or ""} for (int i = 0; i < @NODES; i++)
+constant real @node_x[@NODES][DIMENSION] = ${node_x};
+constant real @weight[@NODES] = ${weight};
+constant real @face_normal[@FACES][DIMENSION] = ${tables.pluck(faces, "normal")};
+
+// Points are counted through all the faces. Each is at a node.
+constant short @face_start[@FACES + 1] = ${starts};
+constant short @face_node[@FACE_POINTS] = ${face_nodes};
+constant real @face_weight[@FACE_POINTS] = ${face_weights};
+
+// A slice is the nodes that differ in one factor alone. These give the first node of slice s.
+% for _, factor in ipairs(factors) do
+%   if factor.stride == 1 then
+#define @SLICE_START${factor.number}(s) ((s) * ${factor.nodes})
+%   elseif factor.stride * factor.nodes == nodes then
+#define @SLICE_START${factor.number}(s) (s)
+%   else
+#define @SLICE_START${factor.number}(s) ((s) % ${factor.stride} + (s) / ${factor.stride} * ${factor.stride * factor.nodes})
+%   end
+% end
+
+// What the terms are told of a vector along reference axis a: see ANY_AXIS.
+% if aligned then
+#define @AXIS(a) (a)
+% else
+#define @AXIS(a) ANY_AXIS
+% end
+
+// src/codegen/recipe.h describes the members.
+typedef struct {
+% for _, member in ipairs(geometry) do local shape = member.shape
+%   if #shape == 0 then
+  vreal ${member.name};
+%   elseif #shape == 1 then
+  vreal ${member.name}[${shape[1]}];
+%   elseif #shape == 2 then
+  vreal ${member.name}[${shape[1]}][${shape[2]}];
+%   else
+  vreal ${member.name}[${shape[1]}][${shape[2]}][${shape[3]}];
+%   end
+% end
+} @geometry;
+
+INLINE void @position(const global @geometry *geometry, int node, vreal *x) {
+% if curved then
+  EACH(d, DIMENSION) x[d] = geometry->x[node][d];
+% else
+  EACH(d, DIMENSION) {
+    vreal offset = 0;
+    EACH(r, DIMENSION) offset += geometry->jacobian[d][r] * (@node_x[node][r] + 1);
+    x[d] = geometry->x[0][d] + offset;
+  }
+% end
+}
+
+// The vector along which the flux is that through a plane of constant reference coordinate.
+INLINE void @metric(const global @geometry *geometry, int node, int axis, vreal *n) {
+  EACH(d, DIMENSION) n[d] = geometry->metric[${curved and "node" or 0}][axis][d];
+}
+
+// The unit outward normal of a face. Returns the face's area per unit of reference area, which for an affine cell is
+// divided by the Jacobian.
+INLINE vreal @normal(const global @geometry *geometry, int node, int face, vreal *n) {
+% if aligned then
+  EACH(d, DIMENSION) n[d] = @face_normal[face][d];
+  return geometry->metric[0][face / 2][face / 2];
+% elseif not curved then
+  EACH(d, DIMENSION) n[d] = geometry->normal[face][d];
+  return geometry->normal[face][DIMENSION];
+% else
+  EACH(d, DIMENSION) n[d] = -0.0f;
+  EACH(r, DIMENSION) if (@face_normal[face][r] != 0)
+    EACH(d, DIMENSION) n[d] += @face_normal[face][r] * geometry->metric[node][r][d];
+  return normalise(n);
+% end
+}
+
+INLINE vreal @mean_weight(const global @geometry *geometry, int node) {
+% if curved then
+  return geometry->mean_weight[node];
+% else
+  return @weight[node] * ${1 / volume};
+% end
+}
+
+// The mean that the scheme conserves. It is exact for a constant.
+INLINE void @mean(const global @geometry *geometry, const global vreal *u, vreal *mean) {
+  EACH(v, VARIABLES) mean[v] = 0;
+  @EACH_NODE(i) if (i > 0)
+    EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i * VARIABLES + v] - u[v]);
+  EACH(v, VARIABLES) mean[v] += u[v];
+}

@@ -1,0 +1,58 @@
+% -- Types and small functions that do not depend on the shape of a cell.
+// The field `constants`. On the gpu schedule, matrices follow it.
+typedef struct {
+  wr_settings settings;
+% if #model.constraints > 0 then
+  wr_levels levels[${#model.constraints}];
+% end
+} run_constants;
+
+// The block that a pass is working on.
+typedef struct {
+  int block, blocks; // its number in its batch, and how many the batch has
+  int slot;          // of its first lane
+% if gpu then
+  int cell, cells; // its place in the work-group's tile, and how many the tile has
+  int item;        // which of the cell's work-items this is
+  bool live;       // false for a work-item beyond the last cell, which is given the tile's first
+% end
+} work_item;
+
+// The field `gain` is in global memory on the gpu schedule, and private on the other.
+#define GAIN_SPACE ${gpu and "global" or "private"}
+
+// Where a node's first value is in a field of some width, counted in reals. `place` is the node times the lanes, plus
+// the lane.
+INLINE size_t first_real(size_t place, int width) {
+  return place / LANES * LANES * width + place % LANES;
+}
+
+// The range of each variable over a cell's nodes. The sum shows any value that is not finite.
+typedef struct {
+  vreal low[VARIABLES], high[VARIABLES], sum;
+} nodal_range;
+
+// Splits a vector into its direction and its length.
+INLINE vreal normalise(vreal *n) {
+% if D == 1 then
+  const vreal length = fabs(n[0]);
+  n[0] = n[0] < 0 ? (vreal)(-1) : (vreal)(1);
+% else
+  vreal square = 0;
+  EACH(d, DIMENSION) square += n[d] * n[d];
+  const vreal length = sqrt(square), inverse = 1 / length;
+  EACH(d, DIMENSION) n[d] *= inverse;
+% end
+  return length;
+}
+% if not gpu then
+
+// Sums and differences of 1, 2 or 4 values, in place: the Walsh-Hadamard transform.
+INLINE void hadamard(vreal *a, int count) {
+  EACH(level, 2) EACH(i, 4) if (i < count && 1 << level < count && !(i & 1 << level)) {
+    const vreal other = a[i + (1 << level)];
+    a[i + (1 << level)] = a[i] - other;
+    a[i] += other;
+  }
+}
+% end

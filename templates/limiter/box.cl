@@ -1,0 +1,46 @@
+% -- The first test (docs/limiter.md, "Why it holds"). With m the middle of a variable's nodal values, r half their range
+% -- and L the Lebesgue constant,
+% --
+% --   |u(x) - m| <= L r   at every point x of the cell.
+% --
+% -- So the polynomial lies in a box, and interval arithmetic bounds each constraint over that box.
+% if limiting then
+// Round-off is allowed this many epsilons of the mean, and this many of the deviation from it.
+#define @FIXED_EPSILONS ${4 + 2 * lebesgue}
+#define @SCALED_EPSILONS ${16 + condition}
+
+// Where `offset` plus a polynomial with this range of nodal values may break a bound. Round-off is reckoned from `size`.
+INLINE vreal_mask @may_break(const global run_constants *constants, const vreal *offset, const nodal_range *nodal,
+                             const vreal *size) {
+  vreal low[VARIABLES], high[VARIABLES], range[2];
+  vreal_mask unsure = 0;
+  EACH(v, VARIABLES) {
+    const vreal spread = nodal->high[v] - nodal->low[v];
+    const vreal beyond = spread * (${(lebesgue - 1) / 2} + 4 * @SCALED_EPSILONS * EPSILON) +
+        size[v] * (4 * @FIXED_EPSILONS * EPSILON);
+    low[v] = offset[v] + (nodal->low[v] - beyond);
+    high[v] = offset[v] + (nodal->high[v] + beyond);
+  }
+%   for k, constraint in ipairs(model.constraints) do
+  constraint${k - 1}_range(low, high, range);
+%     if constraint.below then
+  unsure |= !(range[0] ${constraint.strict and ">" or ">="} constants->levels[${k - 1}].limit.lower);
+%     end
+%     if constraint.above then
+  unsure |= !(range[1] <= constants->levels[${k - 1}].limit.upper);
+%     end
+%   end
+  return unsure;
+}
+
+% end
+// True if no cell of the block needs a closer look.
+INLINE bool @box_is_safe(const global run_constants *constants, const nodal_range *range) {
+  vreal_mask unsure = NOT_FINITE(range->sum);
+% if limiting then
+  vreal none[VARIABLES], size[VARIABLES];
+  EACH(v, VARIABLES) none[v] = -0.0f, size[v] = fabs(range->high[v]);
+  unsure |= @may_break(constants, none, range, size);
+% end
+  return !ANY(unsure);
+}

@@ -1,0 +1,33 @@
+% -- Between another solver's cells, as [cell][node][variable] on its own nodes, and a state buffer.
+% -- `change` is the matrix from its nodes to Weir's, then the one back.
+INLINE size_t @place(int slot, int node, int v) {
+  return ((size_t)(slot / LANES * @NODES + node) * VARIABLES + v) * LANES + slot % LANES;
+}
+
+// A work-item a node. Slots beyond the cells repeat the last one.
+kernel void take_cells(COUNTER_ARGUMENTS, const global real *theirs, global real *state, const global real *change,
+                       int first, int count, int slots) {
+  COUNT_LAUNCH;
+  const int slot = get_global_id(0) / @NODES, i = get_global_id(0) % @NODES;
+  const global real *u = theirs + (size_t)(first + min(slot, count - 1)) * @NODES * VARIABLES;
+  for (int v = 0; v < VARIABLES && slot < slots; v++) {
+    real sum = 0;
+    for (int j = 1; j < @NODES; j++) sum += change[i * @NODES + j] * (u[j * VARIABLES + v] - u[v]);
+    state[@place(slot, i, v)] = u[v] + sum;
+  }
+}
+
+// Only the cells that were limited are written.
+kernel void return_cells(COUNTER_ARGUMENTS, global real *theirs, const global real *state, const global real *change,
+                         const global real *own_alphas, global real *alphas, int first, int count, int with_alphas) {
+  COUNT_LAUNCH;
+  const int slot = get_global_id(0) / @NODES, i = get_global_id(0) % @NODES;
+  if (slot >= count) return;
+  const real alpha = own_alphas[slot];
+  if (with_alphas && i == 0) alphas[first + slot] = alpha;
+  for (int v = 0; v < VARIABLES && alpha > 0; v++) {
+    real sum = 0, base = state[@place(slot, 0, v)];
+    for (int j = 1; j < @NODES; j++) sum += change[(@NODES + i) * @NODES + j] * (state[@place(slot, j, v)] - base);
+    theirs[((size_t)(first + slot) * @NODES + i) * VARIABLES + v] = base + sum;
+  }
+}

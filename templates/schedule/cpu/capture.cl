@@ -1,0 +1,17 @@
+% -- The pass that mixes in the subcells' stage where the cell is rough.
+% include("templates/shock/" .. shock_capturing .. ".cl")
+
+% include("templates/schedule/pass.cl", { name = "capture_shocks" })
+% if shock_capturing == "blend" then
+  const vreal roughness = @roughness(constants, next, *jump);
+% else
+  const vreal roughness = @roughness(next);
+% end
+  *blend = 0;
+  if (!ANY(!(roughness <= 1))) return;
+  const @stage_input in = @STAGE_INPUT;
+  const vreal share = *blend = @capture(&in, roughness, face_fluxes->area, face_fluxes->flux, next);
+  if (!ANY(share > 0)) return;
+  note_count(report, WR_BLENDED, share > 0, geometry->live);
+  @find_range(next, range);
+}

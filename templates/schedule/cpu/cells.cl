@@ -1,0 +1,23 @@
+% -- The cpu schedule for one kind of cell. A work-item takes a run of blocks, each of one cell a vector lane, and does
+% -- all the passes on a block while it is in the cache.
+% include("templates/common/geometry.cl")
+#define @EACH_OWN_NODE(i) for (int i = 0; i < @NODES; i++)
+% include("templates/schedule/cpu/combine.cl")
+% if not limit_only then
+% include("templates/terms/faces.cl")
+% include("templates/terms/update.cl")
+% include("templates/terms/rates.cl")
+%   if has_sources then
+% include("templates/terms/sources.cl")
+%   end
+% include("templates/schedule/cpu/faces.cl")
+% include("templates/schedule/cpu/update.cl")
+%   if shock_capturing ~= "none" then
+% include("templates/schedule/cpu/capture.cl")
+%   end
+% end
+% include("templates/schedule/cpu/limit.cl")
+% include("templates/schedule/term_passes.cl")
+% for _, kernel in ipairs(kernels) do if not kernel.library then
+% include("templates/schedule/cpu/kernel.cl", { kernel = kernel })
+% end end

@@ -1,0 +1,214 @@
+% -- The pass that finds the fluxes out through a block's faces. Where two blocks of one run meet lane for lane, the
+% -- first finds the flux and keeps it for the second. src/layout/links.c plans that.
+% local widest, blending = 0, shock_capturing == "blend"
+% for _, face in ipairs(faces) do widest = math.max(widest, #face.nodes) end
+% local alike = #faces[1].nodes == #faces[#faces].nodes
+// The flux out at a point is its face's `area` times its `flux`.
+typedef struct {
+  vreal flux[@FACE_POINTS][VARIABLES], area[@FACES];
+  vreal jump; // the shock indicator's greatest
+} @face_fluxes;
+
+typedef struct {
+  vreal flux[${widest}][VARIABLES], jump;
+} @kept_flux;
+
+INLINE int @face_size(int face) {
+% if alike then
+  return ${widest};
+% else
+  return @face_start[face + 1] - @face_start[face];
+% end
+}
+
+// The state that meets point j of a face, in the block that a link names.
+INLINE const global vreal *@opposite(const global vreal *all_state, const global int *node_lists, wr_face_link link,
+                                     int face, size_t j) {
+% if aligned then
+  const size_t node = link.kind == WR_HALO_BLOCK ? j : @face_node[@face_start[face ^ 1] + j];
+% else
+  const size_t node = node_lists[link.nodes + j];
+% end
+  return all_state + link.place * (size_t)VARIABLES + node * VARIABLES;
+}
+
+// Where each lane's neighbour is, if each has its own.
+typedef struct {
+  const global real *cell[LANES];
+  const global int *nodes[LANES];
+} @neighbours;
+
+INLINE @neighbours @find_neighbours(const global vreal *all_state, const global int *record,
+                                    const global int *node_lists) {
+  @neighbours found;
+  EACH(lane, LANES) {
+    found.cell[lane] = (const global real *)all_state + first_real(record[WR_RECORD_PLACE * LANES + lane], VARIABLES);
+    found.nodes[lane] = node_lists + record[WR_RECORD_NODES * LANES + lane];
+  }
+  return found;
+}
+
+// Their state at point j of the face.
+INLINE void @gather(const @neighbours *neighbours, size_t j, vreal *outer) {
+  const global real *from[LANES];
+  EACH(lane, LANES) from[lane] = neighbours->cell[lane] + neighbours->nodes[lane][j] * (size_t)(VARIABLES * LANES);
+#define VALUE_IN(lane) from[lane][v * LANES]
+  EACH(v, VARIABLES) outer[v] = BY_LANE(VALUE_IN);
+#undef VALUE_IN
+}
+
+// Solves one face's Riemann problems. The outer states are in the block that the link names, if there is a place to
+// `keep` the flux; else with the `neighbours`, if there are any; else in `out` already.
+INLINE void @solve_face(const global vreal *all_state, const global vreal *state, const global @geometry *geometry,
+                        const global int *node_lists, wr_face_link link, int face, vreal *n, vreal open,
+                        bool lined_up, const @neighbours *neighbours, @kept_flux *keep, @face_fluxes *out) {
+  vreal (*flux)[VARIABLES] = out->flux + @face_start[face], jump = 0;
+  ROLLED for (size_t j = 0; j < @face_size(face); j++) {
+    const size_t node = @face_node[@face_start[face] + j];
+    vreal inner[VARIABLES], outer[VARIABLES], passed[VARIABLES];
+    EACH(v, VARIABLES) inner[v] = state[node * VARIABLES + v];
+    if (neighbours) @gather(neighbours, j, outer);
+    else EACH(v, VARIABLES) outer[v] = lined_up ? @opposite(all_state, node_lists, link, face, j)[v] : flux[j][v];
+% if blending then
+    const vreal step = indicator_jump(inner, outer);
+    jump = MAX(step, jump);
+% end
+% if curved then
+    const vreal scale = @normal(geometry, node, face, n) * open;
+% else
+    const vreal scale = open;
+% end
+    @flux_out(geometry, face, node, n, inner, outer, passed);
+    EACH(v, VARIABLES) {
+      flux[j][v] = passed[v] * scale;
+      if (lined_up) keep->flux[j][v] = flux[j][v];
+    }
+  }
+% if blending then
+  if (lined_up) keep->jump = jump;
+  out->jump = MAX(jump, out->jump);
+% end
+}
+
+// A curved face's normal and area vary, so they are found at each point instead.
+INLINE void @begin_face(const global @geometry *geometry, int face, vreal *n, @face_fluxes *out) {
+% if curved then
+  out->area[face] = 1;
+% else
+  out->area[face] = @normal(geometry, 0, face, n);
+% end
+}
+
+OUTLINE void @cross_scattered(const global vreal *all_state, const global vreal *state,
+                              const global @geometry *geometry, wr_face_link link, const global int *records,
+                              const global int *node_lists, int face, @face_fluxes *out) {
+  vreal n[DIMENSION];
+  @begin_face(geometry, face, n, out);
+  const @neighbours neighbours = @find_neighbours(all_state, records + link.place, node_lists);
+  @solve_face(all_state, state, geometry, node_lists, link, face, n, 1, false, &neighbours, 0, out);
+}
+% if rotating or #model.boundaries > 0 then
+
+// A face at which some lane has a boundary or a rotation.
+OUTLINE void @cross_special(const stage_info *stage, int slot, const global vreal *all_state, const global vreal *state,
+                            const global @geometry *geometry, wr_face_link link, const global int *records,
+                            const global int *node_lists, const global real *rotations, int face, @face_fluxes *out,
+                            work_report *report) {
+  const global int *record = records + link.place;
+  const int first = @face_start[face], end = @face_start[face + 1];
+  vreal condition, rotation;
+  EACH(lane, LANES) {
+    LANE(condition, lane) = record[WR_RECORD_CONDITION * LANES + lane];
+    LANE(rotation, lane) = record[WR_RECORD_ROTATION * LANES + lane];
+  }
+
+  // The outer states go where their fluxes will be.
+  const @neighbours neighbours = @find_neighbours(all_state, record, node_lists);
+  for (int point = first; point < end; point++) @gather(&neighbours, point - first, out->flux[point]);
+%   if rotating then
+  for (int lane = 0; lane < LANES; lane++)
+    for (int point = first; point < end && LANE(rotation, lane) >= 0; point++)
+      rotate_vectors(rotations + 9 * (int)LANE(rotation, lane), lane, out->flux[point]);
+%   end
+%   if #model.boundaries > 0 then
+  if (ANY(condition >= 0)) {
+    vreal mean[VARIABLES], fastest = 0;
+    @mean(geometry, state, mean);
+    ROLLED for (int point = first; point < end; point++) {
+      const int node = @face_node[point];
+      vreal inner[VARIABLES];
+      EACH(v, VARIABLES) inner[v] = state[node * VARIABLES + v];
+      const vreal rate = @boundary_state(geometry, face, node, condition, stage->time, inner, mean, out->flux[point]);
+      fastest = MAX(rate, fastest);
+    }
+    if (stage->last) note_rate(report, WR_WAVES, fastest, slot);
+  }
+%   end
+
+  vreal n[DIMENSION], outflow[VARIABLES];
+  @begin_face(geometry, face, n, out);
+  @solve_face(all_state, state, geometry, node_lists, link, face, n, openness(condition), false, 0, 0, out);
+  EACH(v, VARIABLES) outflow[v] = 0;
+  ROLLED for (int point = first; point < end; point++)
+    EACH(v, VARIABLES) outflow[v] += @outflow_weight(geometry, point) * out->flux[point][v];
+  const vreal weight = condition >= 0 || rotation >= 0 ? -stage->weight * out->area[face] : 0;
+  note_gain(report, WR_THROUGH_BOUNDARIES, weight, outflow);
+}
+% end
+
+INLINE void @take_kept_flux(const @kept_flux *kept, const global int *node_lists, wr_face_link link, int face,
+                            @face_fluxes *out) {
+  ${unroll(widest <= 6)} for (size_t j = 0; j < @face_size(face); j++) {
+% if aligned then
+    const vreal *flux = kept->flux[j];
+% else
+    const vreal *flux = kept->flux[node_lists[link.points + j]];
+% end
+    EACH(v, VARIABLES) out->flux[@face_start[face] + j][v] = -flux[v];
+  }
+% if blending then
+  out->jump = MAX(kept->jump, out->jump);
+% end
+}
+
+// Prefetches the states that a face of a later block will be the first to touch.
+INLINE void @fetch_beyond(const global vreal *all_state, const global int *records, const global int *node_lists,
+                          wr_face_link link, int face) {
+  for (int far = link.kind == WR_SCATTERED ? link.far_lanes : 0; far; far &= far - 1) {
+    const global int *record = records + link.place + 31 - clz(far & -far);
+    const global real *cell = (const global real *)all_state + first_real(record[WR_RECORD_PLACE * LANES], VARIABLES);
+    const global int *nodes = node_lists + record[WR_RECORD_NODES * LANES];
+    for (size_t j = 0; j < @face_size(face); j++) FETCH(cell + nodes[j] * (size_t)(VARIABLES * LANES), VARIABLES);
+  }
+  if (link.kind > WR_HALO_BLOCK) return;
+  ${unroll(widest <= 16 and alike)} for (size_t j = 0; j < @face_size(face); j++)
+    FETCH(@opposite(all_state, node_lists, link, face, j), VARIABLES);
+}
+
+% include("templates/schedule/pass.cl", { name = "find_face_fluxes" })
+% if not curved then
+  FETCH(geometry[2].metric, ${D * D + (aligned and 0 or #faces * (D + 1))});
+% end
+  face_fluxes->jump = 0;
+  ${unroll(aligned or D == 1)} for (int face = 0; face < @FACES; face++) {
+    const wr_face_link link = links[face];
+    if (link.kind <= WR_KEPT_FLUX) {
+      vreal n[DIMENSION];
+      @begin_face(geometry, face, n, face_fluxes);
+      if (link.kind == WR_KEPT_FLUX) @take_kept_flux(kept_fluxes + link.kept, node_lists, link, face, face_fluxes);
+      else @solve_face(all_state, state, geometry, node_lists, link, face, n, 1, true, 0, kept_fluxes + link.kept, face_fluxes);
+% if rotating or #model.boundaries > 0 then
+    } else if (link.kind == WR_SPECIAL) {
+      const stage_info copy = stage; // so that the original can stay in registers
+      @cross_special(&copy, at.slot, all_state, state, geometry, link, records, node_lists, rotations, face, face_fluxes,
+                     report);
+% end
+    } else {
+      @cross_scattered(all_state, state, geometry, link, records, node_lists, face, face_fluxes);
+    }
+    if (at.block + 1 < at.blocks) @fetch_beyond(all_state, records, node_lists, links[@FACES + face], face);
+  }
+% if blending then
+  *jump = face_fluxes->jump;
+% end
+}

@@ -1,0 +1,24 @@
+% -- The pass that mixes in the subcells' stage where the cell is rough, a cell a work-item.
+% include("templates/shock/" .. shock_capturing .. ".cl")
+
+% include("templates/schedule/pass.cl", { name = "capture_shocks" })
+  if (!at.live) return;
+% if shock_capturing == "blend" then
+  const real roughness = @roughness(constants, next, *jump);
+% else
+  const real roughness = @roughness(next);
+% end
+  *blend = 0;
+  if (roughness <= 1) return;
+  real flux[@FACE_POINTS][VARIABLES], area[@FACES];
+  EACH(face, @FACES) area[face] = 1;
+  ROLLED for (int point = 0; point < @FACE_POINTS; point++) {
+    real inner[VARIABLES], outer[VARIABLES];
+    EACH(v, VARIABLES) inner[v] = state[@face_node[point] * VARIABLES + v];
+    @cross_point(stage, at.slot, all_state, state, geometry, links, records, node_lists, rotations, point, inner, outer,
+                 flux[point], false, report);
+  }
+  const @stage_input in = @STAGE_INPUT;
+  *blend = @capture(&in, roughness, area, flux, next);
+  note_count(report, WR_BLENDED, *blend > 0, 1);
+}

@@ -1,0 +1,11 @@
+% -- The traced functions that the blend needs.
+% for _, name in ipairs { "indicator", "primitives", "conserve" } do
+${traced(name, name)}
+
+% end
+INLINE vreal indicator_jump(const vreal *left, const vreal *right) {
+  vreal from, to;
+  indicator(left, &from);
+  indicator(right, &to);
+  return fabs(to - from);
+}

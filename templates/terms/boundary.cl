@@ -1,0 +1,42 @@
+% -- The state beyond a boundary or a rotated periodic face. A lane's `condition` is the number of its boundary
+% -- condition, or negative if it has none.
+% for k = 0, #model.boundaries - 1 do
+${traced("boundary" .. k, "boundary" .. k)}
+
+% end
+% if #model.boundaries > 0 then
+// Replaces `outer` in the lanes that have a condition.
+INLINE void apply_condition(vreal condition, const vreal *q, const vreal *x, vreal t, const vreal *n,
+                            const vreal *mean, vreal *outer) {
+  vreal given[VARIABLES];
+%   for k = 0, #model.boundaries - 1 do
+  if (ANY(condition == ${k})) {
+    boundary${k}(q, x, &t, n, mean, given);
+    EACH(v, VARIABLES) outer[v] = condition == ${k} ? given[v] : outer[v];
+  }
+%   end
+}
+
+% end
+// 0 where nothing crosses the face, and otherwise 1.
+INLINE vreal openness(vreal condition) {
+  vreal open = 1;
+% for k, boundary in ipairs(model.boundaries) do if boundary.closed then
+  open = condition == ${k - 1} ? 0 : open;
+% end end
+  return open;
+}
+% if rotating then
+
+// Rotates the vectors in one lane of a state by a 3 x 3 matrix.
+INLINE void rotate_vectors(const global real *rotation, int lane, vreal *q) {
+%   for _, vector in ipairs(model.vectors) do
+  {
+    const int component[DIMENSION] = ${tables.map(vector, function(v) return v - 1 end)};
+    real rotated[DIMENSION] = {0};
+    EACH(a, DIMENSION) EACH(b, DIMENSION) rotated[a] += rotation[3 * a + b] * LANE(q[component[b]], lane);
+    EACH(a, DIMENSION) LANE(q[component[a]], lane) = rotated[a];
+  }
+%   end
+}
+% end

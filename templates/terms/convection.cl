@@ -1,0 +1,6 @@
+% -- The system's flux, the case's Riemann solver for it, and its fastest wave.
+${directed("flux", "convection_flux")}
+
+${directed("riemann", "convection_riemann")}
+
+${directed("wavespeed", "convection_wavespeed")}

@@ -1,0 +1,52 @@
+% -- The Runge-Kutta method. lua/weir/scheme/runge_kutta.lua has its table.
+// Stage 0 only copies the state, so that it can be limited before any step.
+typedef struct {
+  int base, from, to; // registers
+  real share, step, time, weight;
+} stage_row;
+
+constant stage_row stage_rows[] = {
+% for _, row in ipairs(stages) do
+  {${row.base}, ${row.from}, ${row.to}, ${row.share}, ${row.step}, ${row.time}, ${row.weight}},
+% end
+};
+
+typedef struct {
+  int number, base, from, to;
+  bool stepping;             // false once the run has arrived or is stuck, and then kernels do nothing
+  bool advancing, combining; // it takes an Euler step, or it does not
+  bool last, finding_rates;
+  real share, dt;            // dt is the length of that Euler step
+  real weight;               // of its right-hand side in the whole step
+  real time, end_time;       // of the state that it reads, and of the step's result
+} stage_info;
+
+// After each step that is accepted, the first two registers change places.
+INLINE int buffer_of(int reg, const global wr_tally *tally) {
+  return reg < 2 ? reg ^ tally->parity : reg;
+}
+
+INLINE stage_info read_stage(int number, const global wr_clock *clock, const global wr_tally *tally) {
+  const stage_row row = stage_rows[number];
+  stage_info stage;
+  stage.number = number;
+  stage.base = buffer_of(row.base, tally), stage.from = buffer_of(row.from, tally), stage.to = buffer_of(row.to, tally);
+  stage.stepping = tally->progress == WR_STEPPING;
+  stage.advancing = row.step > 0, stage.combining = !stage.advancing;
+  stage.last = number == 0 || number == ${#stages - 1};
+% if limiting then
+  stage.finding_rates = number == 0 || (stage.last && !tally->keeps_rates);
+% else
+  stage.finding_rates = stage.last; // with no limiter, the wave speed is what shows that a state is out of bounds
+% end
+  stage.share = row.share, stage.dt = row.step * clock->dt, stage.weight = row.weight;
+  stage.time = clock->time.value + row.time * clock->dt;
+  stage.end_time = clock->time.value + (number > 0 ? clock->dt : 0);
+  return stage;
+}
+
+// u[i] from u[base], u[i - 1] and the rate at which that falls. Written as a change to the base, it leaves a steady
+// state alone to the last bit.
+INLINE vreal next_stage(vreal base, vreal last, vreal loss, real dt, real share) {
+  return base + share * ((last - base) - dt * loss);
+}

@@ -1,0 +1,55 @@
+% -- From the divergence of the flux to the next stage. Every way of finding the divergence ends in @next_value, the
+% -- subcells' too.
+// What a stage reads in one block.
+typedef struct {
+  const global vreal *base, *state;
+  const global @geometry *geometry;
+  const global run_constants *constants;
+% if has_sources then
+  const GAIN_SPACE vreal *gain;
+% end
+  real dt, share;
+} @stage_input;
+
+// Gathers them in a pass that reads those fields.
+% if has_sources then
+#define @STAGE_INPUT {base, state, geometry, constants, gain, stage.dt, stage.share}
+% else
+#define @STAGE_INPUT {base, state, geometry, constants, stage.dt, stage.share}
+% end
+
+// Value k of the next stage, as [node][variable].
+INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {
+% if has_sources then
+  const vreal loss = divergence - in->gain[k];
+% else
+  const vreal loss = divergence;
+% end
+  return next_stage(in->base[k], in->state[k], loss, in->dt, in->share);
+}
+% if curved then
+
+// On a curved cell the operators give the divergence times the Jacobian. Dividing by the Jacobian at the nodes misses
+// the exact mean a little: by the sum over the nodes of this, times the undivided value.
+INLINE vreal @mean_gap(const global @geometry *geometry, int i) {
+  return @weight[i] * geometry->inverse_volume - geometry->mean_weight[i] * geometry->inverse_jacobian[i];
+}
+
+// The divergence at a node, with what the mean `missed` restored as a constant.
+INLINE vreal @divided(const global @geometry *geometry, int i, vreal undivided, vreal missed) {
+  return undivided * geometry->inverse_jacobian[i] + missed;
+}
+% end
+
+// Turns what the operators give into the divergence, for a work-item that has the whole cell.
+INLINE void @divide_by_jacobian(const global @geometry *geometry, vreal divergence[][VARIABLES]) {
+% if curved then
+  vreal missed[VARIABLES];
+  EACH(v, VARIABLES) missed[v] = 0;
+  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) missed[v] += @mean_gap(geometry, i) * divergence[i][v];
+  for (int i = 0; i < @NODES; i++)
+    EACH(v, VARIABLES) divergence[i][v] = @divided(geometry, i, divergence[i][v], missed[v]);
+% else
+  // The metric of an affine cell is divided already.
+% end
+}
