@@ -76,7 +76,9 @@ static void accept_step(global wr_clock *clock, global wr_tally *tally, global w
   EACH(k, WR_RATES) rate[k] = clock->rate[k];
   int which;
   const real stable = longest_step(clock->stable, rate, &which);
-  if (clock->dt / stable > clock->overstep) clock->overstep = clock->dt / stable, clock->stable_dt = stable;
+  // Once a step has been unstable, the rates may be those of its errors.
+  if (clock->overstep <= 1) clock->stable_dt = stable;
+  clock->overstep = fmax(clock->overstep, clock->dt / stable);
   EACH(k, WR_GAINS) for (int v = 0; v < VARIABLES; v++)
     add_to_sum(gains + k * VARIABLES + v, clock->dt * all->reals.gain[k][v]);
   tally->steps++;

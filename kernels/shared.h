@@ -25,14 +25,15 @@ typedef struct wr_sum {
 
 typedef struct wr_clock {
   wr_sum time, target;
-  wr_real dt;                  /* of the step to come */
-  wr_real rate[WR_RATES];      /* the greatest in any cell */
-  wr_real courant[WR_RATES];   /* the usual step is the least of these over the rates, */
-  wr_real fixed_dt;            /* or this if it is not zero */
-  wr_real caution;             /* the share of the usual step that is being tried */
-  wr_real growth;              /* unless 0: the most that a step may exceed the one after it by */
-  wr_real stable[WR_RATES];    /* the greatest dt x rate that is stable */
-  wr_real overstep, stable_dt; /* the greatest ratio of a step to the stable one, and that one */
+  wr_real dt;                /* of the step to come */
+  wr_real rate[WR_RATES];    /* the greatest in any cell */
+  wr_real courant[WR_RATES]; /* the usual step is the least of these over the rates, */
+  wr_real fixed_dt;          /* or this if it is not zero */
+  wr_real caution;           /* the share of the usual step that is being tried */
+  wr_real growth;            /* unless 0: the most that a step may exceed the one after it by */
+  wr_real stable[WR_RATES];  /* the greatest dt x rate that is stable */
+  wr_real overstep;          /* the greatest ratio of a step to the stable one */
+  wr_real stable_dt;         /* the stable step when that ratio first passed 1 */
 } wr_clock;
 
 /* The kinds of fault. WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */

@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdio.h>
 
 #include "cli/cli.h"
@@ -24,9 +25,10 @@ static void show_balance(json_t *balance) {
   for (void *at = json_object_iter(balance); at; at = json_object_iter_next(balance, at)) {
     const json_t *total = json_object_iter_value(at);
     printf("total    %s: ", json_object_iter_key(at));
-    if (cli_number(total, "boundaries") != 0)
+    const double round_off = 1e-13 * cli_number(total, "size");
+    if (fabs(cli_number(total, "boundaries")) > round_off)
       printf("%+.4g through boundaries, ", cli_number(total, "boundaries"));
-    if (cli_number(total, "sources") != 0)
+    if (fabs(cli_number(total, "sources")) > round_off)
       printf("%+.4g from sources, ", cli_number(total, "sources"));
     printf("conserved to %.1e\n", cli_number(total, "lost"));
   }

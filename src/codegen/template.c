@@ -6,7 +6,7 @@
 
 #include "base/file.h"
 
-enum { WIDTH = 100 };
+enum { TABLE_WIDTH = 76, WIDTH = 120 }; /* columns */
 
 typedef struct renderer {
   wr_text *output;
@@ -82,22 +82,48 @@ static void break_line(renderer *self, int indent) {
   wr_text_printf(self->output, "\n%*s", indent, "");
 }
 
+/* Of the table on top of the stack. */
+static bool starts_with_real(lua_State *lua) {
+  const bool real = lua_geti(lua, -1, 1) == LUA_TNUMBER && !lua_isinteger(lua, -1);
+  lua_pop(lua, 1);
+  return real;
+}
+
+/* Breaks the line in hand after commas until it fits, unless it is a macro or has a comment. */
+static void wrap_line(renderer *self, int indent) {
+  wr_text *output = self->output;
+  while (column(output) > WIDTH) {
+    char *line = output->data + output->length - column(output), *comma = line + WIDTH - 1;
+    if (strpbrk(line, "#\\") || strstr(line, "//")) return;
+    while (comma > line + indent && strncmp(comma, ", ", 2) != 0) comma--;
+    if (comma == line + indent) return;
+    wr_text rest = {0};
+    wr_text_printf(&rest, "%s", comma + 2);
+    output->length = (size_t)(comma + 1 - output->data);
+    break_line(self, indent);
+    wr_text_append(output, rest.data, rest.length);
+    wr_text_free(&rest);
+  }
+}
+
 static void put_value(renderer *self, lua_State *lua, int index, int indent) {
   if (lua_type(lua, index) == LUA_TNUMBER && !lua_isinteger(lua, index)) {
     wr_text_printf(self->output, "%s", wr_literal(lua_tonumber(lua, index), self->single).text);
   } else if (lua_istable(lua, index)) {
-    wr_text_printf(self->output, "{");
+    const bool names = lua_geti(lua, index, 1) == LUA_TSTRING;
+    lua_pop(lua, 1);
+    wr_text_printf(self->output, "%s", names ? "" : "{");
     for (lua_Integer i = 1; lua_geti(lua, index, i) != LUA_TNIL; i++, lua_pop(lua, 1)) {
-      const bool row = lua_istable(lua, -1) && luaL_len(lua, -1) > 3;
+      const bool row = lua_istable(lua, -1) && (luaL_len(lua, -1) > 3 || starts_with_real(lua));
       if (i > 1) wr_text_printf(self->output, ",");
-      if (row || column(self->output) > WIDTH - 24)
+      if (row || (!names && column(self->output) > TABLE_WIDTH))
         break_line(self, indent + 2);
       else if (i > 1)
         wr_text_printf(self->output, " ");
       put_value(self, lua, lua_gettop(lua), indent + 2);
     }
     lua_pop(lua, 1);
-    wr_text_printf(self->output, "}");
+    wr_text_printf(self->output, "%s", names ? "" : "}");
   } else if (lua_isboolean(lua, index)) {
     wr_text_printf(self->output, "%s", lua_toboolean(lua, index) ? "true" : "false");
   } else {
@@ -137,6 +163,7 @@ static int put_line(lua_State *lua) {
     self->drop_space =
         i % 2 == 0 && spaced && lua_type(lua, i) == LUA_TSTRING && !*lua_tostring(lua, i);
   }
+  wrap_line(self, self->margin + indent + 4);
   break_line(self, 0);
   return 0;
 }

@@ -1,8 +1,8 @@
 /* The template engine. A template is text, but for three things:
  *
  *   % code       a line of Lua, which loops, branches or calls include(path, variables)
- *   ${value}     a hole: a string, an integer, a boolean, a real literal, or a table as a C
- *                initialiser. An empty string takes the space after it away.
+ *   ${value}     a hole: a string, an integer, a boolean, a real literal, a list of names, or a
+ *                table of numbers as a C initialiser. An empty string takes the next space away.
  *   @name        the variable `prefix`, then the name
  *
  * An included template sees the variables it is given and those of its includer, but not the

@@ -10,5 +10,6 @@ library_sources += files(
   'simulation.c',
   'study.c',
   'summary.c',
+  'undefined.c',
   'warnings.c',
 )

@@ -9,6 +9,7 @@
 #include "io/state.h"
 #include "layout/footprint.h"
 #include "run/resume.h"
+#include "run/undefined.h"
 
 weir_options wr_complete_options(const weir_options *given) {
   weir_options options = WEIR_OPTIONS;
@@ -212,6 +213,20 @@ static bool asked_to_stop(const wr_simulation *self) {
                                                 self->script.stop, self->pace.steps);
 }
 
+/* Takes the step that failed again, stage by stage, to see if one of the case's functions is why.
+ */
+static weir_status explain_failure(wr_simulation *self) {
+  const char *cause = wr_format(&self->pool, "%s: %s", self->script.path, wr_message());
+  for (int stage = 1; stage <= wr_solver_failed_stage(&self->solver); stage++) {
+    if (wr_team_agree(self->team, wr_solver_replay(&self->solver, stage, &self->solution)) !=
+        WEIR_OK)
+      break;
+    if (wr_team_agree(self->team, wr_check_functions(&self->solution)) != WEIR_OK)
+      return WR_FAILED("%s\n%s", wr_message(), cause);
+  }
+  return WR_FAILED("%s", cause);
+}
+
 weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
   const double pause = 0.05; /* seconds between looks at the queue */
   const int64_t before = self->pace.steps + self->pace.rejected;
@@ -223,7 +238,7 @@ weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
   const int64_t tried = self->pace.steps + self->pace.rejected - before;
   self->tried += tried;
   self->seconds.stepping += took;
-  if (status != WEIR_OK) return WR_FAILED("%s: %s", self->script.path, wr_message());
+  if (status != WEIR_OK) return explain_failure(self);
   if (!self->script.audit_every_step)
     self->burst = (int)fmax(1, fmin(fmin(pause * (double)tried / took, 4 * self->burst), 256));
   return audit_step(self);

@@ -21,7 +21,7 @@ static const char *step_limit(const wr_simulation *self) {
   return names[most];
 }
 
-/* By variable name: what became of its total. The part that is `lost` is relative, as in a drift.
+/* By variable name: what became of its total. The part that is `lost` is relative to the `size`.
  */
 static json_t *describe_balance(const wr_simulation *self, const wr_totals *now) {
   const wr_model *model = &self->script.model;
@@ -34,8 +34,9 @@ static json_t *describe_balance(const wr_simulation *self, const wr_totals *now)
         fmax(fmax(self->start.size[v], now->size[v]), fmax(fabs(boundaries), fabs(sources)));
     json_object_set_new(
         balance, model->field[v],
-        json_pack("{sosososo}", "change", wr_json_number(change), "boundaries",
-                  wr_json_number(boundaries), "sources", wr_json_number(sources), "lost",
+        json_pack("{sososososo}", "size", wr_json_number(size), "change", wr_json_number(change),
+                  "boundaries", wr_json_number(boundaries), "sources", wr_json_number(sources),
+                  "lost",
                   wr_json_number(size > 0 ? fabs(change - boundaries - sources) / size : 0)));
   }
   return balance;

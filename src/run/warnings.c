@@ -103,8 +103,34 @@ static const char *unresolved_time(wr_pool *pool, const wr_simulation *simulatio
                    float_spacing(pace->time), pace->time, step);
 }
 
+static const char *unstable_step(wr_pool *pool, const wr_simulation *simulation) {
+  const wr_pace *pace = &simulation->pace;
+  const wr_case *script = &simulation->script;
+  if (!(pace->overstep > 1)) return NULL;
+  const wr_step_limit *waves = &simulation->layout.plan.step_limit[WR_WAVES];
+  const char *cure = script->dt > 0 ? "lower time.dt, or use time.cfl"
+                                    : wr_format(pool, "keep time.cfl below %.2f",
+                                                waves->stable * waves->divisor / waves->scale);
+  return wr_format(
+      pool,
+      "the step was beyond the stable step, %.3g, and at worst %.3g times too long, so "
+      "the result may be wrong even if it is in bounds; %s",
+      pace->stable_dt, pace->overstep, cure);
+}
+
+static const char *many_rejections(wr_pool *pool, const wr_simulation *simulation) {
+  enum { FEW = 30, ONE_IN = 20 }; /* a hard start may take two dozen */
+  const wr_pace *pace = &simulation->pace;
+  if (pace->rejected <= FEW || ONE_IN * pace->rejected <= pace->steps) return NULL;
+  return wr_format(pool,
+                   "%lld steps were rejected, and %lld taken, so the bounds and not stability were "
+                   "setting the step; lower %s, and check any source and the wave speed",
+                   (long long)pace->rejected, (long long)pace->steps,
+                   simulation->script.dt > 0 ? "time.dt" : "time.cfl");
+}
+
 static const check case_checks[] = {unresolved_coordinates, NULL};
-static const check run_checks[] = {unresolved_time, NULL};
+static const check run_checks[] = {unresolved_time, unstable_step, many_rejections, NULL};
 
 static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
   wr_pool pool = {0};

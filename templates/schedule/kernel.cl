@@ -6,17 +6,14 @@ void @${kernel.name}(
     global vreal *buffer${buffer},
 % end
 % for _, field in ipairs(buffers(kernel)) do
-    ${kernel.written[field.name] and "" or "const"} global ${field.type} *all_${field.name},
+%   local shared = field.place == "table" or field.place == "batch"
+    ${kernel.written[field.name] and "" or "const"} global ${field.type} *${shared and "" or "all_"}${field.name},
 % end
     int first_node, int first_slot, int first_report, int blocks, int stage_number) {
   COUNT_LAUNCH;
   const stage_info stage = read_stage(stage_number, clock, tally);
 % for _, field in ipairs(kernel.fields) do if field.register then
-  ${kernel.written[field.name] and "" or "const"} global vreal *all_${field.name} =
-%   for buffer = 0, registers - 2 do
-      stage.${field.register} == ${buffer} ? buffer${buffer} :
-%   end
-      buffer${registers - 1};
+  ${kernel.written[field.name] and "" or "const"} global vreal *all_${field.name} = BUFFER(stage.${field.register});
 % end end
 % for _, field in ipairs(kernel.fields) do if field.place == "private" or field.place == "local" then
   ${field.place} ${field.type} ${field.name}[${field.width or 1}];
@@ -25,7 +22,6 @@ void @${kernel.name}(
 %   end
 % end end
   const work_report empty_report = {0};
-% local reporting = kernel.written.report
-% if not reporting then
+% if not kernel.written.report then
   private work_report report[1];
 % end

@@ -1,25 +1,27 @@
 % -- Runs the passes of `kernel` on the block `at`.
+// This block's part of each field.
 % for _, field in ipairs(kernel.fields) do
 %   local name, qualifier = field.name, kernel.written[field.name] and "" or "const"
 %   if field.place == "node" then
 ${qualifier} global vreal *${name} = all_${name} + ((size_t)first_node + at.block * @NODES) * ${field.width};
+%   elseif field.place == "cell" and field.type == "vreal" and field.width > 1 then
+${qualifier} global vreal *${name} = all_${name} + (size_t)at.block * ${field.width};
 %   elseif field.place == "cell" then
-${qualifier} global ${field.type} *${name} = all_${name} + (size_t)at.block * ${field.type == "vreal" and field.width or 1};
+${qualifier} global ${field.type} *${name} = all_${name} + at.block;
 %   elseif field.place == "face" then
 ${qualifier} global ${field.type} *${name} = all_${name} + (size_t)at.block * @FACES;
 %   elseif field.place == "group" then
 ${qualifier} global ${field.type} *${name} = all_${name} + get_group_id(0) * ${field.width};
-%   elseif field.place == "batch" or field.place == "table" then
-${qualifier} global ${field.type} *${name} = all_${name};
 %   end
 % end
 
+// The stage.
 % for _, pass in ipairs(kernel.passes) do
 %   local names = tables.map(pass.arguments, function(given) return (given.whole and "all_" or "") .. given.field.name end)
 %   if pass.when then
-if (stage.${pass.when}) @${pass.name}(stage, at, ${table.concat(names, ", ")});
+if (stage.${pass.when}) @${pass.name}(stage, at, ${names});
 %   else
-@${pass.name}(stage, at, ${table.concat(names, ", ")});
+@${pass.name}(stage, at, ${names});
 %   end
 %   if gpu and not kernel.cell_per_item then
 barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);

@@ -26,6 +26,13 @@ INLINE int buffer_of(int reg, const global wr_tally *tally) {
   return reg < 2 ? reg ^ tally->parity : reg;
 }
 
+// One of a kernel's arguments buffer0, buffer1, ...
+#define BUFFER(number) ( \
+% for buffer = 0, registers - 2 do
+  (number) == ${buffer} ? buffer${buffer} : \
+% end
+  buffer${registers - 1})
+
 INLINE stage_info read_stage(int number, const global wr_clock *clock, const global wr_tally *tally) {
   const stage_row row = stage_rows[number];
   stage_info stage;
