@@ -3,18 +3,10 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "mesh/gmsh_cells.h"
+#include "mesh/gmsh_periods.h"
 
 enum { MOST_LABELS = INT16_MAX };
-
-bool wr_import_side(const wr_import *import, const wr_msh_element *element, wr_side *side) {
-  const wr_msh_type *type = &import->type[element->type];
-  if (type->dimension != import->mesh->dimension - 1) return false;
-  const int vertices = type->shape ? type->shape->vertices : 1;
-  const int64_t *tags = WR_ITEMS(import->msh.connectivity, int64_t) + element->first_node;
-  int32_t vertex[WR_MAX_FACE_VERTICES] = {0};
-  for (int k = 0; k < vertices; k++) vertex[k] = (int32_t)wr_msh_find_node(&import->msh, tags[k]);
-  return wr_find_side(&import->index, vertex, vertices, side);
-}
 
 /* Arrays that grow by doubling, in the mesh's pool. */
 static void *with_room(wr_mesh *mesh, void *array, int count, size_t size) {
@@ -77,21 +69,21 @@ static weir_status label_faces(wr_import *import) {
   return WEIR_OK;
 }
 
-static weir_status assemble(wr_import *import) {
+static weir_status assemble(wr_import *import, const wr_gmsh *request) {
   for (int number = 0; number < 256; number++) import->type[number] = wr_msh_type_of(number);
   WR_TRY(wr_import_cells(import));
   WR_TRY(wr_connect(&import->pool, import->mesh, &import->index));
   WR_TRY(label_faces(import));
-  return wr_import_periods(import);
+  return wr_import_periods(import, request->pairs, request->pair, request->place);
 }
 
 weir_status wr_gmsh_decode(const wr_gmsh *request, const char *bytes, size_t length,
                            wr_mesh *mesh) {
   *mesh = (wr_mesh){0};
   mesh->origin = wr_format(&mesh->pool, "%s", request->path);
-  wr_import import = {.request = request, .mesh = mesh};
+  wr_import import = {.mesh = mesh};
   weir_status status = wr_msh_parse(&import.msh, request->path, bytes, length);
-  if (status == WEIR_OK) status = assemble(&import);
+  if (status == WEIR_OK) status = assemble(&import, request);
   wr_msh_free(&import.msh);
   wr_pool_free(&import.pool);
   return status;

@@ -1,3 +1,5 @@
+#include "mesh/gmsh_cells.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -5,7 +7,6 @@
 #include "base/hash.h"
 #include "element/numbering.h"
 #include "mesh/geometry.h"
-#include "mesh/gmsh.h"
 
 /* Turns the nodes of one of Gmsh's types into the lattice of the shape's cells in the mesh. */
 typedef struct converter {

@@ -1,9 +1,9 @@
-/* The three ways in which a Gmsh mesh can be periodic. */
+#include "mesh/gmsh_periods.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "mesh/gmsh.h"
 #include "mesh/periodic.h"
 
 static wr_sides take_sides(wr_import *import, const char *name, wr_text *list) {
@@ -35,7 +35,7 @@ static wr_sides sides_of_group(wr_import *import, const char *name) {
   return take_sides(import, wr_format(&import->pool, "'%s'", name), &list);
 }
 
-static weir_status join_named(wr_import *import, const char *const *pair) {
+static weir_status join_named(wr_import *import, const char *const *pair, const char *place) {
   const wr_mesh *mesh = import->mesh;
   for (int k = 0; k < 2; k++) {
     const char *known = "";
@@ -46,12 +46,12 @@ static weir_status join_named(wr_import *import, const char *const *pair) {
                         wr_show_group(&mesh->group[g]).text);
     }
     if (!found)
-      return WR_BAD_INPUT("%s: 'periodic' names '%s', but the groups of faces in %s are: %s",
-                          import->request->place, pair[k], mesh->origin, *known ? known : "none");
+      return WR_BAD_INPUT("%s: 'periodic' names '%s', but the groups of faces in %s are: %s", place,
+                          pair[k], mesh->origin, *known ? known : "none");
   }
   return wr_join_periodic(&import->index, sides_of_group(import, pair[0]),
                           sides_of_group(import, pair[1]), NULL,
-                          wr_format(&import->pool, "%s: %s", import->request->place, mesh->origin));
+                          wr_format(&import->pool, "%s: %s", place, mesh->origin));
 }
 
 /* PyFR's convention: periodic_0_l goes with periodic_0_r, and likewise with hyphens. */
@@ -143,12 +143,12 @@ static weir_status join_period(wr_import *import, const wr_msh_period *period) {
                           import->mesh->origin);
 }
 
-weir_status wr_import_periods(wr_import *import) {
+weir_status wr_import_periods(wr_import *import, int pairs, const char *(*pair)[2],
+                              const char *place) {
   const wr_msh *msh = &import->msh;
   for (int64_t i = 0; i < WR_COUNT(msh->periods, wr_msh_period); i++)
     WR_TRY(join_period(import, WR_ITEMS(msh->periods, wr_msh_period) + i));
-  for (int p = 0; p < import->request->pairs; p++)
-    WR_TRY(join_named(import, import->request->pair[p]));
+  for (int p = 0; p < pairs; p++) WR_TRY(join_named(import, pair[p], place));
   for (int g = 0; g < import->mesh->groups; g++)
     WR_TRY(join_by_suffix(import, import->mesh->group[g].name));
   return WEIR_OK;

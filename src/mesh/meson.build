@@ -6,6 +6,7 @@ library_sources += files(
   'gmsh.c',
   'gmsh_cells.c',
   'gmsh_periods.c',
+  'import.c',
   'mesh.c',
   'msh.c',
   'partition.c',
