@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,14 +42,19 @@ void wr_text_free(wr_text *text) {
   *text = (wr_text){0};
 }
 
-wr_phrase wr_show_point(const double *x, int dimension) {
+wr_phrase wr_show_point_to(const double *x, int dimension, double resolution) {
   wr_phrase phrase = {{0}};
   for (int d = 0; d < dimension; d++) {
+    const double needed = floor(log10(fabs(x[d]))) + 1 + fmax(5, ceil(-log10(resolution)));
     const size_t used = strlen(phrase.text);
-    snprintf(phrase.text + used, sizeof phrase.text - used, "%s%c=%.6g", d ? ", " : "", 'x' + d,
-             x[d]);
+    snprintf(phrase.text + used, sizeof phrase.text - used, "%s%c=%.*g", d ? ", " : "", 'x' + d,
+             (int)fmin(fmax(needed, 6), DBL_DIG), x[d]);
   }
   return phrase;
+}
+
+wr_phrase wr_show_point(const double *x, int dimension) {
+  return wr_show_point_to(x, dimension, 1);
 }
 
 wr_phrase wr_show_bytes(double bytes) {

@@ -19,11 +19,15 @@ void wr_text_free(wr_text *text);
 
 /* A short phrase, returned by value so that it can stand in an argument list. */
 typedef struct wr_phrase {
-  char text[96];
+  char text[160];
 } wr_phrase;
 
-wr_phrase wr_show_point(const double *x, int dimension); /* "x=0.5, y=1" */
-wr_phrase wr_show_bytes(double bytes);                   /* "1.5 GiB" */
+/* "x=0.5, y=6640000.25": to six digits or five decimals, whichever is finer, and 15 digits at most.
+ */
+wr_phrase wr_show_point(const double *x, int dimension);
+/* The same, with more decimals if it takes them to tell apart points `resolution` apart. */
+wr_phrase wr_show_point_to(const double *x, int dimension, double resolution);
+wr_phrase wr_show_bytes(double bytes); /* "1.5 GiB" */
 /* The shortest decimal that reads back as `value`, in single precision if `single`. */
 wr_phrase wr_show_exactly(double value, bool single);
 

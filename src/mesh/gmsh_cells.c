@@ -202,6 +202,10 @@ static bool *choose_cells(wr_import *import) {
   return chosen;
 }
 
+/* Noise in the unused coordinates, as a share of the mesh's size. It covers files that were written
+ * in single precision or with six digits. */
+static const double FLAT = 1e-5;
+
 static weir_status check_flat(const wr_import *import, double extent[2][3]) {
   const int dimension = import->mesh->dimension;
   double size = 0;
@@ -209,9 +213,10 @@ static weir_status check_flat(const wr_import *import, double extent[2][3]) {
   if (!(size < 1e100))
     return WR_BAD_INPUT("%s: its coordinates span %g; scale the mesh down", import->msh.path, size);
   for (int d = dimension; d < 3; d++) {
-    if (extent[1][d] - extent[0][d] <= 1e-9 * size + 1e-14 * fabs(extent[0][d])) continue;
+    if (extent[1][d] - extent[0][d] <= FLAT * size + 1e-14 * fabs(extent[0][d])) continue;
     return WR_BAD_INPUT(
-        "%s: %s (%c runs from %g to %g). If that is only the boundary, put the %s in a Physical "
+        "%s: %s (%c runs from %.12g to %.12g). If that is only the boundary, put the %s in a "
+        "Physical "
         "group too and mesh with gmsh -%d. A %dD mesh must lie %s",
         import->msh.path,
         dimension == 1 ? "it holds only lines, off the x axis" : "it is a surface in 3D", 'x' + d,

@@ -1,6 +1,7 @@
 #include "mesh/mesh.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -78,13 +79,26 @@ void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]) {
   }
 }
 
+wr_phrase wr_show_point_in(const wr_cells *cells, int cell, const double *x) {
+  const int dimension = cells->shape->dimension;
+  double shortest = HUGE_VAL; /* of the distances between vertices */
+  for (int v = 1; v < cells->shape->vertices; v++)
+    for (int w = 0; w < v; w++) {
+      const double *a = wr_cell_vertex(cells, cell, v), *b = wr_cell_vertex(cells, cell, w);
+      double apart = 0;
+      for (int d = 0; d < dimension; d++) apart = fmax(apart, fabs(a[d] - b[d]));
+      if (apart > 0) shortest = fmin(shortest, apart);
+    }
+  return wr_show_point_to(x, dimension, shortest / 100);
+}
+
 wr_phrase wr_show_cell(const wr_cells *cells, int cell) {
   double centre[3];
   wr_cell_centre(cells, cell, centre);
   wr_phrase phrase;
-  snprintf(phrase.text, sizeof phrase.text, "cell %" PRId64 " (%.13s near %.48s)",
+  snprintf(phrase.text, sizeof phrase.text, "cell %" PRId64 " (%.13s near %.100s)",
            cells->tag ? cells->tag[cell] : cell, cells->shape->noun,
-           wr_show_point(centre, cells->shape->dimension).text);
+           wr_show_point_in(cells, cell, centre).text);
   return phrase;
 }
 

@@ -85,6 +85,8 @@ wr_link *wr_seam_link(const wr_mesh *mesh, int seam);
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);
 void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]); /* of its vertices */
 wr_phrase wr_show_cell(const wr_cells *cells, int cell); /* "cell 7 (triangle near x=1, y=2)" */
+/* A point in or near a cell, with enough digits to tell that cell from its neighbours. */
+wr_phrase wr_show_point_in(const wr_cells *cells, int cell, const double *x);
 wr_phrase wr_show_group(const wr_group *group);
 
 /* Gives each face its condition: that of a group it is in (conditions[group], or WR_NONE); else
