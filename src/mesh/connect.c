@@ -35,6 +35,14 @@ wr_link *wr_side_link(const wr_mesh *mesh, wr_side side) {
   return &cells->link[(int64_t)side.cell * cells->shape->faces + side.face];
 }
 
+bool wr_next_side(const wr_mesh *mesh, wr_side *side) {
+  if (side->cell != WR_NONE && ++side->face < mesh->cells[side->shape].shape->faces) return true;
+  side->face = 0;
+  for (side->cell++; side->shape < WR_SHAPES; side->shape++, side->cell = 0)
+    if (side->cell < mesh->cells[side->shape].count) return true;
+  return false;
+}
+
 void wr_join(const wr_face_index *index, wr_side a, wr_side b, const int32_t *image,
              bool periodic) {
   wr_link *from_a = wr_side_link(index->mesh, a), *from_b = wr_side_link(index->mesh, b);
@@ -69,7 +77,7 @@ static void file_faces(wr_face_index *index, bool counting) {
   }
 }
 
-static wr_phrase show_side(const wr_mesh *mesh, wr_side side) {
+wr_phrase wr_show_side(const wr_mesh *mesh, wr_side side) {
   return wr_show_cell(&mesh->cells[side.shape], side.cell);
 }
 
@@ -90,10 +98,10 @@ weir_status wr_connect(wr_pool *pool, wr_mesh *mesh, wr_face_index *index) {
       if (compare_entries(&entry[i], &entry[i + 1]) != 0) continue;
       if (i + 2 < count && compare_entries(&entry[i], &entry[i + 2]) == 0)
         return WR_BAD_INPUT("%s: one face is shared by three cells: %s, %s and %s; look for "
-                            "regions that overlap or are meshed twice",
-                            mesh->origin, show_side(mesh, entry[i].side).text,
-                            show_side(mesh, entry[i + 1].side).text,
-                            show_side(mesh, entry[i + 2].side).text);
+                            "duplicate cells, and regions that overlap or are meshed twice",
+                            mesh->origin, wr_show_side(mesh, entry[i].side).text,
+                            wr_show_side(mesh, entry[i + 1].side).text,
+                            wr_show_side(mesh, entry[i + 2].side).text);
       int32_t vertex[WR_MAX_FACE_VERTICES];
       wr_side_vertices(index, entry[i].side, vertex);
       wr_join(index, entry[i].side, entry[i + 1].side, vertex, false);

@@ -4,12 +4,6 @@
 
 #include "mesh/mesh.h"
 
-/* One face of one cell. */
-typedef struct wr_side {
-  int32_t cell;
-  uint8_t shape, face;
-} wr_side;
-
 /* Every face of a mesh, filed under its least vertex. */
 typedef struct wr_face_index {
   wr_mesh *mesh;
@@ -27,6 +21,11 @@ bool wr_find_side(const wr_face_index *index, const int32_t *vertex, int vertice
 /* The mesh's numbers of a face's vertices. Returns how many there are. */
 int wr_side_vertices(const wr_face_index *index, wr_side side, int32_t *vertex);
 wr_link *wr_side_link(const wr_mesh *mesh, wr_side side);
+wr_phrase wr_show_side(const wr_mesh *mesh, wr_side side); /* names its cell */
+
+/* Steps through every face of every cell, from WR_BEFORE_SIDES. False after the last. */
+#define WR_BEFORE_SIDES ((wr_side){.cell = WR_NONE})
+bool wr_next_side(const wr_mesh *mesh, wr_side *side);
 
 /* Makes two faces neighbours. `image` holds the vertex of `b` that meets each vertex of `a`. */
 void wr_join(const wr_face_index *index, wr_side a, wr_side b, const int32_t *image, bool periodic);

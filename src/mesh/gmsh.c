@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "mesh/conformity.h"
 #include "mesh/gmsh_cells.h"
 #include "mesh/gmsh_periods.h"
 
@@ -73,13 +74,14 @@ static weir_status assemble(wr_import *import, const wr_gmsh *request) {
   for (int number = 0; number < 256; number++) import->type[number] = wr_msh_type_of(number);
   WR_TRY(wr_import_cells(import));
   WR_TRY(wr_connect(&import->pool, import->mesh, &import->index));
+  WR_TRY(wr_check_folds(import->mesh));
   WR_TRY(label_faces(import));
   return wr_import_periods(import, request->pairs, request->pair, request->place);
 }
 
 weir_status wr_gmsh_decode(const wr_gmsh *request, const char *bytes, size_t length,
                            wr_mesh *mesh) {
-  *mesh = (wr_mesh){0};
+  *mesh = (wr_mesh){.imported = true};
   mesh->origin = wr_format(&mesh->pool, "%s", request->path);
   wr_import import = {.mesh = mesh};
   weir_status status = wr_msh_parse(&import.msh, request->path, bytes, length);

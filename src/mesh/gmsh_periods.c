@@ -49,8 +49,9 @@ static weir_status join_named(wr_import *import, const char *const *pair, const 
       return WR_BAD_INPUT("%s: 'periodic' names '%s', but the groups of faces in %s are: %s", place,
                           pair[k], mesh->origin, *known ? known : "none");
   }
-  return wr_join_periodic(&import->index, sides_of_group(import, pair[0]),
-                          sides_of_group(import, pair[1]), NULL,
+  const wr_period period = {.source = sides_of_group(import, pair[0]),
+                            .image = sides_of_group(import, pair[1])};
+  return wr_join_periodic(&import->index, period,
                           wr_format(&import->pool, "%s: %s", place, mesh->origin));
 }
 
@@ -66,7 +67,8 @@ static weir_status join_by_suffix(wr_import *import, const char *name) {
   bool open = false;
   for (int64_t i = 0; i < source.count; i++)
     open = open || wr_side_link(import->mesh, source.side[i])->cell == WR_NONE;
-  return open ? wr_join_periodic(&import->index, source, image, NULL, import->mesh->origin)
+  return open ? wr_join_periodic(&import->index, (wr_period){.source = source, .image = image},
+                                 import->mesh->origin)
               : WEIR_OK;
 }
 
@@ -139,8 +141,8 @@ static weir_status join_period(wr_import *import, const wr_msh_period *period) {
     for (int b = 0; b < dimension; b++) motion.turn[a][b] = period->affine[a][b];
     motion.shift[a] = period->affine[a][3];
   }
-  return wr_join_periodic(&import->index, source, image, period->has_affine ? &motion : NULL,
-                          import->mesh->origin);
+  const wr_period sides = {source, image, period->has_affine ? &motion : NULL, .tentative = true};
+  return wr_join_periodic(&import->index, sides, import->mesh->origin);
 }
 
 weir_status wr_import_periods(wr_import *import, int pairs, const char *(*pair)[2],

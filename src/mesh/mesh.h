@@ -22,6 +22,12 @@ typedef struct wr_link {
   int16_t rotation;  /* which turns the neighbour's vectors into this cell's, or WR_NONE */
 } wr_link;
 
+/* One face of one cell. */
+typedef struct wr_side {
+  int32_t cell;
+  uint8_t shape, face;
+} wr_side;
+
 /* All the cells of one shape. */
 typedef struct wr_cells {
   const wr_shape *shape;
@@ -55,6 +61,12 @@ typedef struct wr_seam {
   int64_t key;
 } wr_seam;
 
+/* Two faces that a mesh file calls periodic, by a map that takes one's cell onto the other's. */
+typedef struct wr_false_period {
+  wr_side side[2];
+  const char *refusal;
+} wr_false_period;
+
 typedef struct wr_mesh {
   wr_pool pool;
   const char *origin; /* what messages call it */
@@ -64,6 +76,10 @@ typedef struct wr_mesh {
   wr_group *group;
   wr_label *label;
   double (*rotation)[3][3];
+  bool imported; /* from a file, so it may have flaws that a box cannot */
+  /* These are left unjoined. Gmsh's Periodic also serves just to mesh two walls alike. */
+  int false_periods;
+  wr_false_period *false_period;
   /* Only a rank's piece has these. It has no groups or vertices, and knows every shape of the
    * whole, even one of which it has no cells. */
   wr_team *team; /* borrowed */
@@ -90,7 +106,9 @@ wr_phrase wr_show_point_in(const wr_cells *cells, int cell, const double *x);
 wr_phrase wr_show_group(const wr_group *group);
 
 /* Gives each face its condition: that of a group it is in (conditions[group], or WR_NONE); else
- * none if it has a neighbour; else `fallback`. Errors start with `place`. */
+ * none if it has a neighbour; else `fallback`. Errors in the conditions start with
+ * `place`. It also refuses an imported mesh with a flaw that only the conditions tell from a thin
+ * wall: a seam, a gap, an overlap, or a face that its two cells shape differently. */
 weir_status wr_mesh_assign_conditions(wr_mesh *mesh, const int *conditions, int fallback,
                                       const char *place);
 

@@ -15,9 +15,15 @@ typedef struct wr_sides {
   wr_side *side;
 } wr_sides;
 
-/* Joins each face of `source` to the face of `image` that the motion takes it to. If `motion` is
- * NULL, it is worked out from the two sides' shapes. Errors start with `place`. */
-weir_status wr_join_periodic(const wr_face_index *index, wr_sides source, wr_sides image,
-                             const wr_motion *motion, const char *place);
+typedef struct wr_period {
+  wr_sides source, image;
+  const wr_motion *motion; /* or NULL, to work it out from the two sides' shapes */
+  bool tentative; /* if only the normals disagree, list the faces in the mesh's `false_period` */
+} wr_period;
+
+/* Joins each face of the source to the face of the image that the motion takes it to. The motion
+ * must take outward normals to inward ones. Sides that are already joined to each other stay as
+ * they are. Errors start with `place`. */
+weir_status wr_join_periodic(const wr_face_index *index, wr_period period, const char *place);
 
 #endif

@@ -1,4 +1,5 @@
-/* The libFuzzer target for the Gmsh reader. Any input must give a mesh or a refusal. */
+/* The libFuzzer target for the Gmsh reader and the mesh checks. Any input must give a mesh or a
+ * refusal. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,7 +14,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   wr_text bytes = {0};
   wr_text_append(&bytes, data, size);
   wr_mesh mesh;
-  const weir_status status = wr_gmsh_decode(&request, bytes.data, size, &mesh);
+  weir_status status = wr_gmsh_decode(&request, bytes.data, size, &mesh);
+  if (status == WEIR_OK) {
+    int *conditions = WR_NEW(&mesh.pool, int, mesh.groups);
+    for (int g = 0; g < mesh.groups; g++) conditions[g] = size % 3 == 0 ? 0 : WR_NONE;
+    status = wr_mesh_assign_conditions(&mesh, conditions, 0, request.place);
+  }
   if (status == WEIR_OK ? !wr_mesh_cell_count(&mesh)
                         : status != WEIR_BAD_INPUT || strncmp(wr_message(), "fuzz.", 5) != 0)
     abort();
