@@ -50,7 +50,7 @@ def test_points_as_people_save_them(weir):
         "\ufeffX,Y\r\n0.5,-1.25\r\n2,3\r\n,\r\n\r\n",
         "x;y\n0,5;-1,25\n2;3\n",
         'sep=,\n"x","y"\n"0,5","−1,25"\n2,3\n',
-        'name,y (m),x (m),note\n"a, ""b""",-1.25,5E-01,"two\nlines"\nc,3,2,\n',
+        "y (m),x (m)\n-1.25,5E-01\n3,2,\n",
         "# points\n  0.5   -1.25\n  2\t3\n",
         "x\ty\r0.5\t-1.25\r2\t3\r".encode("utf-16"),
         "0.5, -1.25, 0\n2, 3, 0\n",

@@ -4,18 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "mesh/geometry.h"
-
-/* A cell lies in the hull of its map's Bernstein coefficients. */
-static const double *map_of(wr_probe *probe, int shape, int cell) {
-  const wr_cells *cells = &probe->solution->mesh->cells[shape];
-  const int dimension = cells->shape->dimension;
-  for (int d = 0; d < dimension && probe->by_shape[shape].mapped != cell; d++)
-    wr_map_apply(&probe->by_shape[shape].map.from_nodes, wr_cell_vertex(cells, cell, 0) + d,
-                 dimension, probe->by_shape[shape].x + d * cells->nodes);
-  probe->by_shape[shape].mapped = cell;
-  return probe->by_shape[shape].x;
-}
+#include "mesh/vector.h"
+#include "mesh/wall.h"
 
 static void build_tree(wr_probe *probe) {
   const wr_mesh *mesh = probe->solution->mesh;
@@ -24,7 +14,8 @@ static void build_tree(wr_probe *probe) {
   for (int64_t node = 2 * probe->leaves - 1; node > 0; node--) {
     const int64_t leaf = node - probe->leaves;
     const wr_placed *placed = leaf >= 0 && leaf < probe->cells ? &probe->sorted[leaf] : NULL;
-    const double *x = placed ? map_of(probe, placed->shape, placed->cell) : NULL;
+    const double *x =
+        placed ? wr_control_points(&probe->by_shape[placed->shape].inverter, placed->cell) : NULL;
     const int count = placed ? mesh->cells[placed->shape].nodes : 0;
     for (int d = 0; d < mesh->dimension; d++) {
       double low = HUGE_VAL, high = -HUGE_VAL;
@@ -42,18 +33,16 @@ void wr_probe_init(wr_probe *probe, const wr_solution *solution) {
   const wr_mesh *mesh = solution->mesh;
   *probe = (wr_probe){.solution = solution, .cells = wr_mesh_cell_count(mesh)};
   wr_pool *pool = &probe->pool;
+  wr_cycles_init(&probe->cycles);
   wr_placed *next = probe->sorted = WR_NEW(pool, wr_placed, probe->cells);
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_cells *cells = &mesh->cells[s];
     if (!cells->count) continue;
-    const wr_basis basis =
-        wr_basis_new(pool, wr_equispaced(pool, cells->shape, cells->order), cells->order);
-    probe->by_shape[s].map = wr_bernstein_new(pool, &basis);
+    probe->by_shape[s].inverter = wr_inverter_new(pool, cells);
     probe->by_shape[s].basis = wr_bernstein_new(pool, &solution->element[s]->basis);
-    probe->by_shape[s].x = WR_NEW(pool, double, 3 * cells->nodes);
     probe->by_shape[s].u =
         WR_NEW(pool, double, solution->element[s]->nodes * solution->model->variables);
-    probe->by_shape[s].mapped = probe->by_shape[s].expanded = WR_NONE;
+    probe->by_shape[s].expanded = WR_NONE;
     for (int cell = 0; cell < cells->count; cell++) *next++ = (wr_placed){.cell = cell, .shape = s};
   }
   wr_sort_along_curve(mesh, probe->sorted, probe->cells);
@@ -67,7 +56,6 @@ void wr_probe_free(wr_probe *probe) {
 
 void wr_probe_refresh(wr_probe *probe) {
   for (int s = 0; s < WR_SHAPES; s++) probe->by_shape[s].expanded = WR_NONE;
-  probe->last = 0; /* so that a point on a face always finds the same cell */
 }
 
 static bool is_near(const wr_probe *probe, int64_t node, const double *x, double reach) {
@@ -83,40 +71,9 @@ static bool is_near(const wr_probe *probe, int64_t node, const double *x, double
   return gap <= (reach + 1e-10) * size + 8 * DBL_EPSILON * magnitude;
 }
 
-/* Inverts a cell's map, never leaving the cell, where the map may fold. Returns how far the last
- * step wanted to go beyond it, as a share of the cell. */
 static double invert(wr_probe *probe, int64_t leaf, const double *x, wr_spot *spot) {
   *spot = (wr_spot){.shape = probe->sorted[leaf].shape, .cell = probe->sorted[leaf].cell};
-  wr_bernstein *map = &probe->by_shape[spot->shape].map;
-  const double *corner = map_of(probe, spot->shape, spot->cell);
-  const int dimension = map->shape->dimension;
-  const bool affine = map->order == 1 && map->shape->factors == 1;
-  for (int d = 0; d < dimension; d++) spot->xi[d] = -0.4;
-  double out = 0, noise = 1e-10, length = 0;
-  for (int turn = 0; turn < 25; turn++) {
-    double jacobian[3][3] = {{0}}, adjugate[3][3], miss[3] = {0}, before[3], moved = 0;
-    wr_bernstein_at(map, spot->xi, true);
-    for (int d = 0; d < dimension; d++) {
-      const double *c = corner + d * map->count;
-      miss[d] = x[d] - c[0] - wr_bernstein_sum(map, map->value, c, 0);
-      for (int r = 0; r < dimension; r++)
-        jacobian[d][r] = wr_bernstein_sum(map, map->slope + r * map->count, c, 0);
-    }
-    const double inverse = 1 / wr_adjugate(dimension, jacobian, adjugate);
-    memcpy(before, spot->xi, sizeof before);
-    noise = 1e-10;
-    for (int r = 0; r < dimension; r++)
-      for (int d = 0; d < dimension; d++) {
-        spot->xi[r] += adjugate[r][d] * inverse * miss[d];
-        noise += 8 * DBL_EPSILON * fabs(adjugate[r][d] * inverse * x[d]);
-      }
-    if (!isfinite(spot->xi[0] + spot->xi[1] + spot->xi[2])) return HUGE_VAL;
-    out = wr_confine(map->shape, spot->xi);
-    for (int r = 0; r < dimension; r++) moved += fabs(spot->xi[r] - before[r]);
-    length = affine ? 0 : moved;
-    if (length <= 1e-8 + 1e-3 * out) break;
-  }
-  return length > 1e-3 + out ? HUGE_VAL : out <= noise ? 0 : out / 2;
+  return wr_invert(&probe->by_shape[spot->shape].inverter, spot->cell, x, spot->xi);
 }
 
 static double search(wr_probe *probe, const double *x, double reach, wr_spot *spot) {
@@ -161,41 +118,216 @@ void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q) {
     q[v] = wr_bernstein_sum(basis, basis->value, u + v * basis->count, 1);
 }
 
-bool wr_probe_fields(wr_probe *probe, const double *x, double *fields) {
-  const wr_model *model = probe->solution->model;
-  wr_spot spot = {0};
+static void read_fields(wr_probe *probe, const wr_spot *spot, double *fields) {
   double q[WR_MAX_VARIABLES];
-  if (wr_probe_find(probe, x, 0, &spot) > 0) {
-    for (int f = 0; f < model->fields; f++) fields[f] = NAN;
-    return false;
+  wr_probe_read(probe, spot, q);
+  wr_program_run(&probe->solution->model->to_fields, 1, q, fields);
+}
+
+/* Finds the first cell along the curve that holds x, whichever held the last point. */
+static bool find_first(wr_probe *probe, const double *x, wr_spot *spot) {
+  if (!isfinite(x[0])) return false;
+  if (is_near(probe, probe->leaves + probe->last, x, 0) &&
+      invert(probe, probe->last, x, spot) == 0 &&
+      wr_is_well_inside(wr_shape_of((wr_shape_id)spot->shape), spot->xi))
+    return true;
+  return search(probe, x, 0, spot) == 0;
+}
+
+/* Of the cells that hold a point, or are as near to it, the one with the greatest claim wins on any
+ * number of ranks. That is the first along the curve. */
+static double claim_of(const wr_probe *probe, int64_t leaf) {
+  return -(double)probe->sorted[leaf].key;
+}
+
+/* The point of the mesh that is nearest to one outside it. */
+typedef struct foot {
+  double distance; /* infinite if there is none within reach */
+  int64_t leaf;
+  int face;
+  wr_spot spot;
+} foot;
+
+static double distance_to_box(const wr_probe *probe, int64_t node, const double *x, double *size) {
+  double gap[3] = {0};
+  for (int d = 0; d < probe->solution->mesh->dimension; d++)
+    gap[d] = fmax(fmax(probe->box[node][0][d] - x[d], x[d] - probe->box[node][1][d]), 0);
+  *size = wr_distance(probe->box[node][0], probe->box[node][1]);
+  return wr_length(gap);
+}
+
+/* Several faces share a foot that is on an edge, and some are inside the mesh. The wall is the one
+ * that looks most nearly at x, so the others are counted as a little further away. */
+static double handicap(wr_probe *probe, const foot *trial, const double *x) {
+  const wr_spot *spot = &trial->spot;
+  wr_inverter *inverter = &probe->by_shape[spot->shape].inverter;
+  const wr_outline outline =
+      wr_outline_of(inverter->cells, spot->cell, &probe->cycles.of[spot->shape][trial->face]);
+  double at[3];
+  wr_map_point(inverter, spot->cell, spot->xi, at);
+  return 0.01 * fmax(trial->distance - wr_height(x, at, outline.normal), 0);
+}
+
+/* Improves `best` from the cells under a node that are within `radius`, plus `share` of their own
+ * size. */
+static void approach(wr_probe *probe, int64_t node, const double *x, double radius, double share,
+                     foot *best) {
+  double size = 0;
+  const double gap = distance_to_box(probe, node, x, &size), reach = radius + share * size;
+  if (!isfinite(gap) || gap > fmin(reach, best->distance + 1e-10 * size + wr_round_off(x))) return;
+  if (node < probe->leaves) {
+    const bool second_first =
+        distance_to_box(probe, 2 * node + 1, x, &size) < distance_to_box(probe, 2 * node, x, &size);
+    approach(probe, 2 * node + second_first, x, radius, share, best);
+    approach(probe, 2 * node + !second_first, x, radius, share, best);
+    return;
   }
-  wr_probe_read(probe, &spot, q);
-  wr_program_run(&model->to_fields, 1, q, fields);
-  return true;
+  const wr_placed *placed = &probe->sorted[node - probe->leaves];
+  wr_inverter *inverter = &probe->by_shape[placed->shape].inverter;
+  foot trial = {.leaf = node - probe->leaves,
+                .spot = {.shape = placed->shape, .cell = placed->cell}};
+  for (; trial.face < inverter->cells->shape->faces; trial.face++) {
+    const wr_cycle *face = &probe->cycles.of[placed->shape][trial.face];
+    trial.distance = wr_nearest_on_face(inverter, placed->cell, face, x, trial.spot.xi);
+    if (!(trial.distance <= fmin(reach, best->distance))) continue;
+    trial.distance += handicap(probe, &trial, x);
+    if (trial.distance < best->distance ||
+        (trial.distance == best->distance && trial.leaf < best->leaf))
+      *best = trial;
+  }
+}
+
+/* Points that are in no cell, and may yet be on a curved wall. Every rank has the same list. */
+typedef struct strays {
+  wr_pool pool;
+  int count;
+  double (*x)[3];
+  double *distance; /* [point]: to the mesh */
+  double *fields;   /* [point][field]: at the nearest point of the mesh */
+  wr_wall *wall;    /* [point]: the face there */
+} strays;
+
+/* `distance` gets the least on any rank, and `claim` is minus infinity where another's is less. */
+static void find_feet(wr_probe *probe, int count, double (*x)[3], const double *radius,
+                      double share, foot *feet, double *distance, double *claim) {
+  for (int i = 0; i < count; i++) {
+    feet[i] = (foot){.distance = HUGE_VAL};
+    if (isfinite(wr_length(x[i]))) approach(probe, 1, x[i], radius[i], share, &feet[i]);
+    distance[i] = -feet[i].distance;
+  }
+  wr_team_max(probe->solution->mesh->team, distance, count);
+  for (int i = 0; i < count; i++) {
+    distance[i] = -distance[i];
+    const bool nearest = isfinite(distance[i]) && feet[i].distance == distance[i];
+    claim[i] = nearest ? claim_of(probe, feet[i].leaf) : -HUGE_VAL;
+  }
+}
+
+static void find_walls(wr_probe *probe, strays *self) {
+  wr_team *team = probe->solution->mesh->team;
+  const int count = self->count, width = probe->solution->model->fields;
+  foot *feet = WR_NEW(&self->pool, foot, count);
+  double *claim = WR_NEW(&self->pool, double, 2 * count);
+  find_feet(probe, count, self->x, WR_NEW(&self->pool, double, count), WR_MOST_ALLOWANCE, feet,
+            self->distance, claim);
+  for (int i = 0; i < count; i++) {
+    const wr_spot *spot = &feet[i].spot;
+    claim[count + i] = claim[i];
+    if (claim[i] == -HUGE_VAL) continue;
+    read_fields(probe, spot, self->fields + i * width);
+    self->wall[i] = wr_wall_of(&probe->by_shape[spot->shape].inverter, spot->cell,
+                               &probe->cycles.of[spot->shape][feet[i].face]);
+  }
+  wr_team_pick(team, count, claim, width, self->fields);
+  wr_team_pick(team, count, claim + count, sizeof(wr_wall) / sizeof(double), (double *)self->wall);
+}
+
+/* Widens each wall's allowance by what lies beyond one of its edges, where that may matter. */
+static void look_beyond(wr_probe *probe, strays *self, int edge) {
+  wr_team *team = probe->solution->mesh->team;
+  wr_pool *pool = &self->pool;
+  int *stray = WR_NEW(pool, int, self->count), count = 0;
+  double(*x)[3] = wr_alloc(pool, (size_t)self->count, sizeof *x);
+  double *radius = WR_NEW(pool, double, self->count);
+  for (int i = 0; i < self->count; i++) {
+    const wr_wall *wall = &self->wall[i];
+    if (edge >= wall->edges || self->distance[i] <= wall->allowance ||
+        self->distance[i] > WR_MOST_ALLOWANCE * wall->diameter)
+      continue;
+    memcpy(x[count], wall->beyond[edge], sizeof x[0]);
+    radius[count] = wall->diameter;
+    stray[count++] = i;
+  }
+  foot *feet = WR_NEW(pool, foot, count);
+  double *claim = WR_NEW(pool, double, count), *allowance = WR_NEW(pool, double, count);
+  find_feet(probe, count, x, radius, 0, feet, WR_NEW(pool, double, count), claim);
+  for (int k = 0; k < count; k++) {
+    wr_spot spot = feet[k].spot;
+    double nearest[3];
+    if (claim[k] > -HUGE_VAL) {
+      wr_map_point(&probe->by_shape[spot.shape].inverter, spot.cell, spot.xi, nearest);
+      allowance[k] = wr_wall_allowance(&self->wall[stray[k]], edge, nearest);
+    }
+    /* Where the wall rises instead, the continuation is in the mesh, and gives nothing. */
+    if (find_first(probe, x[k], &spot)) claim[k] = HUGE_VAL, allowance[k] = 0;
+  }
+  wr_team_pick(team, count, claim, 1, allowance);
+  for (int k = 0; k < count; k++)
+    self->wall[stray[k]].allowance = fmax(self->wall[stray[k]].allowance, allowance[k]);
+}
+
+/* Gives the points that are not `found` the wall's values if they are on it, and else NaN. */
+static void read_walls(wr_probe *probe, int count, const double *x, double *fields, bool *found) {
+  const int dimension = probe->solution->mesh->dimension, width = probe->solution->model->fields;
+  strays self = {0};
+  for (int i = 0; i < count; i++) self.count += !found[i];
+  if (!self.count) return;
+  self.x = wr_alloc(&self.pool, (size_t)self.count, sizeof *self.x);
+  self.distance = WR_NEW(&self.pool, double, self.count);
+  self.fields = WR_NEW(&self.pool, double, self.count *width);
+  self.wall = WR_NEW(&self.pool, wr_wall, self.count);
+  for (int i = 0, k = 0; i < count; i++)
+    if (!found[i]) memcpy(self.x[k++], x + i * dimension, (size_t)dimension * sizeof *x);
+  find_walls(probe, &self);
+  for (int edge = 0; edge < WR_MAX_FACE_VERTICES; edge++) look_beyond(probe, &self, edge);
+  for (int i = 0, k = 0; i < count; i++) {
+    if (found[i]) continue;
+    found[i] = self.distance[k] <= self.wall[k].allowance;
+    for (int f = 0; f < width; f++)
+      fields[i * width + f] = found[i] ? self.fields[k * width + f] : NAN;
+    k++;
+  }
+  wr_pool_free(&self.pool);
+}
+
+enum { AT_ONCE = 8192 };
+
+static void read_points(wr_probe *probe, int count, const double *x, double *fields, bool *found) {
+  const int dimension = probe->solution->mesh->dimension, width = probe->solution->model->fields;
+  double claim[AT_ONCE];
+  for (int i = 0; i < count; i++) {
+    wr_spot spot = {0};
+    claim[i] =
+        find_first(probe, x + i * dimension, &spot) ? claim_of(probe, probe->last) : -HUGE_VAL;
+    if (claim[i] > -HUGE_VAL) read_fields(probe, &spot, fields + i * width);
+  }
+  wr_team_pick(probe->solution->mesh->team, count, claim, width, fields);
+  for (int i = 0; i < count; i++) found[i] = claim[i] > -HUGE_VAL;
+  read_walls(probe, count, x, fields, found);
 }
 
 size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
                        bool *inside) {
-  enum { AT_ONCE = 8192 };
   const wr_model *model = probe->solution->model;
   size_t outside = 0;
   wr_probe_refresh(probe);
   for (size_t first = 0; first < count; first += AT_ONCE) {
-    const size_t end = count - first < AT_ONCE ? count : first + AT_ONCE;
-    double claim[AT_ONCE]; /* the first cell along the curve wins, as it does in the tree */
-    for (size_t i = first; i < end; i++) {
-      probe->last = 0;
-      claim[i - first] = wr_probe_fields(probe, x + i * (size_t)model->dimension,
-                                         fields + i * (size_t)model->fields)
-                             ? -(double)probe->sorted[probe->last].key
-                             : -HUGE_VAL;
-    }
-    wr_team_pick(probe->solution->mesh->team, (int)(end - first), claim, model->fields,
-                 fields + first * (size_t)model->fields);
-    for (size_t i = first; i < end; i++) {
-      outside += claim[i - first] == -HUGE_VAL;
-      if (inside) inside[i] = claim[i - first] > -HUGE_VAL;
-    }
+    const int taken = count - first < AT_ONCE ? (int)(count - first) : AT_ONCE;
+    bool found[AT_ONCE];
+    read_points(probe, taken, x + first * (size_t)model->dimension,
+                fields + first * (size_t)model->fields, found);
+    for (int i = 0; i < taken; i++) outside += !found[i];
+    if (inside) memcpy(inside + first, found, (size_t)taken * sizeof *found);
   }
   return outside;
 }

@@ -3,8 +3,8 @@
 #ifndef WR_PROBE_H
 #define WR_PROBE_H
 
-#include "element/bernstein.h"
 #include "mesh/curve.h"
+#include "mesh/inverse.h"
 #include "mesh/solution.h"
 
 typedef struct wr_spot {
@@ -19,10 +19,12 @@ typedef struct wr_probe {
   wr_placed *sorted;
   double (*box)[2][3]; /* a binary heap, whose leaves each bound one of the sorted cells */
   int64_t last;        /* the leaf that held the last point */
+  wr_cycles cycles;
   struct {
-    wr_bernstein map, basis;
-    int mapped, expanded; /* the cells whose coefficients these are */
-    double *x, *u;        /* [axis][coefficient], [variable][coefficient] */
+    wr_inverter inverter;
+    wr_bernstein basis;
+    int expanded; /* the cell whose coefficients these are */
+    double *u;    /* [variable][coefficient] */
   } by_shape[WR_SHAPES];
 } wr_probe;
 
@@ -40,12 +42,12 @@ double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *sp
 /* The conserved variables there. */
 void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q);
 
-/* All the model's fields at x. If x is outside the mesh, they are NaN and it returns false. */
-bool wr_probe_fields(wr_probe *probe, const double *x, double *fields);
-
-/* The same for x[point][dimension] and fields[point][field], over the whole mesh: all the ranks of
- * a team give the same points. A point on a face takes the same side whatever the ranks. `inside`
- * may be NULL. Returns how many are outside. */
+/* All the model's fields, as fields[point][field], at x[point][dimension], over the whole mesh: all
+ * the ranks of a team give the same points. A point on a face takes the same side whatever the
+ * ranks and the other points. One between a curved wall and the faces that approximate it (see
+ * mesh/wall.h) takes the values at the nearest point of the mesh. One that is outside gets NaN.
+ * `inside` may be NULL. Returns how many are outside. It is quickest when points that follow one
+ * another are close. */
 size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
                        bool *inside);
 

@@ -5,6 +5,7 @@ library_sources += files(
   'plot.c',
   'plot_curves.c',
   'plot_map.c',
+  'points.c',
   'state.c',
   'state_write.c',
   'vtk.c',

@@ -1,13 +1,12 @@
 /* The entry points that work on a state file. */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "analysis/audit.h"
 #include "analysis/probe.h"
 #include "base/file.h"
-#include "io/csv.h"
 #include "io/plot.h"
+#include "io/points.h"
 #include "io/state.h"
 
 typedef struct examination {
@@ -18,7 +17,7 @@ typedef struct examination {
   wr_audit audit;
   const char *points_path, *table_path;
   FILE *stream;
-  wr_text points;
+  wr_points_file points;
   wr_probe probe;
   size_t outside;
 } examination;
@@ -76,50 +75,28 @@ weir_status weir_plot(const char *state_path, const char *field, const char *pic
   return status;
 }
 
-typedef struct visit {
-  double key;
-  size_t point;
-} visit;
-
-static int compare_visits(const void *a, const void *b) {
-  const visit *x = a, *y = b;
-  return x->key != y->key ? (x->key > y->key) - (x->key < y->key)
-                          : (x->point > y->point) - (x->point < y->point);
-}
-
-/* Points are visited box by box through a grid, so that one often lies in the same cell as the
+/* Points are visited along a space-filling curve, so that one often lies in the same cell as the
  * last. */
-static visit *plan_visits(examination *self, const double *x, size_t count) {
-  const int dimension = self->state.mesh.dimension;
-  const double side = ceil(pow((double)self->probe.cells, 1.0 / dimension));
-  double(*extent)[3] = self->probe.box[1];
-  visit *visits = WR_NEW(&self->probe.pool, visit, count);
-  for (size_t i = 0; i < count; i++) {
-    visits[i].point = i;
-    for (int d = dimension - 1; d >= 0; d--) {
-      const double share = (x[3 * i + (size_t)d] - extent[0][d]) / (extent[1][d] - extent[0][d]);
-      visits[i].key = visits[i].key * (side + 1) + floor(side * fmin(fmax(share, 0), 1));
-    }
-  }
-  qsort(visits, count, sizeof *visits, compare_visits);
-  return visits;
-}
-
 static void write_samples(examination *self, FILE *stream) {
   const wr_model *model = &self->state.model;
-  const double *x = (const void *)self->points.data;
-  const size_t count = self->points.length / sizeof(double[3]), width = (size_t)model->fields;
-  double *fields = WR_NEW(&self->probe.pool, double, count *width);
-  bool *inside = WR_NEW(&self->probe.pool, bool, count);
-  const visit *visits = plan_visits(self, x, count);
+  wr_pool *pool = &self->probe.pool;
+  const double *x = (const void *)self->points.x.data;
+  const size_t count = (size_t)self->points.count, dimension = (size_t)model->dimension,
+               width = (size_t)model->fields;
+  const int32_t *order = wr_order_along_curve(pool, &self->state.mesh, x, self->points.count);
+  double *sorted = WR_NEW(pool, double, count *dimension),
+         *values = WR_NEW(pool, double, count *width);
+  bool *found = WR_NEW(pool, bool, count);
+  for (size_t k = 0; k < count; k++)
+    memcpy(sorted + k * dimension, x + (size_t)order[k] * dimension, dimension * sizeof *x);
+  self->outside = wr_probe_points(&self->probe, count, sorted, values, found);
+  double *fields = WR_NEW(pool, double, count *width);
+  bool *inside = WR_NEW(pool, bool, count);
   for (size_t k = 0; k < count; k++) {
-    const size_t i = visits[k].point;
-    inside[i] = wr_probe_fields(&self->probe, x + 3 * i, fields + width * i);
-    self->outside += !inside[i];
+    memcpy(fields + (size_t)order[k] * width, values + k * width, width * sizeof *values);
+    inside[order[k]] = found[k];
   }
-  wr_csv_point_header(stream, model);
-  for (size_t i = 0; i < count; i++)
-    wr_csv_point(stream, model, x + 3 * i, fields + width * i, inside[i]);
+  wr_write_samples(stream, &self->points, model, fields, inside);
 }
 
 static weir_status sample_state(void *context) {
@@ -140,7 +117,7 @@ weir_status weir_sample(const char *state_path, const char *points_path, const c
   const weir_status status = wr_guarded(sample_state, &self);
   if (outside) *outside = self.outside;
   wr_probe_free(&self.probe);
-  wr_text_free(&self.points);
+  wr_points_file_free(&self.points);
   wr_state_free(&self.state);
   return status;
 }
