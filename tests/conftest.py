@@ -2,10 +2,11 @@ import os
 import random
 
 import pytest
-from support import Weir
+from support import ROOT, Weir
 
-# POCL has a cache of its own, and filling Weir's as well would have it compile everything twice.
-os.environ["WEIR_CACHE_DIR"] = ""
+# The caches work as they do for users, but in a folder of their own, which no benchmark has left a record in.
+os.environ.pop("WEIR_CACHE_DIR", None)
+os.environ["XDG_CACHE_HOME"] = str(ROOT / "build" / "test-cache")
 
 
 def pytest_addoption(parser):

@@ -3,6 +3,7 @@ cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
   executable('test_element', 'unit/test_element.c', dependencies: [internals, cmocka])
   executable('random_cells', 'unit/random_cells.c', 'unit/oracle.c', dependencies: internals)
+  executable('reuse_program', 'unit/reuse_program.c', dependencies: internals)
   executable('count_lined_up', 'unit/count_lined_up.c', dependencies: internals)
   foreach preloaded : ['faulty_driver', 'watched_disk']
     shared_module(

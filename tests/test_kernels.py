@@ -1,12 +1,11 @@
 """The generated OpenCL: on a second implementation, in single precision, and from the cache."""
 
-import json
 import re
 import shutil
 import subprocess
 
 import pytest
-from support import DATA, SECTOR, assert_bounded, assert_same_cells, case_path, full, settings
+from support import BUILD, DATA, SECTOR, assert_bounded, assert_same_cells, case_path, full, settings
 
 
 @pytest.mark.plain
@@ -31,15 +30,20 @@ def test_oclgrind_finds_nothing(weir, case, sets):
         assert_bounded(summary)
 
 
-def test_kernels_lead_back_to_their_templates(weir):
-    source = weir.call("kernels", case_path("sod")).stdout
-    assert "void line_stage(" in source and '"templates/limiter/certified.cl"' in source
+def test_one_program_serves_a_new_mesh_and_its_buffers_are_freed(weir):
+    command = [BUILD / "tests" / "reuse_program", case_path("sine")]
+    lines = subprocess.run([*command, "n=8", "n=2000"], check=True, capture_output=True, text=True).stdout.splitlines()
+    (coarse, _, _, left), (fine, held, estimate, left_again) = (map(float, line.split()) for line in lines)
+    assert coarse == weir.run("sine")["errors"]["u"]["l1"] and fine < 1e-9
+    assert left == left_again < 10_000 and held - left == pytest.approx(estimate, rel=0.02)
+    done = subprocess.run([*command, "n=8", "shape=quad"], capture_output=True, text=True)
+    assert done.returncode == 1 and "other kinds of cell" in done.stderr
 
 
 def test_single_precision(weir):
     sets = "precision=single n=200"
     source = weir.call("kernels", case_path("leblanc"), *settings(sets)).stdout
-    code = re.sub(r"(?s)#else.*?#endif|//[^\n]*|/\*.*?\*/|#line[^\n]*", "", source)
+    code = re.sub(r"(?s)#else.*?#endif|//[^\n]*|/\*.*?\*/", "", source)
     assert not re.search(r"double|\b\d+\.\d*(?![\d.]*(e[-+]?\d+)?f)", code)
     single = weir.run("leblanc", sets)
     assert_bounded(single)
@@ -89,24 +93,12 @@ AFFINE = {"line": 200, "quad": 12, "tri": 8, "hex": 4, "tet": 4, "prism": 4}
     + [full("density_wave", shape, order) for shape in AFFINE for order in (1, 2, 3, 4, 5)],
 )
 def test_schedules_agree_on_affine_cells(weir, case, shape, order):
-    """The gpu schedule has none of the cpu one's short cuts: split operators, handovers, aligned normals."""
+    """The gpu schedule has none of the cpu one's short cuts: split operators, kept fluxes, aligned normals."""
     sets = f"shape={shape} order={order} n={AFFINE[shape]} time.stop=0.005 limiter.method=none shock_capturing=none"
     weir.run(case, sets + " output={vtu=false,picture=false}")
     state = weir.state()
     weir.run(case, sets + " output={vtu=false,picture=false} schedule=gpu")
     assert_same_cells(state, weir.state(), 1e-12)
-
-
-@pytest.mark.plain
-def test_auto_operators_follow_a_measurement(weir):
-    env = {"WEIR_CACHE_DIR": str(weir.folder / "cache")}
-    sets = "shape=tri order=2 time.stop=0 limiter.method=none shock_capturing=none n="
-    assert "kept in the cache" in weir.call("bench", "operators", "--quick", env=env).stdout
-    (path,) = (weir.folder / "cache").glob("*.json")
-    (entry,) = json.loads(path.read_text())
-    for ratio, n, chosen in [(2, 8, "generated"), (0.5, 8, "clblast"), (0.5, 4, "generated")]:
-        path.write_text(json.dumps([{**entry, "clblast": ratio * entry["generated"]}]))
-        assert weir.run("density_wave", sets + str(n), env=env)["operators"] == chosen
 
 
 @pytest.mark.plain
@@ -151,16 +143,16 @@ GPU_SHAPES = ["hex", "tet", "quad", "tri", "prism"]
 def test_no_spills_on_gfx90a(weir, shape):
     code = compile_for_gpu(weir, shape, "amdgcn--amdhsa", "amdgcn-amd-amdhsa", "-mcpu=gfx90a", "-nogpulib")
     spills = dict(re.findall(r"(?s)\.name: +(\w+)\n +\.private.*?\.vgpr_spill_count: +(\d+)", code))
-    assert spills[f"{shape}_stage"] == spills[f"{shape}_bound"] == "0"
+    assert spills[f"{shape}_stage"] == spills[f"{shape}_limiter"] == "0"
     assert max(map(int, re.findall(r"\.group_segment_fixed_size: +(\d+)", code))) <= 32768
 
 
 @pytest.mark.plain
-@pytest.mark.skipif(not shutil.which("ptxas"), reason="the CUDA toolkit is absent")
+@pytest.mark.skipif(not shutil.which("ptxas"), reason="ptxas is absent; ./dev test installs it")
 @pytest.mark.parametrize("shape", GPU_SHAPES)
 def test_no_spills_on_sm_80(weir, shape):
     compile_for_gpu(weir, shape, "nvptx64--nvidiacl", "nvptx64-nvidia-nvcl", "-march=sm_80")
     command = ["ptxas", "-v", "-arch=sm_80", "k.s", "-o", "k.cubin"]
     log = subprocess.run(command, cwd=weir.folder, check=True, capture_output=True, text=True).stderr
     spills = dict(re.findall(r"properties for (\w+)\n.*?(\d+) bytes spill stores", log))
-    assert spills[f"{shape}_stage"] == spills[f"{shape}_bound"] == "0"
+    assert spills[f"{shape}_stage"] == spills[f"{shape}_limiter"] == "0"

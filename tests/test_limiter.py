@@ -25,7 +25,7 @@ def random_cells(system, shape, order, cells, limiter="certified", geometry="aff
 
 
 def assert_contract(counts):
-    assert [counts[key] for key in ("unsafe", "loose", "not_idle", "not_conserved")] == [0, 0, 0, 0], counts
+    assert [counts[key] for key in ("unsafe", "loose", "not_idle", "not_conserved", "exhausted")] == [0] * 5, counts
     assert 0.2 * counts["cells"] < counts["limited"] < 0.95 * counts["cells"]
 
 
@@ -50,17 +50,27 @@ def test_certified_keeps_its_contract(system, shape, order, cells, geometry):
     assert_contract(random_cells(system, shape, order, cells, geometry=geometry))
 
 
-@pytest.mark.parametrize("system, shape, order", [("euler", "tri", 4), ("scalar", "hex", 2)])
-def test_the_gpu_search_keeps_it_too(system, shape, order):
-    assert_contract(random_cells(system, shape, order, 300, schedule="gpu"))
+@pytest.mark.parametrize(
+    "system, shape, order, cells, geometry",
+    [
+        ("euler", "tri", 4, 1500, "affine"),
+        ("scalar", "hex", 2, 1500, "affine"),
+        ("disc", "quad", 3, 3000, "curved"),
+        ("euler", "line", 8, 3000, "affine"),
+    ],
+)
+def test_the_gpu_search_keeps_it_too(system, shape, order, cells, geometry):
+    assert_contract(random_cells(system, shape, order, cells, geometry=geometry, schedule="gpu"))
 
 
 @pytest.mark.full
+@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
 @pytest.mark.parametrize("system", ["scalar", "euler", "disc"])
 @pytest.mark.parametrize("shape, order", [(s, p) for s, d in DIMENSION.items() for p in range(1, 9 if d < 3 else 7)])
-def test_certified_on_a_million_cells(system, shape, order, record_property):
+def test_certified_on_a_million_cells(system, shape, order, schedule, record_property):
     cells = min(230_000 // (len(lattice(shape, order)) * DIMENSION[shape] ** 2), 33_000)
-    counts = random_cells(system, shape, order, max(cells, 150), geometry="curved" if order % 3 == 2 else "affine")
+    geometry = "curved" if order % 3 == 2 else "affine"
+    counts = random_cells(system, shape, order, max(cells, 150), geometry=geometry, schedule=schedule)
     record_property("counts", json.dumps(counts))
     assert_contract(counts)
 
@@ -73,8 +83,60 @@ def test_nodal_fails_the_same_test(system, shape, order):
 
 @pytest.mark.parametrize("system, shape, order", [("euler", "tri", 4), ("scalar", "hex", 2)])
 def test_newton_finds_most_of_what_nodal_misses(system, shape, order):
-    counts = random_cells(system, shape, order, 300, "newton")
-    assert counts["unsafe"] < 0.1 * counts["cells"] and counts["not_conserved"] == 0
+    nodal, newton = (random_cells(system, shape, order, 300, limiter) for limiter in ("nodal", "newton"))
+    assert nodal["unsafe"] > 20 and newton["unsafe"] < nodal["unsafe"] / 3
+    assert newton["unsafe"] < 0.1 * newton["cells"] and newton["not_conserved"] == 0
+
+
+DISC = """local function square(q) return q.a ^ 2 + q.b ^ 2 end
+local forms = {
+  plain = { value = square, max = 1 },
+  bell = { value = function(q) return math.exp(-2 * square(q)) end, min = math.exp(-2) },
+  clipped = { value = function(q) return math.min(square(q), 1.01) end, max = 1 },
+  wavy = { value = function(q) return square(q) + math.sin(9 * math.max(square(q) - 1, 0)) ^ 2 end, max = 1 },
+  flat = { value = function(q) return weir.where(weir.le(square(q), 1), 0, 2) end, max = 1 },
+}
+local disc = forms[weir.param("form", "plain")]
+disc.name = "disc"
+return weir.case {
+  system = weir.system {
+    variables = { "a", "b" },
+    flux = function(q, n) return { q.a * n[1], q.b * n[1] } end,
+    wavespeed = function() return 1 end,
+    constraints = { disc },
+  },
+  mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 10, periodic = true },
+  order = 4,
+  initial = function(x, y)
+    local angle = 9001 * x * x + 7001 * y * y + 5003 * x * y
+    return { a = 0.98 * math.cos(angle), b = 0.98 * math.sin(angle) }
+  end,
+  initial_method = "interpolate",
+  shock_capturing = "none",
+  time = { stop = 0 },
+}"""
+
+
+@pytest.mark.parametrize(
+    "form, sets",
+    [
+        ("bell", ""),
+        ("clipped", ""),
+        ("wavy", ""),
+        ("flat", "mesh.shape=tri"),
+        ("flat", "mesh.shape=tri schedule=gpu"),
+        full("bell", "schedule=gpu"),
+        full("clipped", "schedule=gpu"),
+    ],
+)
+def test_any_way_of_writing_a_convex_set_is_limited_alike(weir, form, sets):
+    case, alphas = weir.script(DISC), []
+    for name in ("plain", form):
+        assert weir.run(case, f"form={name} {sets}")["budgets_exhausted"] == 0
+        ((shape, cells),) = weir.state()["cells"].items()
+        alphas.append(cells["alpha"])
+        assert (sample_densely(weir.state(), shape, 40)[1] ** 2).sum(axis=-1).max() <= 1 + 1e-13
+    assert alphas[0].mean() > 0.1 and alphas[1] == pytest.approx(alphas[0], rel=0.01, abs=1e-6)
 
 
 @pytest.mark.parametrize("limiter, status", [("nodal", 1), ("certified", 0)])

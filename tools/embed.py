@@ -12,13 +12,13 @@ def array(name: str, content: bytes) -> str:
 
 
 def main(output: str, root: str, *files: str) -> None:
-    parts = ['#include "base/file.h"\n\n#include <string.h>\n\n']
+    parts = ['#include "base/source_files.h"\n\n']
     parts += [array(f"file{i}", Path(file).read_bytes()) for i, file in enumerate(files)]
-    parts.append("\nconst char *wr_embedded(const char *path) {\n")
+    parts.append("\nconst wr_embedded_file wr_embedded_files[] = {\n")
     for i, file in enumerate(files):
         name = Path(file).resolve().relative_to(Path(root).resolve()).as_posix()
-        parts.append(f'  if (strcmp(path, "{name}") == 0) return (const char *)file{i};\n')
-    parts.append("  return NULL;\n}\n")
+        parts.append(f'    {{"{name}", (const char *)file{i}}},\n')
+    parts.append("    {NULL, NULL}};\n")
     Path(output).write_text("".join(parts), encoding="ascii")
 
 

@@ -38,8 +38,4 @@ weir_status wr_draft_close(wr_draft *draft, weir_status status);
 
 weir_status wr_write_file(const char *path, const void *bytes, size_t length);
 
-/* A file of kernels/, templates/, lua/ or cases/ by its path in the source tree; NULL if there is
- * none. */
-const char *wr_embedded(const char *path);
-
 #endif

@@ -5,6 +5,7 @@ library_sources += files(
   'json.c',
   'lock.c',
   'pool.c',
+  'source_files.c',
   'system.c',
   'text.c',
   parallel ? 'team_mpi.c' : 'team_alone.c',

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/file.h"
+#include "base/source_files.h"
 
 enum { TABLE_WIDTH = 76, WIDTH = 120 }; /* columns */
 
@@ -49,9 +49,9 @@ static bool translate_text(const char *at, const char *end, wr_text *code) {
 
 /* Pushes the template as a function of its variables. Its lines keep their numbers. */
 static void compile(lua_State *lua, const char *path) {
-  const char *text = wr_embedded(path);
-  if (!text) luaL_error(lua, "there is no template %s", path);
-  wr_text code = {0};
+  wr_text file = {0}, code = {0};
+  if (!wr_read_source_file(path, &file)) luaL_error(lua, "there is no template %s", path);
+  const char *text = file.data;
   wr_text_printf(&code, "local _ENV, _line, _include, _indent = ...; "
                         "local function include(p, v) _include(p, v or {}, _ENV, _indent) end ");
   while (text && *text) {
@@ -68,6 +68,7 @@ static void compile(lua_State *lua, const char *path) {
   }
   const int status =
       luaL_loadbuffer(lua, code.data, code.length, lua_pushfstring(lua, "@%s", path));
+  wr_text_free(&file);
   wr_text_free(&code);
   if (status != LUA_OK) lua_error(lua);
 }

@@ -4,13 +4,22 @@
 
 #include "device/opencl.h"
 
+static bool is_pocl(const wr_device_info *info) {
+  return strcmp(info->platform, "Portable Computing Language") == 0;
+}
+
+bool wr_driver_keeps_programs(const wr_device_info *info) {
+  const char *wanted = getenv("POCL_KERNEL_CACHE");
+  return is_pocl(info) && !(wanted && *wanted == '0');
+}
+
 const char *wr_driver_extensions(const wr_device_info *info) {
   const char *plain = getenv("WEIR_PLAIN_KERNELS");
   if (plain && *plain && strcmp(plain, "0") != 0) return "none";
   char *rest = NULL;
   const long major = strtol(info->driver, &rest, 10);
   const long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
-  if (strcmp(info->platform, "Portable Computing Language") != 0 ||
+  if (!is_pocl(info) ||
       strcmp(info->type, "cpu") != 0 || major < 3 || major > 7)
     return "attributes";
 #ifdef __x86_64__

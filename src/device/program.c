@@ -46,7 +46,7 @@ weir_status wr_device_build(wr_device *device, const char *source) {
   device->program = NULL;
   const wr_device_info *info = &device->info;
   const char *folder = wr_cache_folder(&device->pool);
-  if (folder) {
+  if (folder && (getenv("WEIR_CACHE_DIR") || !wr_driver_keeps_programs(info))) {
     const char *key = wr_format(&device->pool, "%s\n%s\n%s\n%s\n%s", info->platform, info->name,
                                 info->driver, options, source);
     device->cache_key = key;

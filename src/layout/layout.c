@@ -183,7 +183,7 @@ weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const
   const int lanes = layout->recipe.lanes;
   layout->first_halo_node = layout->nodes;
   layout->halo_points = (int)pow(method->order + 1, mesh->dimension - 1);
-  layout->nodes += (int64_t)((mesh->seams + lanes - 1) / lanes) * layout->halo_points;
+  layout->nodes += (int64_t)((mesh->halo_faces + lanes - 1) / lanes) * layout->halo_points;
   return plan_stage(layout);
 }
 

@@ -49,8 +49,8 @@ bool wr_is_joined(const wr_link *link) {
   return link->cell != WR_NONE && link->condition == WR_NONE;
 }
 
-wr_link *wr_seam_link(const wr_mesh *mesh, int seam) {
-  const wr_seam *own = &mesh->seam[seam];
+wr_link *wr_halo_link(const wr_mesh *mesh, int halo_face) {
+  const wr_halo_face *own = &mesh->halo_face[halo_face];
   const wr_cells *cells = &mesh->cells[own->shape];
   return &cells->link[(int64_t)own->cell * cells->shape->faces + own->face];
 }

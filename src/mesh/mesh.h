@@ -15,7 +15,7 @@ typedef struct wr_link {
   int32_t cell;        /* the neighbour, or WR_NONE */
   uint8_t shape, face; /* the neighbour's */
   bool periodic;
-  bool remote; /* the neighbour is on another rank, and `cell` is the number of the seam */
+  bool remote; /* the neighbour is on another rank, and `cell` is the number of the halo face */
   uint8_t vertex[WR_MAX_FACE_VERTICES]; /* the neighbour's vertex at each vertex of this face */
   int16_t label;                        /* which groups the face is in, or WR_NONE */
   int16_t condition; /* a boundary condition, which overrides the neighbour, or WR_NONE */
@@ -54,12 +54,12 @@ typedef struct wr_label {
   int *group;
 } wr_label;
 
-/* A face between two ranks. Both list the seams that they share in one order, that of the keys. */
-typedef struct wr_seam {
+/* A face between two ranks. Both list those that they share in one order, that of the keys. */
+typedef struct wr_halo_face {
   int rank;              /* the other */
   int shape, cell, face; /* on this one */
   int64_t key;
-} wr_seam;
+} wr_halo_face;
 
 /* Two faces that a mesh file calls periodic, by a map that takes one's cell onto the other's. */
 typedef struct wr_false_period {
@@ -83,8 +83,8 @@ typedef struct wr_mesh {
   /* Only a rank's piece has these. It has no groups or vertices, and knows every shape of the
    * whole, even one of which it has no cells. */
   wr_team *team; /* borrowed */
-  int seams;
-  wr_seam *seam;             /* by rank, then key */
+  int halo_faces;
+  wr_halo_face *halo_face;   /* by rank, then key */
   double lower[3], upper[3]; /* see wr_mesh_extent */
 } wr_mesh;
 
@@ -97,7 +97,7 @@ int64_t wr_mesh_cell_count(const wr_mesh *mesh);
 int64_t wr_mesh_cell_total(const wr_mesh *mesh); /* of the whole */
 int wr_cell_origin(const wr_cells *cells, int cell);
 bool wr_is_joined(const wr_link *link); /* to a neighbour, with no condition in its place */
-wr_link *wr_seam_link(const wr_mesh *mesh, int seam);
+wr_link *wr_halo_link(const wr_mesh *mesh, int halo_face);
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);
 void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]); /* of its vertices */
 wr_phrase wr_show_cell(const wr_cells *cells, int cell); /* "cell 7 (triangle near x=1, y=2)" */

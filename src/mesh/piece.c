@@ -40,12 +40,12 @@ static void copy_cells(wr_mesh *piece, const wr_cells *whole, const int *owner, 
   }
 }
 
-static int compare_seams(const void *a, const void *b) {
-  const wr_seam *x = a, *y = b;
+static int compare_halo_faces(const void *a, const void *b) {
+  const wr_halo_face *x = a, *y = b;
   return x->rank != y->rank ? x->rank - y->rank : (x->key > y->key) - (x->key < y->key);
 }
 
-/* Cells a period apart share cache lines, so their seams come together. */
+/* Cells a period apart share cache lines, so their halo faces come together. */
 static int64_t key_of(const int *periods, int shape, int cell, int face) {
   const int period = periods[shape] ? periods[shape] : INT32_MAX;
   return ((((int64_t)(cell % period) * WR_SHAPES + shape) * WR_MAX_FACES + face) << 16) +
@@ -54,7 +54,7 @@ static int64_t key_of(const int *periods, int shape, int cell, int face) {
 
 static void sew(wr_mesh *piece, const int *periods, int *const *owner, int *const *number) {
   const int rank = wr_team_rank(piece->team);
-  wr_text seams = {0};
+  wr_text found = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_cells *cells = &piece->cells[s];
     for (int64_t i = 0; cells->count && i < (int64_t)cells->count * cells->shape->faces; i++) {
@@ -64,19 +64,20 @@ static void sew(wr_mesh *piece, const int *periods, int *const *owner, int *cons
         link->cell = wr_is_joined(link) ? number[link->shape][link->cell] : WR_NONE;
         continue;
       }
-      wr_seam seam = {other, s, (int)(i / cells->shape->faces), (int)(i % cells->shape->faces), 0};
-      seam.key = rank < other ? key_of(periods, s, cells->origin[seam.cell], seam.face)
-                              : key_of(periods, link->shape, link->cell, link->face);
-      wr_text_append(&seams, &seam, sizeof seam);
+      wr_halo_face entry = {other, s, (int)(i / cells->shape->faces),
+                            (int)(i % cells->shape->faces), 0};
+      entry.key = rank < other ? key_of(periods, s, cells->origin[entry.cell], entry.face)
+                               : key_of(periods, link->shape, link->cell, link->face);
+      wr_text_append(&found, &entry, sizeof entry);
     }
   }
-  piece->seams = (int)(seams.length / sizeof(wr_seam));
-  piece->seam = WR_NEW(&piece->pool, wr_seam, piece->seams);
-  if (seams.length) memcpy(piece->seam, seams.data, seams.length);
-  wr_text_free(&seams);
-  qsort(piece->seam, (size_t)piece->seams, sizeof(wr_seam), compare_seams);
-  for (int k = 0; k < piece->seams; k++) {
-    wr_link *link = wr_seam_link(piece, k);
+  piece->halo_faces = (int)(found.length / sizeof(wr_halo_face));
+  piece->halo_face = WR_NEW(&piece->pool, wr_halo_face, piece->halo_faces);
+  if (found.length) memcpy(piece->halo_face, found.data, found.length);
+  wr_text_free(&found);
+  qsort(piece->halo_face, (size_t)piece->halo_faces, sizeof(wr_halo_face), compare_halo_faces);
+  for (int k = 0; k < piece->halo_faces; k++) {
+    wr_link *link = wr_halo_link(piece, k);
     link->remote = true;
     link->cell = k;
   }

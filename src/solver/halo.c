@@ -6,9 +6,9 @@ static int *list_places(wr_pool *pool, const wr_layout *layout, int points) {
   const wr_solution *solution = layout->solution;
   const int lanes = layout->recipe.lanes;
   int *places = WR_NEW(pool, int, 2 * (int64_t)points), *sent = places, *received = places + points;
-  for (int k = 0; k < solution->mesh->seams; k++) {
-    const wr_seam *face = &solution->mesh->seam[k];
-    const wr_link *link = wr_seam_link(solution->mesh, k);
+  for (int k = 0; k < solution->mesh->halo_faces; k++) {
+    const wr_halo_face *face = &solution->mesh->halo_face[k];
+    const wr_link *link = wr_halo_link(solution->mesh, k);
     const wr_element *element = solution->element[face->shape];
     const int first = wr_place_of_slot(layout, layout->slot[face->shape][face->cell]);
     int theirs[WR_MAX_FACE_NODES];
@@ -27,8 +27,9 @@ static void list_peers(wr_halo *halo, const wr_solution *solution) {
   const wr_mesh *mesh = solution->mesh;
   halo->peer = WR_NEW(&halo->pool, wr_peer, wr_team_size(mesh->team));
   halo->peer_points = WR_NEW(&halo->pool, int, wr_team_size(mesh->team));
-  for (const wr_seam *face = mesh->seam; face < mesh->seam + mesh->seams; face++) {
-    if (face == mesh->seam || face->rank != face[-1].rank)
+  for (const wr_halo_face *face = mesh->halo_face; face < mesh->halo_face + mesh->halo_faces;
+       face++) {
+    if (face == mesh->halo_face || face->rank != face[-1].rank)
       halo->peer[halo->peers++].rank = face->rank;
     const int points = solution->element[face->shape]->face_nodes[face->face];
     halo->peer_points[halo->peers - 1] += points;
@@ -38,7 +39,7 @@ static void list_peers(wr_halo *halo, const wr_solution *solution) {
 
 void wr_halo_init(wr_halo *halo, const wr_layout *layout, wr_fields *fields, int widest) {
   *halo = (wr_halo){.device = fields->device, .real = fields->real};
-  if (!layout->solution || !layout->solution->mesh->seams) return;
+  if (!layout->solution || !layout->solution->mesh->halo_faces) return;
   halo->team = layout->solution->mesh->team;
   list_peers(halo, layout->solution);
   const size_t bytes = (size_t)halo->points * (size_t)widest * halo->real;

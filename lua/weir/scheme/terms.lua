@@ -1,4 +1,7 @@
 -- The terms of the equations. Each file of lua/weir/terms/ is one; docs/kernels.md says how to add another.
+local check = require "weir.check"
+local native = require "weir.native"
+
 local terms = {}
 
 ---The pointwise functions that a term's template may define, each as `<term>_<hook>`. templates/terms/sum.cl gives
@@ -21,7 +24,9 @@ local all
 function terms.all()
   if all then return all end
   all = {}
-  for i, name in ipairs { "convection", "source" } do
+  local names = {}
+  for name in native.list_source_files("lua/weir/terms"):gmatch("([%w_]+)%.lua\n") do names[name] = true end
+  for i, name in ipairs(check.keys(names)) do
     all[i] = require("weir.terms." .. name)
     all[i].name = name
   end

@@ -1,0 +1,23 @@
+/* The files of kernels/, templates/, lua/ and cases/, which are built into the program. If
+ * WEIR_SOURCE_DIR names a folder that is laid out like the source tree, its files take their place
+ * or join them. */
+#ifndef WR_SOURCE_FILES_H
+#define WR_SOURCE_FILES_H
+
+#include "base/text.h"
+
+/* Reads a file, by its path in the source tree, into the empty `content`. False if there is none.
+ */
+bool wr_read_source_file(const char *path, wr_text *content);
+
+/* Appends the name of each file of a folder, and a line feed. A name may come twice. */
+void wr_list_source_files(const char *folder, wr_text *names);
+
+/* What tools/embed.py writes. The last has no path. */
+typedef struct wr_embedded_file {
+  const char *path, *text;
+} wr_embedded_file;
+
+extern const wr_embedded_file wr_embedded_files[];
+
+#endif

@@ -1,0 +1,1 @@
+% -- The term has no pointwise part.
