@@ -14,7 +14,8 @@ void wr_open_range(double *low, double *high) {
 static weir_status choose_fields(wr_figure *figure, const char *name) {
   const wr_model *model = figure->solution->model;
   const json_t *given = json_object_get(model->source, "given");
-  for (size_t g = 0; g < json_array_size(given) && !name && figure->fields < 6; g++) {
+  for (size_t g = 0; g < json_array_size(given) && !name && figure->fields < WR_MAX_VARIABLES;
+       g++) {
     const char *own = json_string_value(json_array_get(given, g));
     figure->field[figure->fields] = own ? wr_model_find_field(model, own) : -1;
     figure->fields += figure->field[figure->fields] >= 0;

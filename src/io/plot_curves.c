@@ -5,7 +5,7 @@
 #include "io/plot.h"
 #include "mesh/geometry.h"
 
-enum { WIDTH = 860, LEFT = 105, TOP = 62, GAP = 14 };
+enum { LEFT = 105, RIGHT = 30, TOP = 62, GAP = 14, MOST_ROWS = 6 /* in a single column */ };
 
 typedef enum { SOLUTION, EXACT, BOUND, STYLES } style;
 
@@ -127,15 +127,20 @@ static void draw_panel(wr_figure *figure, const samples *all, int field, wr_axes
 void wr_draw_curves(wr_figure *figure) {
   static const char *const legend[STYLES] = {"solution", "exact", "bounds"};
   const samples all = sample(&figure->pool, figure->solution);
-  const int height = figure->fields == 1 ? 340 : 200;
+  const int count = figure->fields;
+  const int columns = count <= MOST_ROWS ? 1 : (int)ceil(sqrt(count / 2.5));
+  const int rows = (count + columns - 1) / columns;
+  const int width = columns == 1 ? 860 : 560, height = count == 1 ? 340 : 200;
   bool used[STYLES] = {true};
   wr_canvas *canvas = &figure->canvas;
-  wr_canvas_init(canvas, WIDTH, TOP + figure->fields * (height + GAP) + 42, figure->svg);
+  wr_canvas_init(canvas, columns * width, TOP + rows * (height + GAP) + 42, figure->svg);
   wr_canvas_text(canvas, LEFT, 18, 0, true, figure->title);
-  for (int k = 0; k < figure->fields; k++) {
-    const wr_axes axes = {LEFT,   TOP + k * (height + GAP), WIDTH - LEFT - 30,
-                          height, {HUGE_VAL, HUGE_VAL},     {-HUGE_VAL, -HUGE_VAL}};
-    draw_panel(figure, &all, figure->field[k], axes, k + 1 == figure->fields, used);
+  for (int k = 0; k < count; k++) {
+    const int column = k / rows, row = k % rows;
+    const wr_axes axes = {LEFT + column * width, TOP + row * (height + GAP),
+                          width - LEFT - RIGHT,  height,
+                          {HUGE_VAL, HUGE_VAL},  {-HUGE_VAL, -HUGE_VAL}};
+    draw_panel(figure, &all, figure->field[k], axes, row + 1 == rows || k + 1 == count, used);
   }
   for (int which = 0, x = LEFT; which < STYLES; x += 120 * used[which++]) {
     if (!used[which]) continue;
