@@ -8,6 +8,7 @@ lua_files = files(
   'weir/exact/blast_wave.lua',
   'weir/exact/shock_tube.lua',
   'weir/init.lua',
+  'weir/limits.lua',
   'weir/mesh.lua',
   'weir/model.lua',
   'weir/output.lua',

@@ -38,16 +38,14 @@ local slopes = {
 ---@return weir.Value
 function calculus.derivative(f, direction)
   local known = {}
-  local function slope(node)
+  local function slope(node) return known[node] or 0 end
+  local function visit(node)
     if not symbol.is(node) then return 0 end
     if node.op == "input" then return direction[node] or 0 end
-    if not known[node] then
-      known[node] = node.op == "where" and where(node[1], slope(node[2]), slope(node[3]))
-        or slopes[node.op](node, node[1], node[2], slope(node[1]), slope(node[2]))
-    end
-    return known[node]
+    if node.op == "where" then return where(node[1], slope(node[2]), slope(node[3])) end
+    return slopes[node.op](node, node[1], node[2], slope(node[1]), slope(node[2]))
   end
-  return slope(f)
+  return symbol.walk(f, known, visit, function(node, i) return node.op ~= "where" or i > 1 end) or 0
 end
 
 ---The degree of `f` in the inputs of one parameter: 0, 1, or 2 for anything beyond.
@@ -56,20 +54,18 @@ end
 ---@return integer
 function calculus.degree(f, parameter)
   local known = {}
-  local function degree(node)
+  local function visit(node)
     if not symbol.is(node) then return 0 end
     if node.op == "input" then return node[1] == parameter and 1 or 0 end
-    if not known[node] then
-      local a, b, c = degree(node[1]), degree(node[2]), degree(node[3])
-      local linear = {
-        add = math.max(a, b), sub = math.max(a, b), neg = a, mul = a + b, div = a + 2 * b,
-        where = math.max(2 * a, b, c),
-      }
-      known[node] = math.min(2, linear[node.op] or (2 * math.max(a, b)))
-    end
-    return known[node]
+    local a, b, c = known[node[1]] or 0, known[node[2]] or 0, known[node[3]] or 0
+    if a + b + c == 0 then return 0 end
+    local linear = {
+      add = math.max(a, b), sub = math.max(a, b), neg = a, mul = a + b, div = a + 2 * b,
+      where = math.max(2 * a, b, c),
+    }
+    return math.min(2, linear[node.op] or (2 * math.max(a, b)))
   end
-  return degree(f)
+  return symbol.walk(f, known, visit) or 0
 end
 
 ---@alias weir.Interval { [1]: weir.Value, [2]: weir.Value }
@@ -124,18 +120,17 @@ local enclosures = {
 function calculus.enclose(f, box)
   local known = {}
   local valid = true ---@type weir.Condition
-  local function enclose(node)
-    if not symbol.is(node) then return { node or 0, node or 0 } end
+  local function interval(node) return symbol.is(node) and known[node] or { node or 0, node or 0 } end
+  local function visit(node)
+    if not symbol.is(node) then return true end
     if node.op == "input" then return box[node] end
-    if not known[node] then
-      local result, condition
-      if enclosures[node.op] then result, condition = enclosures[node.op](enclose(node[1]), enclose(node[2])) end
-      valid = result ~= nil and symbol.both(valid, condition == nil or condition)
-      known[node] = result or { 0, 0 }
-    end
-    return known[node]
+    local result, condition
+    if enclosures[node.op] then result, condition = enclosures[node.op](interval(node[1]), interval(node[2])) end
+    valid = result ~= nil and symbol.both(valid, condition == nil or condition)
+    return result or { 0, 0 }
   end
-  local bounds = enclose(f)
+  symbol.walk(f, known, visit, function(node) return enclosures[node.op] ~= nil end)
+  local bounds = interval(f)
   return { where(valid, bounds[1], -math.huge), where(valid, bounds[2], math.huge) }
 end
 

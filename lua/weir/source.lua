@@ -53,11 +53,20 @@ local function tokens_of(file)
   return tokens
 end
 
+---The numbers of the lines on which some script may have `==` or `~=`.
+---@type table<integer, true>
+source.may_compare = {}
+
 ---Registers a script. The first is the case file.
 ---@param path string
 ---@param text string
 function source.add(path, text)
   files[#files + 1] = { path = path, text = text }
+  local line = 0
+  for content in text:gmatch("[^\n]*") do
+    line = line + 1
+    if content:find("[=~]=") then source.may_compare[line] = true end
+  end
 end
 
 ---@return string
@@ -73,6 +82,40 @@ function source.tokens(chunk)
     if "@" .. file.path == chunk then return tokens_of(file) end
   end
   return nil
+end
+
+---The strings that the scripts write as the first argument of a function with this name.
+---@param name string
+---@return table<string, true> written
+---@return boolean computed some use of the name is not of that form
+function source.literal_arguments(name)
+  local written, computed = {}, false
+  for _, file in ipairs(files) do
+    local tokens = tokens_of(file)
+    for i, token in ipairs(tokens) do
+      if token.kind == "name" and token.text == name then
+        local open, first, after = table.unpack(tokens, i + 1, i + 3)
+        if after and open.text == "(" and first.kind == "string" and after.text:find("^[,)]$") then
+          written[first.text] = true
+        else
+          computed = true
+        end
+      end
+    end
+  end
+  return written, computed
+end
+
+---Whether some script has this string written out.
+---@param text string
+---@return boolean
+function source.has_string(text)
+  for _, file in ipairs(files) do
+    for _, token in ipairs(tokens_of(file)) do
+      if token.kind == "string" and token.text == text then return true end
+    end
+  end
+  return false
 end
 
 ---"file:line" of the innermost running function that the user wrote.

@@ -21,6 +21,8 @@ local symbol = {}
 
 local meta = { __name = "traced value" }
 local nodes, count = {}, 0
+-- When the count of nodes passes the ceiling, `overflow` raises an error.
+local ceiling, overflow = math.huge, error
 local is_condition = { lt = true, le = true, eq = true, both = true, either = true, negate = true }
 
 ---@param value any
@@ -54,9 +56,50 @@ local function node(op, ...)
   local text = table.concat(key, " ")
   if not nodes[text] then
     count = count + 1
+    if count > ceiling then overflow() end
     nodes[text] = setmetatable({ op = op, id = count, ... }, meta)
   end
   return nodes[text]
+end
+
+---Calls `fn`, and `refuse` if it makes more than so many new nodes.
+---@param most integer
+---@param refuse function raises an error
+---@param fn function
+---@param ... any
+---@return any ...
+function symbol.limited(most, refuse, fn, ...)
+  local outer_ceiling, outer_overflow = ceiling, overflow
+  local _ <close> = setmetatable({}, { __close = function() ceiling, overflow = outer_ceiling, outer_overflow end })
+  ceiling, overflow = count + most, refuse
+  return fn(...)
+end
+
+---Sets known[value] = visit(value) for `root` and all that it is made of, operands first and from
+---left to right. It keeps its own stack, since a long sum is deeper than Lua's.
+---@param root weir.Value
+---@param known table<any, any> what is in it is not visited again
+---@param visit fun(value: any): any
+---@param follows (fun(node: weir.Symbol, operand: integer): boolean)? whether to visit an operand; by default all
+---@return any
+function symbol.walk(root, known, visit, follows)
+  local stack, done, top = { root }, { 0 }, known[root] == nil and 1 or 0
+  while top > 0 do
+    local value, i = stack[top], done[top] + 1
+    local operand = symbol.is(value) and value.op ~= "input" and value[i]
+    if operand then
+      done[top] = i
+      if known[operand] == nil and (not follows or follows(value --[[@as weir.Symbol]], i)) then
+        top = top + 1
+        stack[top], done[top] = operand, 0
+      end
+    else
+      local result = visit(value)
+      if value == value then known[value] = result end -- NaN cannot be a key
+      top = top - 1
+    end
+  end
+  return known[root]
 end
 
 ---@param parameter string

@@ -1,5 +1,6 @@
 -- Calls the user's functions on symbols, and writes the graphs out as straight-line programs.
 local check = require "weir.check"
+local limits = require "weir.limits"
 local source = require "weir.source"
 local symbol = require "weir.symbol"
 
@@ -90,6 +91,7 @@ end
 ---@param _ string
 ---@param line integer
 local function on_line(_, line)
+  if not source.may_compare[line] then return end
   local chunk = debug.getinfo(2, "S").source
   local tokens = source.tokens(chunk) or {}
   for i, token in ipairs(tokens) do
@@ -108,10 +110,28 @@ function trace.call(fn, ...)
   unused = {}
   debug.sethook(on_line, "l")
   local _ <close> = setmetatable({}, { __close = function() debug.sethook() end })
-  local results = table.pack(fn(...))
+  local function refuse()
+    check.fail(source.caller() or source.definition(fn), "this function is too long to compile: the limit is %d "
+      .. "operations on traced values", limits.operations)
+  end
+  local results = table.pack(symbol.limited(limits.operations, refuse, fn, ...))
   local _, where = next(unused)
   if where then symbol.refuse_branch(where) end
   return table.unpack(results, 1, results.n)
+end
+
+---Calls a function that differentiates or bounds a traced one, which can multiply its length.
+---@param where string|weir.Place
+---@param what string
+---@param fn function
+---@param ... any
+---@return any ...
+function trace.derive(where, what, fn, ...)
+  local function refuse()
+    check.fail(where, "%s is too long to differentiate: the limit is %d operations in its derivatives", what,
+      limits.derived_operations)
+  end
+  return symbol.limited(limits.derived_operations, refuse, fn, ...)
 end
 
 ---An array of inputs to a program.
@@ -146,7 +166,6 @@ function trace.program(parameters, results, where)
   end
   local function emit(value)
     if value ~= value then check.fail(where, "this function computes NaN from constants alone") end
-    if positions[value] then return positions[value] end
     local operation
     if not symbol.is(value) then
       operation = check.is_finite(value) and { "constant", value + 0.0 } or { "infinity", value > 0 and 1 or -1 }
@@ -155,13 +174,12 @@ function trace.program(parameters, results, where)
       operation = { "input", inputs[value] }
     else
       operation = { value.op }
-      for i, operand in ipairs(value) do operation[i + 1] = emit(operand) end
+      for i, operand in ipairs(value) do operation[i + 1] = positions[operand] end
     end
-    positions[value] = #program.operations
     table.insert(program.operations, operation)
-    return positions[value]
+    return #program.operations - 1
   end
-  for i, result in ipairs(results) do program.results[i] = emit(result) end
+  for i, result in ipairs(results) do program.results[i] = symbol.walk(result, positions, emit) end
   return program
 end
 
