@@ -25,6 +25,7 @@ lua_files = files(
   'weir/systems/euler.lua',
   'weir/systems/gas.lua',
   'weir/systems/multispecies.lua',
+  'weir/systems/open_boundaries.lua',
   'weir/systems/shallow_water.lua',
   'weir/trace.lua',
 )

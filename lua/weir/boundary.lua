@@ -1,6 +1,7 @@
 -- Boundary conditions. Each yields the state outside a face, which the Riemann solver then meets.
 local check = require "weir.check"
 local source = require "weir.source"
+local symbol = require "weir.symbol"
 local trace = require "weir.trace"
 
 local boundary = {}
@@ -22,49 +23,117 @@ end
 
 ---@class weir.Traced
 ---@field outside weir.Value[] the conserved variables beyond the face
+---@field data weir.Value[]? the state that the case puts there, if it puts any
 ---@field closed boolean? nothing crosses the face
+---@field requirements { holds: weir.Value, message: string }[]? each is 1 where it holds, else 0
+---@field kind string
 ---@field where string|weir.Place
+
+---The conserved variables of a state that a function returned: by name as a case writes it, or as their list.
+---@param system weir.System
+---@param value any
+---@param where string|weir.Place
+---@param what string
+---@return weir.Value[]
+local function returned_state(system, value, where, what)
+  if type(value) == "table" and rawget(value, 1) and not rawget(value, "op") then
+    return system:read(system.variables, value, where, what)
+  end
+  return system:conserve(system:read(system.given, value, where, what))
+end
+
+---Traces weir.partial, or a condition with options that the system offers.
+---@param system weir.System
+---@param held weir.Held
+---@param place weir.Place
+---@param what string
+---@param point weir.FacePoint
+---@return weir.Traced
+local function trace_held(system, held, place, what, point)
+  local kind = held.constructor:sub(#"weir." + 1)
+  if kind == "partial" then
+    local given = system:read(system.given, held.options, place, what, true)
+    for i, name in ipairs(system.given) do given[i] = given[i] or point.q[name] end
+    local outside = system:conserve(given)
+    return { outside = outside, data = outside, kind = "fixed", where = place }
+  end
+  if not system.conditions[kind] then
+    local offered = table.concat(check.keys(system.conditions), ", ")
+    check.fail(place, "%s cannot be %s: %s has no such condition%s", what, held.constructor, system.place.title,
+      offered ~= "" and " (it has " .. offered .. ")" or "; give a state, or a function that returns one")
+  end
+  local requirements, face = {}, { place = check.inside(place, held.constructor) }
+  for key, value in pairs(point) do face[key] = value end
+  function face.state(value) return system:state(system:conserve(system:read(system.given, value, place, what))) end
+  face.require = trace.watched(function(condition, message)
+    table.insert(requirements, { holds = symbol.where(condition, 1, 0), message = tostring(message) })
+  end)
+  local outside, data = trace.call(system.conditions[kind], held.options, face)
+  outside = returned_state(system, outside, place, what)
+  data = data and returned_state(system, data, place, what) or outside
+  return { outside = outside, data = data, requirements = requirements, kind = kind, where = place }
+end
+
+---Traces a condition that has only a name.
+---@param system weir.System
+---@param name string
+---@param place weir.Place
+---@param what string
+---@param point weir.FacePoint
+---@return weir.Traced
+local function trace_named(system, name, place, what, point)
+  local own, offered = system.boundaries[name], { outflow = true, wall = true }
+  for key in pairs(system.boundaries) do offered[key] = true end
+  if name == "periodic" then
+    check.fail(place, "periodic sides belong to the mesh: give it the key 'periodic' instead")
+  elseif system.conditions[name] and not offered[name] then
+    local form = rawget(require "weir", name) and "weir.%s { .. }" or "weir.condition('%s', { .. })"
+    check.fail(place, "%s needs values: write %s", what, form:format(name))
+  end
+  check.one_of(check.keys(offered))(name, place)
+  if own then
+    local where = source.definition(own) or place
+    local outside = returned_state(system, trace.call(own, point.q, point.x, point.t, point.n, point.mean), where, what)
+    return { outside = outside, data = name ~= "outflow" and name ~= "wall" and outside or nil, kind = name,
+      where = where }
+  end
+  if name == "outflow" then return { outside = { table.unpack(point.q) }, kind = name, where = place } end
+  if #system.components == 0 and #system.variables > 1 then
+    check.fail(place, "a wall reflects vectors, but the system names none; give it a key such as "
+      .. "vectors = { { \"hu\", \"hv\" } }")
+  end
+  return { outside = reflect(system, point.q, point.n), closed = #system.components == 0, kind = name, where = place }
+end
+
+---@param value any
+---@return boolean
+local function is_held(value)
+  return type(value) == "table" and type(rawget(value, "constructor")) == "string"
+end
 
 ---Traces one entry of the case's `boundary` table.
 ---@param system weir.System
 ---@param value any
 ---@param place weir.Place
----@param ... any the arguments of a weir.Boundary
+---@param point weir.FacePoint
 ---@return weir.Traced
-function boundary.trace(system, value, place, ...)
-  local q, _, _, n = ...
+function boundary.trace(system, value, place, point)
   local what = "boundary " .. ("'%s'"):format(place.path[#place.path])
-  if type(value) == "string" then
-    local offered = { outflow = true, wall = true }
-    for name in pairs(system.boundaries) do offered[name] = true end
-    if value == "periodic" then
-      check.fail(place, "periodic sides belong to the mesh: give it the key 'periodic' instead")
-    end
-    check.one_of(check.keys(offered))(value, place)
-    value = system.boundaries[value] or value
+  if type(value) == "string" then return trace_named(system, value, place, what, point) end
+  if is_held(value) then return trace_held(system, value, place, what, point) end
+  if type(value) ~= "function" then
+    local outside = system:conserve(system:read(system.given, value, place, what))
+    return { outside = outside, data = outside, kind = "fixed", where = place }
   end
-  if value == "outflow" then return { outside = { table.unpack(q) }, where = place } end
-  if value == "wall" then
-    if #system.components == 0 and #system.variables > 1 then
-      check.fail(place, "a wall reflects vectors, but the system names none; give it a key such as "
-        .. "vectors = { { \"hu\", \"hv\" } }")
-    end
-    return { outside = reflect(system, q, n), closed = #system.components == 0, where = place }
+  local where = source.definition(value) or place
+  local result = trace.call(value, point.q, point.x, point.t, point.n, point.mean)
+  if is_held(result) then
+    local traced = trace_held(system, result, place, what, point)
+    if traced.kind == "fixed" then traced.kind = "function" end
+    return traced
   end
-  local where = place ---@type string|weir.Place
-  if type(value) == "table" and value.constructor == "weir.partial" then
-    local given = system:read(system.given, value.options, where, what, true)
-    for i, name in ipairs(system.given) do given[i] = given[i] or q[name] end
-    return { outside = system:conserve(given), where = where }
-  end
-  if type(value) == "function" then
-    where = source.definition(value) or place
-    value = trace.call(value, ...)
-    if type(value) == "table" and rawget(value, 1) and not rawget(value, "op") then
-      return { outside = system:read(system.variables, value, where, what), where = where }
-    end
-  end
-  return { outside = system:conserve(system:read(system.given, value, where, what)), where = where }
+  local outside = returned_state(system, result, where, what)
+  return { outside = outside, data = outside, kind = "function", where = where }
 end
 
 ---@alias weir.Group { name: string?, number: integer? }
@@ -95,6 +164,21 @@ function boundary.match(conditions, groups, place)
     end
   end
   return matched
+end
+
+---@alias weir.Depth { faces: integer, sum: number } of some boundary faces: see src/script/depth.h
+
+---The mean depth of the cells behind a condition's faces. It has two digits, so that like meshes share kernels.
+---@param key string|integer
+---@param matched (string|integer|false)[] as boundary.match returns it
+---@param depths weir.Depth[] by group, then of the faces in none
+---@return number
+function boundary.depth(key, matched, depths)
+  local faces, sum = 0, 0
+  for i, depth in ipairs(depths) do
+    if (matched[i] or "default") == key then faces, sum = faces + depth.faces, sum + depth.sum end
+  end
+  return faces > 0 and tonumber(("%.1e"):format(sum / faces)) or 0
 end
 
 return boundary

@@ -1,5 +1,6 @@
 -- The keys of a case.
 local check = require "weir.check"
+local limits = require "weir.limits"
 local mesh = require "weir.mesh"
 local output = require "weir.output"
 
@@ -13,6 +14,10 @@ local time_keys = check.record {
 local function time_rule(value, place)
   local time = time_keys(value, place)
   if time.cfl and time.dt then check.fail(place, "'time' takes 'cfl' or 'dt', not both") end
+  if time.cfl and time.cfl < limits.least_cfl then
+    check.fail(check.child(place, "cfl"), "'time.cfl' is %g, so the run would never end; the limit is %g", time.cfl,
+      limits.least_cfl)
+  end
   time.cfl = not time.dt and (time.cfl or 0.5) or nil
   return time
 end

@@ -59,17 +59,25 @@ function constraints.trace(system, model)
     end
     local degree, results = calculus.degree(value, "q"), { value }
     if degree == 0 then check.fail(where, "constraint '%s' does not depend on the state", constraint.name) end
-    for v, input in ipairs(q.values) do results[1 + v] = calculus.derivative(value, { [input] = 1 }) end
+    trace.derive(where, "constraint '" .. constraint.name .. "'", function()
+      for v, input in ipairs(q.values) do results[1 + v] = calculus.derivative(value, { [input] = 1 }) end
+      model.programs[name] = trace.program({ q }, results, where)
+      model.programs[name .. "_range"] = range_program(value, q, where)
+      model.programs[name .. "_jet"] = jet_program(value, q, system.dimension, where)
+    end)
     model.constraints[i] = {
       name = constraint.name,
       strict = constraint.strict,
       below = constraint.min ~= nil and constraint.min ~= -math.huge,
       above = constraint.max ~= nil and constraint.max ~= math.huge,
       gradient = degree == 1 and { table.unpack(results, 2) } or nil,
+      -- A bound from the data is set once they have been seen.
+      min = check.is_finite(constraint.min) and constraint.min or nil,
+      max = check.is_finite(constraint.max) and constraint.max or nil,
+      min_from_data = type(constraint.min) == "function",
+      max_from_data = type(constraint.max) == "function",
+      advice = constraint.advice,
     }
-    model.programs[name] = trace.program({ q }, results, where)
-    model.programs[name .. "_range"] = range_program(value, q, where)
-    model.programs[name .. "_jet"] = jet_program(value, q, system.dimension, where)
     values[i] = value
   end
   model.programs.constraints = trace.program({ q }, values, system.place)

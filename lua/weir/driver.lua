@@ -4,6 +4,7 @@ local boundary = require "weir.boundary"
 local case_keys = require "weir.case"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
+local limits = require "weir.limits"
 local native = require "weir.native"
 local output = require "weir.output"
 local settings = require "weir.settings"
@@ -104,7 +105,7 @@ function driver.load(path, list, text)
 end
 
 ---Traces the physics for a mesh. Conditions are numbered from 0; -1 is none.
----@param mesh { dimension: integer, groups: weir.Group[] }
+---@param mesh { dimension: integer, groups: weir.Group[], depths: weir.Depth[] }
 ---@return table
 function driver.bind(mesh)
   if mesh.dimension == 3 and case.order > 6 then
@@ -113,9 +114,10 @@ function driver.bind(mesh)
   system = System.new(case.system, mesh.dimension, check.child(check.root, "system"), case.precision == "single")
   local place = check.child(check.root, "boundary")
   local conditions, keys, numbers = boundary.match(case.boundary, mesh.groups, place), check.keys(case.boundary), {}
-  for i, key in ipairs(keys) do numbers[key] = i - 1 end
+  local depths = {}
+  for i, key in ipairs(keys) do numbers[key], depths[i] = i - 1, boundary.depth(key, conditions, mesh.depths) end
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
-  local model = trace_model(case, system, keys)
+  local model = trace_model(case, system, keys, depths)
   output.check(case.output, model)
   -- A flux taken at the nodes loses an order on curved cells, and at even orders if it is nonlinear. The
   -- paper's limiters and switch keep the paper's scheme; the limiters leave Gauss points unbounded.
@@ -156,5 +158,13 @@ end
 function driver.levels(range)
   return constraints.levels(system, range.constraint + 1, range.least, range.greatest)
 end
+
+---@param start number the time at which the run starts
+function driver.check_span(start)
+  limits.check_span(case, start)
+end
+
+driver.settings_used = settings.used
+driver.refuse_setting = settings.refuse
 
 return driver

@@ -23,8 +23,17 @@ local function hold(constructor, options)
   return { constructor = constructor, options = options }
 end
 
-for _, name in ipairs { "case", "box", "gmsh", "partial" } do
+for _, name in ipairs { "case", "box", "gmsh", "partial", "far_field", "total_inflow", "pressure_outflow" } do
   weir[name] = function(options) return hold("weir." .. name, options) end
+end
+
+---A boundary condition that the system offers under its key `conditions`.
+---@param name string
+---@param options table
+---@return weir.Held
+function weir.condition(name, options)
+  if type(name) ~= "string" then check.fail(nil, "weir.condition takes a name and a table") end
+  return hold("weir." .. name, options)
 end
 
 ---A system, from its definition or from a function that makes one for the mesh's dimension.

@@ -46,6 +46,53 @@ local function trace_fields(system, model, q)
   for i, name in ipairs(system.given) do primitives[i] = state[name] end
   model.programs.primitives = trace.program({ q }, primitives, system.place)
   model.programs.conserve = trace.program({ given }, system:conserve(given.values), system.place)
+  model.primitives_place = system.primitives and check.where(system:blame(system.primitives.to_conserved))
+end
+
+---@param case table
+---@param system weir.System
+---@param keys (string|integer)[]
+---@param depths number[]
+---@param inputs table<string, weir.Parameter>
+---@param model table
+local function trace_boundaries(case, system, keys, depths, inputs, model)
+  local list, all, supplies = { inputs.q, inputs.x, inputs.t, inputs.n, inputs.mean }, {}, {}
+  local function trace_one(i, known)
+    local place = check.child(check.child(check.root, "boundary"), keys[i])
+    return boundary.trace(system, case.boundary[keys[i]], place, {
+      q = system:state(inputs.q.values), x = inputs.x.values, t = inputs.t.values[1], n = inputs.n.values,
+      mean = system:state(inputs.mean.values), depth = depths[i], supplies = known,
+    })
+  end
+  for i = 1, #keys do
+    all[i] = trace_one(i, {})
+    local constant = all[i].data ~= nil
+    for _, value in ipairs(all[i].data or {}) do constant = constant and check.is_finite(value) end
+    if constant then table.insert(supplies, system:state(all[i].data)) end
+  end
+  for i, key in ipairs(keys) do
+    -- Only a condition with options is told of the supplies, which are known once all have been traced.
+    local traced = all[i].requirements and trace_one(i, supplies) or all[i]
+    local name, data, holds, messages = "boundary" .. i - 1, traced.data or {}, {}, {}
+    for k, requirement in ipairs(traced.requirements or {}) do
+      holds[k], messages[k] = requirement.holds, requirement.message
+    end
+    model.boundaries[i] = {
+      name = tostring(key),
+      kind = traced.kind,
+      closed = traced.closed,
+      where = check.where(traced.where),
+      requirements = messages,
+      -- What its data depend on: see src/analysis/boundary_data.c.
+      prescribed = traced.data and degree(data, "q") + degree(data, "mean") == 0,
+      uniform = degree(data, "x") + degree(data, "n") == 0,
+      unsteady = degree(data, "t") > 0,
+    }
+    model.unsteady = model.unsteady or degree(traced.outside, "t") > 0
+    model.programs[name] = trace.program(list, traced.outside, traced.where)
+    if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
+    if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
+  end
 end
 
 ---@param case table
@@ -61,8 +108,9 @@ end
 ---@param case table
 ---@param system weir.System
 ---@param keys (string|integer)[] the entries of case.boundary to trace
+---@param depths number[] the boundary.depth of each
 ---@return table
-return function(case, system, keys)
+return function(case, system, keys, depths)
   local model = {
     dimension = system.dimension, variables = system.variables, given = system.given,
     vectors = system.components, fields = {}, constraints = {}, boundaries = {}, programs = {},
@@ -110,24 +158,11 @@ return function(case, system, keys)
       system:blame(case.source), "source", true)
     for v = 1, #system.variables do rates[v] = rates[v] or 0 end
     add("source", { q, x, t }, rates, system:blame(case.source))
-    local rate = stiffness(rates, q.values)
+    local rate = trace.derive(system:blame(case.source), "the source", stiffness, rates, q.values)
     if rate ~= 0 then add("source_rate", { q, x, t }, { rate }, system:blame(case.source)) end
   end
 
-  for i, key in ipairs(keys) do
-    local place = check.child(check.child(check.root, "boundary"), key)
-    local traced = boundary.trace(system, case.boundary[key], place, state, x.values, t.values[1], n.values,
-      system:state(inputs.mean.values))
-    model.boundaries[i] = {
-      name = tostring(key),
-      kind = ({ table = "fixed", ["function"] = "function" })[type(case.boundary[key])] or case.boundary[key],
-      closed = traced.closed,
-      prescribed = degree(traced.outside, "q") + degree(traced.outside, "mean") == 0,
-      where = check.where(traced.where),
-    }
-    add("boundary" .. i - 1, { q, x, t, n, inputs.mean }, traced.outside, traced.where)
-  end
-
+  trace_boundaries(case, system, keys, depths, inputs, model)
   trace_fields(system, model, q)
   constraints.trace(system, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]

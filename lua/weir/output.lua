@@ -1,5 +1,6 @@
 -- The `output` key of a case.
 local check = require "weir.check"
+local limits = require "weir.limits"
 
 local output = {}
 
@@ -10,15 +11,17 @@ end)
 local line = check.record {
   from = { point, required = true },
   to = { point, required = true },
-  points = { check.integer(2, 1000000), default = 200 },
+  points = { check.integer(2, limits.line_points), default = 200 },
 }
 
 ---Entries in a list or by name, as a list in which each has its name and its place.
 ---@param item weir.Rule
+---@param most integer
 ---@return weir.Rule
-local function named(item)
+local function named(item, most)
   return function(value, place)
     local keys, list = check.keys(check.table(value, place)), {}
+    if #keys > most then check.fail(place, "%s has %d entries; the limit is %d", place.title, #keys, most) end
     if #keys == #value then table.sort(keys) end
     for i, key in ipairs(keys) do
       list[i] = item(value[key], check.child(place, key))
@@ -36,8 +39,8 @@ output.rule = check.record {
   vtu = { check.boolean, default = true },
   picture = { check.if_type("boolean", check.any, check.one_of { "png", "svg" }), default = "png" },
   field = { check.name },
-  probes = { named(function(value, place) return { from = point(value, place) } end), default = {} },
-  lines = { named(line), default = {} },
+  probes = { named(function(value, place) return { from = point(value, place) } end, limits.probes), default = {} },
+  lines = { named(line, limits.lines), default = {} },
   integrals = { check.boolean, default = false },
 }
 

@@ -8,6 +8,11 @@ local settings = {}
 local given = {}
 ---@type table<string, true>
 local declared = {}
+---Those of `given` that name neither a key nor, so far, a parameter. A function of the case may yet ask for them.
+---@type { name: string, text: string, whole: string }[]
+local pending = {}
+---@type string[]
+local case_keys = {}
 
 ---@param list string[]
 function settings.take(list)
@@ -88,24 +93,48 @@ local function assign(case, setting)
   end
 end
 
+---@param setting { name: string, text: string, whole: string }
+local function refuse(setting)
+  local known = copy(declared)
+  for _, key in ipairs(case_keys) do known[key] = true end
+  for name in pairs((source.literal_arguments("param"))) do known[name] = known[name] or name ~= setting.name or nil end
+  check.fail(source.case_file(), "--set %s: '%s' is neither a parameter nor a case key%s", setting.whole,
+    setting.name, check.hint(setting.name:match("^[^.]*"), check.keys(known)))
+end
+
 ---Applies the settings that are not parameters to the case's keys.
 ---@param case table
 ---@param keys string[] the keys that a case may have
 function settings.apply(case, keys)
-  local known = copy(declared)
-  for _, key in ipairs(keys) do known[key] = known[key] or false end
-  local rival = { ["time.dt"] = "cfl", ["time.cfl"] = "dt" }
+  case_keys = keys
+  local is_key, rival = {}, { ["time.dt"] = "cfl", ["time.cfl"] = "dt" }
+  for _, key in ipairs(keys) do is_key[key] = not declared[key] end
   for _, setting in ipairs(given) do
-    if not declared[setting.name] then
-      local head = setting.name:match("^[^.]*")
-      if known[head] ~= false then
-        check.fail(source.case_file(), "--set %s: '%s' is neither a parameter nor a case key%s",
-          setting.whole, setting.name, check.hint(head, check.keys(known)))
-      end
+    if not declared[setting.name] and is_key[setting.name:match("^[^.]*")] then
       assign(case, setting)
       if rival[setting.name] then case.time[rival[setting.name]] = nil end
+    elseif not declared[setting.name] then
+      local written, computed = source.literal_arguments("param")
+      if not written[setting.name] and not computed then refuse(setting) end
+      table.insert(pending, setting)
     end
   end
+end
+
+---For each setting that was left pending, whether a function has since asked for it.
+---@param restarting boolean then `initial` is not called, so it is enough that a script has the name
+---@return boolean[]
+function settings.used(restarting)
+  local used = {}
+  for i, setting in ipairs(pending) do
+    used[i] = declared[setting.name] or restarting and source.has_string(setting.name)
+  end
+  return used
+end
+
+---@param index integer among the pending settings, from 0
+function settings.refuse(index)
+  refuse(pending[index + 1])
 end
 
 return settings

@@ -17,6 +17,7 @@ local trace = require "weir.trace"
 ---@field max weir.Level?
 ---@field floor weir.Level?
 ---@field strict boolean? the bound itself is not admissible
+---@field advice string? what to do if a bound from the data cuts into the flow
 
 ---@class weir.Primitives
 ---@field names string[]
@@ -27,6 +28,25 @@ local trace = require "weir.trace"
 ---@alias weir.Riemann fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector, excess: weir.Value): any
 ---@alias weir.Boundary fun(q: weir.State, x: weir.Vector, t: weir.Value, n: weir.Vector, mean: weir.State): any
 
+---A point on a boundary face.
+---@class weir.FacePoint
+---@field q weir.State inside
+---@field mean weir.State of the cell
+---@field x weir.Vector
+---@field t weir.Value
+---@field n weir.Vector outward
+---@field depth number the usual distance from such a face to its cell's centre, over the mesh's length
+---@field supplies weir.State[] the constant states that the case's boundaries stand for
+
+---What a condition with options is given.
+---@class weir.Face: weir.FacePoint
+---@field state fun(value: any): weir.State reads a state as a case writes it
+---@field require fun(condition: weir.Condition, message: string) has set-up refuse a face where it fails
+---@field place weir.Place of the options
+
+---Returns the outside state, then any state that the options stand for, which counts as boundary data.
+---@alias weir.BoundaryRule fun(options: table, face: weir.Face): any, any
+
 ---@class weir.Definition
 ---@field variables string[]
 ---@field flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
@@ -36,6 +56,7 @@ local trace = require "weir.trace"
 ---@field vectors string[][]? variables that are the components of a vector
 ---@field riemann table<string, weir.Riemann>?
 ---@field boundaries table<string, weir.Boundary>?
+---@field conditions table<string, weir.BoundaryRule>?
 ---@field transport (fun(n: weir.Vector, x: weir.Vector): weir.Value)?
 ---@field indicator (fun(q: weir.State): weir.Value)?
 
@@ -44,7 +65,7 @@ local trace = require "weir.trace"
 ---@field dimension integer
 ---@field place weir.Place
 ---@field given string[] the names in which the user writes a state
----@field components integer[][] the positions of each vector's variables
+---@field components integer[][] the positions of each vector's variables, along the mesh's axes
 local System = {}
 System.__index = System
 
@@ -57,6 +78,7 @@ System.constraints_rule = check.list(check.record {
   max = { level },
   floor = { check.if_type("function", check.any, check.nonnegative), default = 0 },
   strict = { check.boolean, default = false },
+  advice = { check.name },
 }, 0, 128)
 
 ---@type weir.Rule
@@ -84,6 +106,7 @@ local definition_keys = check.record {
   vectors = { check.list(check.list(check.name, 1, 3)), default = {} },
   riemann = { functions_by_name, default = {} },
   boundaries = { functions_by_name, default = {} },
+  conditions = { functions_by_name, default = {} },
   transport = { check.callable },
   indicator = { check.callable },
 }
@@ -118,9 +141,11 @@ function System.new(value, dimension, at, single)
   positions_of(names, check.child(place, "constraints"))
   self.components = {}
   for i, vector in ipairs(self.vectors) do
-    local components = check.list(check.one_of(self.variables), dimension, dimension)
-    self.components[i] = components(vector, check.child(check.child(place, "vectors"), i))
-    for d, name in ipairs(vector) do self.components[i][d] = positions[name] end
+    local vector_place = check.child(check.child(place, "vectors"), i)
+    positions_of(check.list(check.one_of(self.variables), dimension, 3)(vector, vector_place), vector_place)
+    -- Walls and periodic sides leave alone the components that point out of the mesh's space.
+    self.components[i] = {}
+    for d = 1, dimension do self.components[i][d] = positions[vector[d]] end
   end
   return self
 end

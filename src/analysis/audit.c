@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+static const double MOST_SAMPLES = 1e11; /* in the whole mesh */
+
 struct wr_audit_grid {
   wr_sampler sampler;
   wr_mapping mapping;
@@ -19,11 +21,16 @@ static void add_grid(wr_audit *audit, const wr_points *points) {
 weir_status wr_audit_init(wr_audit *audit, const wr_solution *solution, int samples) {
   static const int most[] = {0, 1000000, 1000, 100};
   const int dimension = solution->mesh->dimension, p = solution->order;
+  const bool chosen = samples != 0;
   if (!samples) samples = dimension == 1 ? 100 : dimension == 2 ? 4 * p + 1 : 2 * p + 1;
   *audit = (wr_audit){.solution = solution, .samples = samples};
   if (samples < 2 || samples > most[dimension])
     return WR_BAD_INPUT("an audit in %dD takes 2 to %d samples a direction, got %d", dimension,
                         most[dimension], samples);
+  const double total = pow(samples, dimension) * (double)wr_mesh_cell_total(solution->mesh);
+  if (chosen && total > MOST_SAMPLES)
+    return WR_BAD_INPUT("%d samples a direction make %.3g on this mesh; the limit is %g", samples,
+                        total, MOST_SAMPLES);
   audit->range = WR_NEW(&audit->pool, wr_range, solution->model->constraints);
   for (int c = 0; c < solution->model->constraints; c++)
     audit->range[c] = (wr_range){.least.value = HUGE_VAL, .greatest.value = -HUGE_VAL};

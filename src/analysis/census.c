@@ -76,50 +76,15 @@ void wr_census_add(wr_census *census, int points, const double *q, const double 
   }
 }
 
-/* The middle of a face and the unit outward normal there, as its vertices give them. */
-static void locate_face(const wr_cells *cells, int cell, int face, double *x, double *normal) {
-  const wr_face side = wr_shape_face(cells->shape, face);
-  const int dimension = cells->shape->dimension;
-  double jacobian[3][3] = {{0}}, metric[3][3], square = 0;
-  wr_affine_jacobian(cells, cell, jacobian);
-  wr_adjugate(dimension, jacobian, metric);
-  for (int d = 0; d < dimension; d++) {
-    x[d] = normal[d] = 0;
-    for (int k = 0; k < side.vertices; k++)
-      x[d] += wr_cell_vertex(cells, cell, side.vertex[k])[d] / side.vertices;
-    for (int r = 0; r < dimension; r++) normal[d] += side.normal[r] * metric[r][d];
-    square += normal[d] * normal[d];
-  }
-  for (int d = 0; d < dimension; d++) normal[d] /= sqrt(square);
-}
-
-void wr_census_add_boundaries(wr_census *census, const wr_mesh *mesh, double time) {
-  const wr_model *model = &census->script->model;
-  const json_t *boundaries = json_object_get(model->source, "boundaries");
-  for (size_t b = 0; b < json_array_size(boundaries); b++) {
-    const json_t *boundary = json_array_get(boundaries, b);
-    if (!wr_json_get_flag(boundary, "prescribed")) continue;
-    wr_program program;
-    wr_model_program(model, &census->pool, wr_format(&census->pool, "boundary%zu", b), &program);
-    const char *what =
-        wr_format(&census->pool, "boundary '%s':", wr_json_get_text(boundary, "name", ""));
-    double inputs[2 * WR_MAX_VARIABLES + 7] = {0}, q[WR_MAX_VARIABLES];
-    double *x = inputs + model->variables;
-    x[model->dimension] = time;
-    for (const wr_cells *cells = mesh->cells; cells < mesh->cells + WR_SHAPES; cells++)
-      for (int64_t i = 0; cells->count && i < (int64_t)cells->count * cells->shape->faces; i++) {
-        if (cells->link[i].condition != (int)b) continue;
-        locate_face(cells, (int)(i / cells->shape->faces), (int)(i % cells->shape->faces), x,
-                    x + model->dimension + 1);
-        wr_program_run(&program, 1, inputs, q);
-        wr_census_add(census, 1, q, x, wr_json_get_text(boundary, "where", ""), what);
-      }
-  }
+static double saved_number(const wr_model *saved, int constraint, const char *key) {
+  const json_t *constraints = json_object_get(saved->source, "constraints");
+  return wr_json_get_number(json_array_get(constraints, (size_t)constraint), key, 0);
 }
 
 static weir_status judge(const wr_model *model, int c, const wr_witness *witness) {
   const wr_constraint *constraint = &model->constraint[c];
   const double value = witness->value;
+  if (!witness->place) return WEIR_OK;
   if (isfinite(value) &&
       wr_constraint_holds(constraint, value, wr_constraint_slack(constraint, DBL_EPSILON)))
     return WEIR_OK;
@@ -137,11 +102,17 @@ static weir_status judge(const wr_model *model, int c, const wr_witness *witness
                       wr_show_point(witness->x, model->dimension).text, wr_message());
 }
 
-weir_status wr_census_conclude(wr_census *census) {
+/* `saved` is the model of a run that this one goes on from, or NULL. */
+static weir_status settle_levels(wr_census *census, const wr_model *saved) {
   wr_model *model = &census->script->model;
+  if (census->unmet) return WR_BAD_INPUT("%s", census->unmet);
   for (int c = 0; c < model->constraints; c++) {
     const wr_witness *least = &census->least[c], *greatest = &census->greatest[c];
     double range[] = {isnan(least->value) ? HUGE_VAL : -least->value, greatest->value};
+    if (saved) {
+      range[0] = fmax(range[0], -saved_number(saved, c, "least"));
+      range[1] = fmax(range[1], saved_number(saved, c, "greatest"));
+    }
     wr_team_max(census->team, range, 2);
     if (isfinite(range[0]) && isfinite(range[1]))
       WR_TRY(wr_case_set_levels(census->script, c, -range[0], range[1]));
@@ -158,7 +129,30 @@ weir_status wr_census_conclude(wr_census *census) {
   /* A system's own indicator is positive and is judged cell by cell. The first variable, which
    * stands in for it, may pass through zero, so wiggles far below its size do not count. */
   if (!wr_json_get_flag(model->source, "own_indicator"))
-    json_object_set_new(model->source, "indicator_scale",
-                        wr_json_number(0.1 * census->largest_indicator));
+    json_object_set_new(
+        model->source, "indicator_scale",
+        wr_json_number(fmax(0.1 * census->largest_indicator,
+                            wr_json_get_number(model->source, "indicator_scale", 0))));
   return WEIR_OK;
+}
+
+weir_status wr_census_conclude(wr_census *census) {
+  WR_TRY(settle_levels(census, NULL));
+  WR_TRY(wr_check_primitives(census));
+  return wr_case_check_settings(census->script, census->team, false);
+}
+
+weir_status wr_resume_levels(wr_case *script, const wr_solution *solution, const wr_model *saved) {
+  WR_TRY(wr_case_check_span(script, solution->time));
+  WR_TRY(wr_case_check_settings(script, solution->mesh->team, true));
+  wr_census census;
+  wr_census_init(&census, script, solution->mesh->team);
+  /* A run that only goes on to its planned stop keeps its levels, so its present state is no data.
+   */
+  if (saved->constraints && script->stop > saved_number(saved, 0, "until"))
+    census.solution = solution;
+  wr_census_add_boundaries(&census, solution->mesh, solution->time);
+  const weir_status status = settle_levels(&census, saved);
+  wr_census_free(&census);
+  return status;
 }

@@ -1,5 +1,7 @@
 #include "analysis/initial.h"
 
+#include "analysis/norms.h"
+
 wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int shape,
                               int per_direction) {
   const wr_element *element = solution->element[shape];
@@ -75,47 +77,52 @@ static weir_status interpolate(filler *self, int cell) {
 /* Where weights are negative, admissible nodal values can have a mean that is not. */
 static weir_status mend(filler *self, int cell) {
   const wr_model *model = self->solution->model;
-  wr_weigher *weigher = &self->projector.weigher;
-  const double volume = wr_weigh(weigher, cell);
-  const double *u = wr_solution_cell(self->solution, self->shape, cell);
-  double mean[WR_MAX_VARIABLES] = {0}, value = 0;
-  for (int v = 0; v < model->variables; v++) {
-    for (int i = 0; i < self->at_nodes.points; i++)
-      mean[v] += weigher->weight[i] / volume * (u[i * model->variables + v] - u[v]);
-    mean[v] += u[v];
-  }
+  double mean[WR_MAX_VARIABLES], value = 0;
+  wr_cell_mean(self->solution, &self->projector.weigher, self->shape, cell, mean);
   return wr_model_breach(model, mean, &value) < 0 ? WEIR_OK : project(self, cell);
 }
 
-static weir_status fill(wr_solution *solution, wr_census *census,
-                        weir_status (*step)(filler *, int)) {
-  weir_status status = WEIR_OK;
-  for (int s = 0; s < WR_SHAPES && status == WEIR_OK; s++) {
-    if (!solution->element[s]) continue;
-    wr_pool pool = {0};
-    const wr_cells *cells = &solution->mesh->cells[s];
-    /* An even number of points, so that none lies on a jump through the middle of a cell. */
-    const int least = solution->order + 1;
-    filler self = {.solution = solution,
-                   .census = census,
-                   .shape = s,
-                   .projector = wr_projector_new(&pool, solution, s, least + least % 2),
-                   .at_nodes = wr_mapping_new(&pool, cells, &solution->element[s]->basis.nodes)};
-    wr_model_program(solution->model, &pool, "conserve", &self.conserve);
-    self.given = WR_NEW(&pool, double, census->script->given *self.projector.rule.count);
-    self.q = WR_NEW(&pool, double, solution->model->variables *self.projector.rule.count);
-    for (int cell = 0; cell < cells->count && status == WEIR_OK; cell++) status = step(&self, cell);
-    wr_pool_free(&pool);
-  }
-  return status;
+static filler filler_new(wr_pool *pool, wr_solution *solution, wr_census *census, int shape) {
+  const wr_cells *cells = &solution->mesh->cells[shape];
+  /* An even number of points, so that none lies on a jump through the middle of a cell. */
+  const int least = solution->order + 1;
+  filler self = {.solution = solution,
+                 .census = census,
+                 .shape = shape,
+                 .projector = wr_projector_new(pool, solution, shape, least + least % 2),
+                 .at_nodes = wr_mapping_new(pool, cells, &solution->element[shape]->basis.nodes)};
+  wr_model_program(solution->model, pool, "conserve", &self.conserve);
+  const int points = self.projector.rule.count;
+  self.given = WR_NEW(pool, double, (int64_t)points * census->script->given);
+  self.q = WR_NEW(pool, double, (int64_t)points * solution->model->variables);
+  return self;
+}
+
+static weir_status each_cell(filler *fillers, weir_status (*step)(filler *, int)) {
+  for (filler *self = fillers; self < fillers + WR_SHAPES; self++)
+    for (int cell = 0; self->solution && cell < self->at_nodes.cells->count; cell++)
+      WR_TRY(step(self, cell));
+  return WEIR_OK;
+}
+
+static weir_status fill(filler *fillers, wr_census *census) {
+  const bool interpolating = census->script->interpolate;
+  WR_TRY(each_cell(fillers, interpolating ? interpolate : project));
+  wr_census_add_boundaries(census, census->solution->mesh, census->solution->time);
+  WR_TRY(wr_census_conclude(census));
+  if (!interpolating) return WEIR_OK;
+  WR_TRY(each_cell(fillers, mend));
+  return wr_census_conclude(census);
 }
 
 weir_status wr_set_initial(wr_solution *solution, wr_census *census) {
-  const bool interpolating = census->script->interpolate;
-  WR_TRY(fill(solution, census, interpolating ? interpolate : project));
-  wr_census_add_boundaries(census, solution->mesh, solution->time);
-  WR_TRY(wr_census_conclude(census));
-  if (!interpolating) return WEIR_OK;
-  WR_TRY(fill(solution, census, mend));
-  return wr_census_conclude(census);
+  WR_TRY(wr_case_check_span(census->script, solution->time));
+  census->solution = solution;
+  wr_pool pool = {0};
+  filler fillers[WR_SHAPES] = {{0}};
+  for (int s = 0; s < WR_SHAPES; s++)
+    if (solution->element[s]) fillers[s] = filler_new(&pool, solution, census, s);
+  const weir_status status = fill(fillers, census);
+  wr_pool_free(&pool);
+  return status;
 }

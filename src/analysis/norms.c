@@ -140,3 +140,16 @@ weir_status wr_errors(const wr_solution *solution, wr_case *script, json_t **err
   wr_pool_free(&pool);
   return status;
 }
+
+double wr_cell_mean(const wr_solution *solution, wr_weigher *weigher, int shape, int cell,
+                    double *mean) {
+  const int variables = solution->model->variables;
+  const double volume = wr_weigh(weigher, cell), *u = wr_solution_cell(solution, shape, cell);
+  for (int v = 0; v < variables; v++) {
+    double change = 0; /* from the first node, so that a constant is its own mean exactly */
+    for (int i = 0; i < solution->element[shape]->nodes; i++)
+      change += weigher->weight[i] / volume * (u[i * variables + v] - u[v]);
+    mean[v] = u[v] + change;
+  }
+  return volume;
+}

@@ -2,6 +2,7 @@
 #ifndef WR_NORMS_H
 #define WR_NORMS_H
 
+#include "mesh/geometry.h"
 #include "mesh/solution.h"
 #include "script/case.h"
 
@@ -11,6 +12,11 @@ typedef struct wr_totals {
 } wr_totals;
 
 wr_totals wr_integrate(const wr_solution *solution);
+
+/* Fills mean[variable] for one cell, and returns its volume. The weigher is on that shape's nodes.
+ */
+double wr_cell_mean(const wr_solution *solution, wr_weigher *weigher, int shape, int cell,
+                    double *mean);
 
 /* By variable name: the change in its total, relative to the integral of its magnitude. For a
  * vector's component, which may well be zero, that of its flux over the wave speed counts too. */

@@ -30,13 +30,16 @@ bool wr_model_parse(json_t *source, wr_model *model) {
   model->constraint = WR_NEW(&model->pool, wr_constraint, model->constraints);
   for (int c = 0; c < model->constraints; c++) {
     const json_t *entry = json_array_get(constraints, (size_t)c);
-    model->constraint[c] = (wr_constraint){.name = wr_json_get_text(entry, "name", NULL),
-                                           .min = wr_json_get_number(entry, "min", -HUGE_VAL),
-                                           .max = wr_json_get_number(entry, "max", HUGE_VAL),
-                                           .floor = wr_json_get_number(entry, "floor", 0),
-                                           .scale = wr_json_get_number(entry, "scale", 0),
-                                           .strict = wr_json_get_flag(entry, "strict"),
-                                           .linear = json_object_get(entry, "gradient") != NULL};
+    model->constraint[c] =
+        (wr_constraint){.name = wr_json_get_text(entry, "name", NULL),
+                        .min = wr_json_get_number(entry, "min", -HUGE_VAL),
+                        .max = wr_json_get_number(entry, "max", HUGE_VAL),
+                        .floor = wr_json_get_number(entry, "floor", 0),
+                        .scale = wr_json_get_number(entry, "scale", 0),
+                        .strict = wr_json_get_flag(entry, "strict"),
+                        .linear = json_object_get(entry, "gradient") != NULL,
+                        .min_from_data = wr_json_get_flag(entry, "min_from_data"),
+                        .max_from_data = wr_json_get_flag(entry, "max_from_data")};
     if (!model->constraint[c].name) return false;
   }
   return model->dimension >= 1 && model->dimension <= 3 && model->variables >= 1 &&
@@ -105,6 +108,10 @@ json_t *wr_model_describe(const wr_model *model) {
   for (size_t i = 0; i < sizeof kept / sizeof *kept; i++)
     json_object_set(description, kept[i], json_object_get(model->source, kept[i]));
   return description;
+}
+
+bool wr_has_bound_from_data(const wr_constraint *constraint) {
+  return constraint->min_from_data || constraint->max_from_data;
 }
 
 /* A floor says that the physics is undefined past the bound, so then there is no allowance. */

@@ -14,6 +14,7 @@ typedef struct wr_constraint {
   double scale;    /* the size of the value in the data, against which round-off is judged */
   bool strict;     /* the bounds themselves are not admissible */
   bool linear;
+  bool min_from_data, max_from_data; /* such a bound is infinite until the levels are set */
 } wr_constraint;
 
 typedef struct wr_model {
@@ -49,6 +50,8 @@ const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const doub
 
 /* The part of the model that describes a solution, without the equations. */
 json_t *wr_model_describe(const wr_model *model);
+
+bool wr_has_bound_from_data(const wr_constraint *constraint);
 
 /* How far a value may pass a bound by round-off alone, at a precision's `epsilon`. */
 double wr_constraint_slack(const wr_constraint *constraint, double epsilon);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "script/depth.h"
 #include "script/interpreter.h"
 
 /* These stay at the bottom of the Lua stack. The names of the given variables follow them. */
@@ -15,13 +16,13 @@ static weir_status protected_call(lua_State *lua, int arguments, int results) {
   return WEIR_BAD_INPUT;
 }
 
-/* Calls a function of lua/weir/driver.lua. Takes over `argument`. */
+/* Calls a function of lua/weir/driver.lua. Takes over `argument`. `result` may be NULL. */
 static weir_status call_driver(wr_case *self, const char *name, json_t *argument, json_t **result) {
   lua_getfield(self->lua, DRIVER, name);
   wr_lua_push_json(self->lua, argument);
   json_decref(argument);
   WR_TRY(protected_call(self->lua, 1, 1));
-  *result = wr_lua_to_json(self->lua, -1);
+  if (result) *result = wr_lua_to_json(self->lua, -1);
   lua_pop(self->lua, 1);
   return WEIR_OK;
 }
@@ -142,7 +143,8 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
                           "number", group->numbered ? json_integer(group->number) : NULL));
   }
   WR_TRY(call_driver(self, "bind",
-                     json_pack("{siso}", "dimension", mesh->dimension, "groups", groups),
+                     json_pack("{sisoso}", "dimension", mesh->dimension, "groups", groups, "depths",
+                               wr_boundary_depths(mesh, &self->box)),
                      &self->binding));
   const json_t *binding = self->binding;
   if (!wr_model_parse(json_object_get(binding, "model"), &self->model))
@@ -251,8 +253,26 @@ weir_status wr_case_set_levels(wr_case *self, int constraint, double least, doub
       json_array_get(json_object_get(self->model.source, "constraints"), (size_t)constraint);
   json_object_set_new(entry, "least", json_real(least));
   json_object_set_new(entry, "greatest", json_real(greatest));
+  json_object_set_new(entry, "until", json_real(self->stop));
   self->constraint_place[constraint] =
       wr_format(&self->pool, "%s", wr_json_get_text(levels, "where", ""));
   json_decref(levels);
+  return WEIR_OK;
+}
+
+weir_status wr_case_check_span(wr_case *self, double start) {
+  return call_driver(self, "check_span", json_real(start), NULL);
+}
+
+weir_status wr_case_check_settings(wr_case *self, wr_team *team, bool restarting) {
+  json_t *flags = NULL;
+  WR_TRY(call_driver(self, "settings_used", json_boolean(restarting), &flags));
+  const int count = (int)json_array_size(flags);
+  double *used = WR_NEW(&self->pool, double, count);
+  for (int i = 0; i < count; i++) used[i] = json_is_true(json_array_get(flags, (size_t)i));
+  json_decref(flags);
+  if (count) wr_team_max(team, used, count);
+  for (int i = 0; i < count; i++)
+    if (used[i] == 0) return call_driver(self, "refuse_setting", json_integer(i), NULL);
   return WEIR_OK;
 }

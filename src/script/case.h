@@ -72,4 +72,12 @@ weir_status wr_case_sample(wr_case *self, const double *time, int points, const 
 /* Settles a constraint's bounds and floor from the range of its value in the data. */
 weir_status wr_case_set_levels(wr_case *self, int constraint, double least, double greatest);
 
+/* Refuses steps and intervals of output that are absurdly short for a run from the time `start`. */
+weir_status wr_case_check_span(wr_case *self, double start);
+
+/* Refuses a setting that no rank's script has asked for. Call it once the case's functions have all
+ * been called, since any of them may declare a parameter. A restart calls no `initial`, so it
+ * accepts any name that the script has as a string. */
+weir_status wr_case_check_settings(wr_case *self, wr_team *team, bool restarting);
+
 #endif

@@ -1,4 +1,5 @@
 library_sources += files(
   'case.c',
+  'depth.c',
   'interpreter.c',
 )

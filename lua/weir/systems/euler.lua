@@ -2,6 +2,7 @@
 local check = require "weir.check"
 local common = require "weir.systems.common"
 local gas = require "weir.systems.gas"
+local open_boundaries = require "weir.systems.open_boundaries"
 
 local option_keys = check.record {
   gamma = { gas.gamma_rule, default = 1.4 },
@@ -21,6 +22,7 @@ local function entropy_constraint(model, bound)
     name = "entropy",
     value = function(q) return gas.flow(model, q).p / q.rho ^ model.gamma(q) end,
     min = bound ~= true and bound or function(least) return least * (1 - 1e-10) end,
+    advice = "give 'minimum_entropy' a lower number, or leave it out",
   }
 end
 
@@ -35,6 +37,7 @@ return function(dimension, given, place, single)
   function model.gamma() return options.gamma end
   local velocities, unused = common.components(dimension)
   local definition = gas.definition(model)
+  definition.conditions = open_boundaries(model)
   definition.primitives = {
     names = common.join(common.join({ "rho" }, velocities), { "p" }),
     unused = unused,

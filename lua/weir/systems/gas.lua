@@ -1,4 +1,4 @@
--- Inviscid gas dynamics, whatever the gas: fluxes, Riemann solvers and open boundaries. A state
+-- Inviscid gas dynamics, whatever the gas: fluxes, Riemann solvers and plain outflow. A state
 -- holds one or more densities, then the momenta, then the total energy.
 local check = require "weir.check"
 local common = require "weir.systems.common"

@@ -2,6 +2,8 @@
 local check = require "weir.check"
 local common = require "weir.systems.common"
 local gas = require "weir.systems.gas"
+local open_boundaries = require "weir.systems.open_boundaries"
+local symbol = require "weir.symbol"
 
 local option_keys = check.record {
   gamma = { check.list(gas.gamma_rule, 2, 32), required = true },
@@ -37,6 +39,8 @@ return function(dimension, given, place, single)
 
   local velocities, unused = common.components(dimension)
   local definition = gas.definition(model)
+  definition.conditions = open_boundaries(model)
+  local round_off = 2 * species * (single and 2 ^ -23 or 2 ^ -52)
   -- The last species makes up the rest of the mass.
   definition.primitives = {
     names = common.join(common.join({ "rho" }, velocities), { "p", table.unpack(fractions, 1, species - 1) }),
@@ -51,7 +55,8 @@ return function(dimension, given, place, single)
       local partial = {}
       local rest = 1 ---@type weir.Value
       for s = 1, species - 1 do partial[s], rest = w.rho * w[fractions[s]], rest - w[fractions[s]] end
-      partial[species] = w.rho * rest
+      -- Where the others make up the whole, what is left is their round-off, of either sign.
+      partial[species] = w.rho * symbol.where(symbol.lt(math.abs(rest), round_off), 0, rest)
       return gas.state(model, partial, common.pick(w, velocities), w.p)
     end,
   }

@@ -45,15 +45,19 @@ return function(dimension, given, place)
   -- As the depth goes to zero, nothing else keeps the discharge in step with it. This is the speed
   -- at which the water would run out on a dry bed. A cell whose mean passes the limit is flattened,
   -- and only far beyond it is a step refused.
-  local function limit(_, greatest) return options.max_speed or greatest > 0 and 1.5 * greatest or 1 end
+  local function limit_times(factor)
+    if options.max_speed then return factor * options.max_speed end
+    return function(_, greatest) return factor * (greatest > 0 and 1.5 * greatest or 1) end
+  end
   local speed = {
     name = "speed",
     value = function(q)
       local velocity, celerity = flow(q)
       return math.sqrt(weir.dot(velocity, velocity)) + 2 * celerity
     end,
-    max = function(...) return 1024 * limit(...) end,
-    floor = function(...) return 1023 * limit(...) end,
+    max = limit_times(1024),
+    floor = limit_times(1023),
+    advice = "set 'max_speed' above the greatest |u| + 2 sqrt(g h) that the flow should reach",
   }
 
   return {
