@@ -5,7 +5,7 @@ import pty
 import subprocess
 
 import pytest
-from support import PROGRAM, assert_same_cells, case_path
+from support import PROGRAM, assert_same_cells, case_path, full
 
 GOOD = """local weir = require "weir"
 return weir.case {
@@ -126,3 +126,82 @@ def test_progress_is_a_bar_only_on_a_terminal(weir):
     os.close(theirs)
     assert os.read(ours, 100).startswith(b"\r[...")
     os.close(ours)
+
+
+@pytest.mark.parametrize(
+    "sets, words",
+    [
+        ("output.every=1e-12", "5e+10 outputs"),
+        ("output.checkpoint_every=1e-9", "5e+07 checkpoints"),
+        ("output.integrals=true output.sample_every=1e-300", "samples"),
+        ("time.dt=1e-300", "steps"),
+        ("time.cfl=1e-30", "never end"),
+        ("output.every=1e-6 output.lines={{from=0,to=1,points=1e6}}", "rows"),
+    ],
+)
+def test_limits(weir, sets, words):
+    message = weir.refusal(weir.script(GOOD), sets, timeout=30)
+    assert "case.lua" in message and words in message and "the limit is" in message and not weir.out.exists()
+
+
+def test_the_limit_on_an_audit(weir):
+    assert "the limit is 1e+11" in weir.refusal("vortex", "n=400 order=1 audit.samples=1000")
+
+
+@pytest.mark.parametrize("sets", ["time.stop=0 output.every=1e-12 output.integrals=true", "output.every=5e-8"])
+def test_within_the_limits(weir, sets):
+    assert weir.check(weir.script(GOOD), sets)["cells"] == 10
+
+
+def long_sum(terms):
+    return f"function(q) local s = q.rho for i = 1, {terms} do s = s + math.sin(i * q.E) end return RESULT end"
+
+
+@pytest.mark.parametrize(
+    "old, new, words",
+    [
+        ("order = 3", "order = 3, source = " + long_sum(10**6).replace("RESULT", "{ E = s }"), "too long to compile"),
+        ('"outflow"', long_sum(10**9).replace("RESULT", "{ s, 0, 1 }"), "too long to compile"),
+        full(
+            "gamma = 1.4",
+            "constraints = { { name = 'c', min = 0, value = function(q) local s = q.rho "
+            "for _ = 1, 15000 do s = math.tan(s * q.E) / q.rho_u end return s end } }",
+            "constraint 'c' is too long to differentiate",
+        ),
+    ],
+    ids=["source", "boundary", "derivatives"],
+)
+def test_a_function_that_is_too_long(weir, old, new, words):
+    message = weir.refusal(weir.script(GOOD.replace(old, new)), timeout=60)
+    assert f"case.lua:{GOOD[: GOOD.index(old)].count(chr(10)) + 1}:" in message and words in message, message
+
+
+def test_a_deep_function_is_traced(weir):
+    source = "function(q) local s = q.E for _ = 1, 45000 do s = s + q.rho end return { E = s } end"
+    assert weir.check(weir.script(GOOD.replace("order = 3", f"order = 3, source = {source}")))["cells"] == 10
+
+
+LATE = """local ask = weir.ASK
+return weir.case {
+  system = weir.euler {}, order = 1, mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 4 },
+  initial = function(x) return { rho = x > 0.9 and weir.param("dense", 1) or 1, u = 0, p = 1 } end,
+  source = function() return { E = weir.param("heat", 1) } end,
+  boundary = { default = function() return { rho = 1, u = 0, p = ask("outer" .. 1, 1) } end },
+  exact = function(x) return { u = x > 5 and weir.param("never", 0) or 0 } end,
+  time = { stop = 1 },
+}"""
+
+
+def test_a_parameter_inside_a_function_can_be_set(weir):
+    case = weir.script(LATE.replace("ASK", "param"))
+    floors = weir.check(case, "dense=0.5 outer1=0.25")["constraints"]
+    assert (floors["density"]["floor"], floors["pressure"]["floor"]) == pytest.approx((0.5e-8, 0.25e-8), abs=1e-20)
+    assert "123.25" in weir.call("kernels", case, "--set=heat=123.25").stdout
+    assert "parameter 'heat' must be a number" in weir.refusal(case, "heat=high")
+
+
+@pytest.mark.parametrize("ask", ["param", "dot and function() return 1 end"])
+@pytest.mark.parametrize("name, hint", [("never", ""), ("haet", "did you mean 'heat'")])
+def test_a_setting_that_nothing_uses_is_refused(weir, ask, name, hint):
+    message = weir.refusal(weir.script(LATE.replace("ASK", ask)), f"{name}=2")
+    assert f"'{name}' is neither a parameter nor a case key" in message and hint in message

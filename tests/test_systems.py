@@ -1,8 +1,10 @@
 """Users' own systems, sources, boundaries and Riemann solvers."""
 
+import re
+
 import numpy as np
 import pytest
-from support import MEAN_ON_BOUND, assert_bounded, sample_densely
+from support import DATA, MEAN_ON_BOUND, assert_bounded, full, sample_densely
 
 WATER = """
 local water = weir.system {
@@ -113,3 +115,101 @@ def test_a_blow_up_names_time_and_cell_and_keeps_the_state(weir, method):
     state = weir.state("last_good.h5")
     assert state["time"] == pytest.approx(0.25) and state["cells"]["line"]["u"].max() == pytest.approx(1)
     assert not (weir.out / "final.h5").exists()
+
+
+CASES = DATA / "cases"
+
+
+def test_an_absent_last_species_stays_absent(weir):
+    summary = weir.run(CASES / "absent_last_species.lua")
+    assert_bounded(summary)
+    assert summary["steps"] == pytest.approx(718, abs=5) and not weir.state()["cells"]["line"]["u"][..., 2].any()
+
+
+@pytest.mark.parametrize(
+    "left, right, dimension",
+    [
+        full("Y1 = 0.35, Y2 = 0.45, Y3 = 0.2", "Y1 = 0.1, Y2 = 0.2, Y3 = 0.7", 1),
+        full("Y1 = 0.7, Y2 = 0.3, Y3 = 0", "Y1 = 0.1, Y2 = 0.2, Y3 = 0.3", 1),
+        full("Y1 = 0.6, Y2 = 0.3, Y3 = 0.099999", "Y1 = 0.1, Y2 = 0.2, Y3 = 0.699999", 1),
+        full("Y1 = 0.7, Y2 = 0.2, Y3 = 0.1", "Y1 = 0, Y2 = 0.9, Y3 = 0.1", 2),
+    ],
+)
+def test_scarce_species_run_alike_in_both_precisions(weir, left, right, dimension):
+    cells = 60 // dimension**2
+    case = weir.script(f"""return weir.case {{
+      system = weir.multispecies {{ gamma = {{ 1.4, 1.667, 1.09, 1.3 }}, cv = {{ 718, 3116, 610, 900 }} }}, order = 2,
+      mesh = weir.box {{ lower = {{ {"0, " * dimension}}}, upper = {{ {"1, " * dimension}}}, cells = {cells} }},
+      initial = function(x, y)
+        if x + (y or 0) < 0.4 then return {{ rho = 1.2, u = 0, v = 0, p = 1e6, {left} }} end
+        return {{ rho = 1.2, u = 0, v = 0, p = 1e5, {right} }}
+      end,
+      boundary = {{ default = "wall" }}, riemann = "hllc", time = {{ stop = 4e-4 }},
+    }}""")
+    double, single = (weir.run(case, f"precision={precision}") for precision in ("double", "single"))
+    for summary in double, single:
+        assert_bounded(summary)
+        assert summary["rejected_steps"] == 0
+    assert single["steps"] == pytest.approx(double["steps"], rel=0.02)
+
+
+def test_primitives_that_are_not_inverse_are_refused(weir):
+    message = weir.refusal(CASES / "primitives_not_inverse.lua")
+    assert "primitives_not_inverse.lua:8:" in message and "to_conserved must undo" in message and "'hu'" in message
+
+
+@pytest.mark.parametrize(
+    "case, old, new, variable",
+    [
+        ("primitives_not_inverse", "0.5, u = 1 }", "0.5, u = 0 }", "hu"),
+        ("nine_variables", " + 0.5 * w.rho * (w.u ^ 2", " + w.rho * (w.u ^ 2", "E"),
+        ("nine_variables", "Bz = w.Bz", "Bz = -w.Bz", "Bz"),
+    ],
+)
+def test_a_slip_that_the_data_hide_is_refused(weir, case, old, new, variable):
+    text = (CASES / f"{case}.lua").read_text()
+    assert f"comes back with '{variable}'" in weir.refusal(weir.script(text.replace(old, new)))
+
+
+def test_a_guarded_division_on_a_dry_bed_is_no_slip(weir):
+    text = (CASES / "primitives_not_inverse.lua").read_text().replace("hu = w.u", "hu = w.h * w.u")
+    text = text.replace("u = q.hu / q.h }", "u = q.hu / (q.h + 1e-6) }").replace("2 or 0.5", "2 or 1e-9")
+    assert weir.check(weir.script(text))["variables"] == ["h", "hu"]
+
+
+MANY = """local names, count = {}, weir.param("count", 9)
+for i = 1, count do names[i] = "c" .. i end
+return weir.case {
+  system = weir.system {
+    variables = names,
+    flux = function(q, n)
+      local flux = {}
+      for i = 1, count do flux[i] = q[i] * n[1] end
+      return flux
+    end,
+    wavespeed = function() return 1 end,
+  },
+  mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 8, periodic = true }, order = 1,
+  initial = function(x)
+    local state = {}
+    for i = 1, count do state[i] = i * math.sin(i * x) end
+    return state
+  end,
+  time = { stop = 0 }, output = { picture = "svg" },
+}"""
+
+
+@pytest.mark.parametrize("count", [9, full(7), full(64)])
+def test_every_variable_is_drawn(weir, count):
+    weir.run(weir.script(MANY), f"count={count}")
+    assert len(re.findall(r'stroke-width(?:="|:)1\.6', (weir.out / "case.svg").read_text())) == count + 1  # the legend
+
+
+@pytest.mark.parametrize("problem", ["briowu", "ot"])
+def test_a_wall_reflects_only_the_part_of_a_vector_in_the_mesh(weir, problem):
+    text = (CASES / "nine_variables.lua").read_text().replace(", periodic = true", "")
+    words = [f"--set=problem={problem}", "--set=boundary.default=wall"]
+    whole = weir.call("kernels", weir.script(text), *words).stdout
+    for vector in '{ "mx", "my", "mz" }', '{ "Bx", "By", "Bz" }':
+        text = text.replace(vector, f"{{ table.unpack({vector}, 1, dim) }}")
+    assert whole == weir.call("kernels", weir.script(text), *words).stdout
