@@ -61,7 +61,7 @@ class Weir:
             errors="replace",
             **more,
         )
-        assert done.returncode == status, done.stdout + done.stderr
+        assert done.returncode == status or (status is None and done.returncode in (0, 1)), done.stdout + done.stderr
         return done
 
     def run(self, case, sets="", *words, out=None, **more):

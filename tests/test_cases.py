@@ -40,6 +40,7 @@ def test_no_case_is_left_out():
 @pytest.mark.parametrize("case, sets, error", RUNS)
 def test_case(weir, case, sets, error):
     summary = weir.run(case, sets)
+    assert summary["warnings"] == [] and max(total["lost"] for total in summary["balance"].values()) < 1e-12
     if case != "sine":
         assert_bounded(summary)
     if error:

@@ -68,3 +68,17 @@ def test_a_floor_covers_the_run(weir, inlet):
     # An outlet chokes, so it gives no less than the sonic pressure.
     least = ((2 + 0.4 / np.sqrt(1.4)) / 2.4) ** 7 if "outflow" in inlet else 1e-12
     assert weir.check(script)["constraints"]["pressure"]["floor"] == pytest.approx(1e-8 * least, rel=1e-3, abs=0)
+
+
+def test_a_restart_widens_the_bounds_to_its_own_stop(weir):
+    weir.run(CASES / "rising_inflow_entropy.lua", "time.stop=0.1", out=weir.folder / "first")
+    summary = weir.run(CASES / "rising_inflow_entropy.lua", "", "--restart", weir.folder / "first" / "final.h5")
+    assert summary["bounds"]["entropy"]["allowed"][0] == pytest.approx(2**-1.4, rel=1e-9)
+    assert summary["errors"]["rho"]["linf"] < 2e-4
+
+
+def test_a_restart_counts_outputs_from_its_own_time(weir):
+    script, words = CASES / "rising_inflow_entropy.lua", ["--restart", weir.folder / "first" / "final.h5"]
+    weir.run(script, "time.stop=0.1", out=weir.folder / "first")
+    assert weir.run(script, "time.stop=0.10000001 output.every=1e-9", *words)["time"] == 0.10000001
+    assert "the limit is" in weir.refusal(script, "output.every=1e-9", *words)

@@ -50,3 +50,27 @@ def test_printed_positions_tell_cells_apart(weir):
     (line,) = (line for line in printed.splitlines() if line.startswith("bounds"))
     shown = [float(place.split(")")[0].split(", ")[1]) for place in line.split("(")[1:]]
     assert shown == pytest.approx([bounds[key]["x"][1] for key in ("min_at", "max_at")], abs=1e-5, rel=0)
+
+
+OUTGROWN = """local push = weir.param("push", 0)
+local gas = weir.param("gas", false)
+return weir.case {
+  system = gas and weir.euler { minimum_entropy = true } or weir.shallow_water {},
+  mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 16, periodic = true }, order = 2,
+  initial = function(x)
+    local bump = 1 + 0.1 * math.sin(2 * math.pi * x)
+    return gas and { rho = bump, u = 0.1, p = 1 } or { h = bump, u = 0 }
+  end,
+  source = function(q) return gas and { E = push } or { hu = push * q.h } end,
+  time = { stop = 0.2 }, output = { picture = false, vtu = false },
+}"""
+
+
+@pytest.mark.parametrize(
+    "sets, cure", [("push=40", "max_speed"), ("push=2", None), ("gas=true push=-1", "minimum_entropy")]
+)
+def test_a_bound_from_the_data_that_cuts_into_the_flow(weir, sets, cure):
+    done = weir.call("run", weir.script(OUTGROWN), "--out", weir.out, "--json", *settings(sets), status=None)
+    warnings = json.loads(done.stdout)["warnings"]
+    assert any(cure in warning for warning in warnings) if cure else warnings == []
+    assert all(done.stderr.count(f"warning: {warning}") == 1 for warning in warnings)

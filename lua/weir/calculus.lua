@@ -68,6 +68,15 @@ function calculus.degree(f, parameter)
   return symbol.walk(f, known, visit) or 0
 end
 
+---@param values weir.Value[]
+---@param parameter string
+---@return integer the highest calculus.degree among the values
+function calculus.highest_degree(values, parameter)
+  local highest = 0
+  for _, value in ipairs(values) do highest = math.max(highest, calculus.degree(value, parameter)) end
+  return highest
+end
+
 ---@alias weir.Interval { [1]: weir.Value, [2]: weir.Value }
 
 ---@param a weir.Interval

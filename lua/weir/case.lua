@@ -3,11 +3,14 @@ local check = require "weir.check"
 local limits = require "weir.limits"
 local mesh = require "weir.mesh"
 local output = require "weir.output"
+local runge_kutta = require "weir.scheme.runge_kutta"
+local terms = require "weir.scheme.terms"
 
 local time_keys = check.record {
   stop = { check.nonnegative, required = true },
   cfl = { check.positive },
   dt = { check.positive },
+  method = { check.one_of(check.keys(runge_kutta.methods)), default = "ssprk3" },
 }
 
 ---@type weir.Rule
@@ -31,7 +34,7 @@ local function initial_rule(value, place)
 end
 
 ---@type table<string, weir.Field>
-return {
+local keys = {
   system = {
     check.rule("a system, such as weir.euler {} or weir.system {..}", function(value)
       return type(value) == "table" and value.is_system
@@ -44,7 +47,6 @@ return {
   initial_method = { check.one_of { "project", "interpolate" }, default = "project" },
   exact = { check.callable },
   boundary = { check.table, default = {} },
-  source = { check.callable },
   limiter = {
     check.record {
       method = { check.one_of { "certified", "newton", "nodal", "none" }, default = "certified" },
@@ -55,7 +57,6 @@ return {
   },
   shock_capturing = { check.one_of { "blend", "switch", "none" } },
   quadrature = { check.one_of { "auto", "nodes", "gauss" }, default = "auto" },
-  riemann = { check.if_type("function", check.any, check.text), default = "rusanov" },
   time = { time_rule, required = true },
   output = { output.rule, default = {} },
   audit = {
@@ -66,3 +67,8 @@ return {
   schedule = { check.one_of { "auto", "cpu", "gpu" }, default = "auto" },
   operators = { check.one_of { "auto", "generated", "clblast" }, default = "auto" },
 }
+for _, term in ipairs(terms.all()) do
+  for key, field in pairs(term.keys or {}) do keys[key] = field end
+end
+
+return keys

@@ -86,6 +86,7 @@ function driver.load(path, list, text)
   if type(value) ~= "table" or value.constructor ~= "weir.case" then
     check.fail(check.root, "the script must end with 'return weir.case { .. }', but it returns %s", check.show(value))
   end
+  if value.meshless then case_keys.mesh, case_keys.initial = nil, nil end
   settings.apply(value.options, check.keys(case_keys))
   case = check.record(case_keys)(value.options, check.root)
   local plain = { has_exact = case.exact ~= nil }

@@ -3,17 +3,30 @@ local boundary = require "weir.boundary"
 local calculus = require "weir.calculus"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
-local riemann = require "weir.riemann"
-local stiffness = require "weir.stiffness"
+local terms = require "weir.scheme.terms"
 local trace = require "weir.trace"
 
----@param values weir.Value[]
----@param parameter string
----@return integer the highest calculus.degree among the values
-local function degree(values, parameter)
-  local highest = 0
-  for _, value in ipairs(values) do highest = math.max(highest, calculus.degree(value, parameter)) end
-  return highest
+local degree = calculus.highest_degree
+
+---What a term is given to trace itself with.
+---@class weir.Tracer
+---@field model table
+---@field inputs table<string, weir.Parameter> q, left, right, mean, n, x, t and excess
+---@field state weir.State that of the parameter q
+---@field add weir.AddProgram
+
+---Stores a program. If a run fails and it has a `title`, the host looks whether it gave a value that is not finite.
+---@alias weir.AddProgram fun(name: string, list: weir.Parameter[], results: weir.Value[], where: any, title: string?)
+
+---@param model table
+---@return weir.AddProgram
+local function program_adder(model)
+  return function(name, list, results, where, title)
+    local program = trace.program(list, results, where)
+    program.title, program.where = title, title and check.where(where)
+    model.programs[name] = program
+    model.unsteady = model.unsteady or degree(results, "t") > 0
+  end
 end
 
 ---The inputs that the programs share.
@@ -53,9 +66,9 @@ end
 ---@param system weir.System
 ---@param keys (string|integer)[]
 ---@param depths number[]
----@param inputs table<string, weir.Parameter>
----@param model table
-local function trace_boundaries(case, system, keys, depths, inputs, model)
+---@param tracer weir.Tracer
+local function trace_boundaries(case, system, keys, depths, tracer)
+  local inputs, model = tracer.inputs, tracer.model
   local list, all, supplies = { inputs.q, inputs.x, inputs.t, inputs.n, inputs.mean }, {}, {}
   local function trace_one(i, known)
     local place = check.child(check.child(check.root, "boundary"), keys[i])
@@ -88,21 +101,10 @@ local function trace_boundaries(case, system, keys, depths, inputs, model)
       uniform = degree(data, "x") + degree(data, "n") == 0,
       unsteady = degree(data, "t") > 0,
     }
-    model.unsteady = model.unsteady or degree(traced.outside, "t") > 0
-    model.programs[name] = trace.program(list, traced.outside, traced.where)
+    tracer.add(name, list, traced.outside, traced.where, ("boundary '%s'"):format(key))
     if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
   end
-end
-
----@param case table
----@param system weir.System
----@return weir.Riemann
-local function choose_riemann(case, system)
-  if type(case.riemann) == "function" then return case.riemann end
-  local offered = { rusanov = riemann.rusanov(system) }
-  for name, solver in pairs(system.riemann) do offered[name] = solver end
-  return offered[check.one_of(check.keys(offered))(case.riemann, check.child(check.root, "riemann"))]
 end
 
 ---@param case table
@@ -116,57 +118,16 @@ return function(case, system, keys, depths)
     vectors = system.components, fields = {}, constraints = {}, boundaries = {}, programs = {},
   }
   local inputs = parameters(system)
-  local q, n, x, t = inputs.q, inputs.n, inputs.x, inputs.t
-  local state = system:state(q.values)
-
-  ---@param name string
-  ---@param list weir.Parameter[]
-  ---@param results weir.Value[]
-  ---@param where string|weir.Place
-  local function add(name, list, results, where)
-    model.programs[name] = trace.program(list, results, where)
-    model.unsteady = model.unsteady or degree(results, "t") > 0
+  local q, state = inputs.q, system:state(inputs.q.values)
+  local tracer = { model = model, inputs = inputs, state = state, add = program_adder(model) }
+  for _, term in ipairs(terms.all()) do
+    if term.trace then term.trace(case, system, tracer) end
   end
-
-  local flux = system:list(system.variables, system.flux, "flux", state, n.values, x.values)
-  local moves = false
-  for _, value in ipairs(flux) do moves = moves or value ~= 0 end
-  if moves and degree(flux, "n") ~= 1 then
-    check.fail(system:blame(system.flux), "flux(q, n, x) must be linear in n: the flux along that direction")
-  end
-  model.linear = degree(flux, "q") <= 1
-  add("flux", { q, n, x }, flux, system:blame(system.flux))
-  local speed = system:scalar(system.wavespeed, "wavespeed", state, n.values, x.values)
-  add("wavespeed", { q, n, x }, { math.abs(speed) }, system:blame(system.wavespeed))
-
-  local solver = choose_riemann(case, system)
-  local excess = 0 ---@type weir.Value
-  if system.transport then
-    local transport = system:scalar(system.transport, "transport", n.values, x.values)
-    if calculus.degree(transport, "x") > 1 then
-      add("transport", { n, x }, { transport }, system:blame(system.transport))
-      excess = inputs.excess.values[1]
-    end
-  end
-  local left, right = system:state(inputs.left.values), system:state(inputs.right.values)
-  add("riemann", { inputs.left, inputs.right, n, x, inputs.excess },
-    system:list(system.variables, solver, "the Riemann solver", left, right, n.values, x.values, excess),
-    system:blame(solver))
-
-  if case.source then
-    local rates = system:read(system.variables, trace.call(case.source, state, x.values, t.values[1]),
-      system:blame(case.source), "source", true)
-    for v = 1, #system.variables do rates[v] = rates[v] or 0 end
-    add("source", { q, x, t }, rates, system:blame(case.source))
-    local rate = trace.derive(system:blame(case.source), "the source", stiffness, rates, q.values)
-    if rate ~= 0 then add("source_rate", { q, x, t }, { rate }, system:blame(case.source)) end
-  end
-
-  trace_boundaries(case, system, keys, depths, inputs, model)
+  trace_boundaries(case, system, keys, depths, tracer)
   trace_fields(system, model, q)
   constraints.trace(system, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]
   model.own_indicator = system.indicator ~= nil
-  add("indicator", { q }, { indicator }, system.place)
+  tracer.add("indicator", { q }, { indicator }, system.place)
   return model
 end

@@ -19,13 +19,13 @@ return function(given, order, tolerance)
     given.wavespeed = given.wavespeed or function() return 1 end
     given = weir.system(given)
   end
-  return weir.case {
+  local case = weir.case {
     system = given,
-    mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 1 },
     order = order,
-    initial = error,
     limiter = { tolerance = tolerance },
     shock_capturing = "none",
     time = { stop = 0 },
   }
+  case.meshless = true -- and so it has no initial state either
+  return case
 end

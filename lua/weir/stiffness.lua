@@ -1,8 +1,8 @@
 -- How fast a source acts: an estimate of the spectral radius r of its Jacobian J.
 --
--- The estimate is the greatest |trace(J^k)|^(1/k). Unlike a norm of J, it does not depend on the units of the variables.
--- It is found for each set of variables that depend on one another. For one variable it is r, and for two it lies
--- between r and 2 r.
+-- The estimate is the greatest |trace(J^k)|^(1/k). Unlike a norm of J, it does not depend on the variables' units. It
+-- is found for each set of variables that depend on one another. For one variable it is r, and for two it lies between
+-- r and 2 r.
 local calculus = require "weir.calculus"
 
 -- Powers above the second need a product of matrices, which is traced only for sets up to this size.

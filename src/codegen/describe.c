@@ -203,10 +203,11 @@ json_t *wr_describe_recipe(const wr_recipe *recipe, bool operators) {
   json_t *result = json_pack("{sOsosssisbss}", "model", recipe->model->source, "kinds", kinds,
                              "schedule", recipe->gpu ? "gpu" : "cpu", "lanes", recipe->lanes,
                              "rotating", recipe->rotating, "extensions", recipe->extensions);
-  json_object_update_new(
-      result, json_pack("{sisssssssisfsbsb}", "order", method->order, "time_method", "ssprk3",
-                        "limiter", method->limiter, "shock_capturing", method->shock_capturing,
-                        "iterations", method->iterations, "tolerance", method->tolerance, "single",
-                        method->single, "limit_only", method->limit_only));
+  json_object_update_new(result,
+                         json_pack("{sisssssssisfsbsb}", "order", method->order, "time_method",
+                                   method->time_method, "limiter", method->limiter,
+                                   "shock_capturing", method->shock_capturing, "iterations",
+                                   method->iterations, "tolerance", method->tolerance, "single",
+                                   method->single, "limit_only", method->limit_only));
   return result;
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/census.h"
 #include "io/state.h"
 
 /* A 1D exact solution as numbers, since a state file holds no code. NULL if there is none. */
@@ -163,12 +164,6 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
   if (!(isfinite(parts->pace->time) && parts->pace->rate[WR_WAVES] >= 0 &&
         parts->pace->caution > 0))
     return WR_BAD_INPUT("%s: the state file is damaged: it does not say how to go on", path);
-  for (int c = 0; c < model->constraints; c++) {
-    const json_t *entry =
-        json_array_get(json_object_get(state->model.source, "constraints"), (size_t)c);
-    WR_TRY(wr_case_set_levels(parts->script, c, wr_json_get_number(entry, "least", 0),
-                              wr_json_get_number(entry, "greatest", 0)));
-  }
   json_object_set(model->source, "indicator_scale", json_object_get(run, "indicator_scale"));
   read_numbers(json_object_get(run, "start_totals"), model->variables, parts->start->total);
   read_numbers(json_object_get(run, "start_sizes"), model->variables, parts->start->size);
@@ -176,7 +171,7 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
     wr_audit_resume(parts->audit, json_object_get(run, "bounds"));
   wr_solution_copy(parts->solution, &state->solution);
   read_balance(parts, json_object_get(run, "balance"));
-  return WEIR_OK;
+  return wr_resume_levels(parts->script, parts->solution, &state->model);
 }
 
 static void choose_own(const wr_mesh *whole, const void *context, bool *const *keep) {

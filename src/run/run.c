@@ -26,14 +26,20 @@ typedef struct runner {
   json_t *summary;
 } runner;
 
+/* How near a whole number a count of intervals must be to pass for it. A large one has its
+ * round-off. */
+static double leeway(double count) {
+  return 1e-9 + 1e-15 * count;
+}
+
 /* The first multiple of `every` after `time`, or the stop if that comes first or nearly so. */
 static double next_due(double every, double time, double stop) {
-  const double next = every > 0 ? (floor(time / every + 1e-9) + 1) * every : stop;
+  const double next = every > 0 ? (floor(time / every + leeway(time / every)) + 1) * every : stop;
   return next < stop - 1e-9 * every ? next : stop;
 }
 
 static bool is_due(double every, double time) {
-  return every > 0 && fabs(time / every - round(time / every)) <= 1e-9;
+  return every > 0 && fabs(time / every - round(time / every)) <= leeway(time / every);
 }
 
 static weir_status write_index(runner *self) {

@@ -80,6 +80,8 @@ static void choose_share(const wr_mesh *whole, const void *team, bool *const *ke
 
 static weir_status remap(wr_simulation *self, wr_census *census) {
   const char *path = self->script.from;
+  WR_TRY(wr_case_check_span(&self->script, 0));
+  census->solution = &self->solution;
   wr_state near, share = {0};
   weir_status status =
       wr_read_part_of_state(path, self->team ? choose_near : NULL, &self->mesh, &near);

@@ -85,10 +85,8 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   for (int k = 0; k < self->layout.recipe.kinds; k++)
     clblast = clblast || self->layout.recipe.kind[k].clblast;
   json_object_set_new(*summary, "operators", json_string(clblast ? "clblast" : "generated"));
-  const weir_status fetched = wr_simulation_fetch(self);
-  json_object_set_new(*summary, "warnings",
-                      fetched == WEIR_OK ? wr_all_warnings(self) : json_array());
-  WR_TRY(fetched);
+  json_object_set_new(*summary, "warnings", json_array());
+  WR_TRY(wr_simulation_fetch(self));
   const double began = wr_seconds();
   add_size(self, *summary);
   add_steps(self, *summary);
@@ -101,6 +99,7 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const weir_status status = wr_errors(&self->solution, &self->script, &errors);
   json_object_set_new(*summary, "errors", errors);
   wr_audit_take(&self->audit);
+  json_object_set_new(*summary, "warnings", wr_all_warnings(self));
   json_object_set_new(*summary, "audit_samples", json_integer(self->audit.samples));
   json_object_set_new(*summary, "bounds",
                       wr_audit_describe(&self->audit, wr_simulation_epsilon(self)));

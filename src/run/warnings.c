@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/cutting.h"
+
 /* Gives a warning in `pool`, or NULL if all is well. Every rank must give the same. */
 typedef const char *(*check)(wr_pool *pool, const wr_simulation *simulation);
 
@@ -147,5 +149,12 @@ json_t *wr_case_warnings(const wr_simulation *simulation) {
 }
 
 json_t *wr_all_warnings(const wr_simulation *simulation) {
-  return add_warnings(wr_case_warnings(simulation), simulation, run_checks);
+  json_t *list = add_warnings(wr_case_warnings(simulation), simulation, run_checks);
+  wr_pool pool = {0};
+  for (int c = 0; c < simulation->script.model.constraints; c++) {
+    const char *warning = wr_bound_cutting(&pool, &simulation->audit, c);
+    if (warning) json_array_append_new(list, wr_json_text(warning));
+  }
+  wr_pool_free(&pool);
+  return list;
 }

@@ -8,7 +8,8 @@
 /* Those that follow from the case alone, so are known once it is loaded and never change. */
 json_t *wr_case_warnings(const wr_simulation *simulation);
 
-/* Those of the case, followed by those about the run so far. The solution must have been fetched.
+/* Those of the case, followed by those about the run so far. The solution must have been fetched
+ * and audited.
  */
 json_t *wr_all_warnings(const wr_simulation *simulation);
 

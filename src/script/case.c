@@ -61,6 +61,7 @@ static void read_settings(wr_case *self) {
   read_mesh(self, json_object_get(all, "mesh"));
   self->method =
       (wr_method){.order = wr_json_get_int(all, "order", 0),
+                  .time_method = wr_json_get_text(time, "method", ""),
                   .limiter = wr_json_get_text(limiter, "method", ""),
                   .schedule = wr_json_get_text(all, "schedule", ""),
                   .operators = wr_json_get_text(all, "operators", ""),

@@ -10,6 +10,7 @@
 /* How the equations are discretised: all that the kernels are specialised on but the physics. */
 typedef struct wr_method {
   int order;
+  const char *time_method;          /* a Runge-Kutta method of lua/weir/scheme/runge_kutta.lua */
   const char *limiter;              /* "certified", "newton", "nodal" or "none" */
   const char *shock_capturing;      /* "blend", "switch" or "none"; known once the case is bound */
   const char *schedule, *operators; /* either may be "auto" */

@@ -4,21 +4,41 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/source_files.h"
+
+/* Pushes a file of the source tree, or nothing if there is none. */
+static bool push_source_file(lua_State *lua, const char *path) {
+  wr_text text = {0};
+  const bool found = wr_read_source_file(path, &text);
+  if (found) lua_pushlstring(lua, text.data, text.length);
+  wr_text_free(&text);
+  return found;
+}
 
 static int search_embedded(lua_State *lua) {
   const char *name = luaL_gsub(lua, luaL_checkstring(lua, 1), ".", "/");
   const char *path = lua_pushfstring(lua, "@lua/%s.lua", name);
-  if (!wr_embedded(path + 1)) path = lua_pushfstring(lua, "@lua/%s/init.lua", name);
-  const char *text = wr_embedded(path + 1);
-  if (!text) return 0;
-  return luaL_loadbuffer(lua, text, strlen(text), path) == LUA_OK ? 1 : lua_error(lua);
+  if (!push_source_file(lua, path + 1)) {
+    path = lua_pushfstring(lua, "@lua/%s/init.lua", name);
+    if (!push_source_file(lua, path + 1)) return 0;
+  }
+  size_t length = 0;
+  const char *text = lua_tolstring(lua, -1, &length);
+  return luaL_loadbuffer(lua, text, length, path) == LUA_OK ? 1 : lua_error(lua);
+}
+
+static int list_source_files(lua_State *lua) {
+  wr_text names = {0};
+  wr_list_source_files(luaL_checkstring(lua, 1), &names);
+  lua_pushstring(lua, names.data);
+  wr_text_free(&names);
+  return 1;
 }
 
 static int read_text(lua_State *lua) {
   const char *path = luaL_checkstring(lua, 1);
   const size_t mark = strlen(WR_BUILT_IN);
-  if (strncmp(path, WR_BUILT_IN, mark) == 0 && lua_pushstring(lua, wr_embedded(path + mark)))
-    return 1;
+  if (strncmp(path, WR_BUILT_IN, mark) == 0 && push_source_file(lua, path + mark)) return 1;
   wr_text text = {0};
   const bool read = wr_read_text(path, &text) == WEIR_OK;
   if (read)
@@ -50,8 +70,10 @@ static int overload(lua_State *lua) {
 }
 
 static int open_native(lua_State *lua) {
-  static const luaL_Reg functions[] = {
-      {"read_text", read_text}, {"overload", overload}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"read_text", read_text},
+                                       {"list_source_files", list_source_files},
+                                       {"overload", overload},
+                                       {NULL, NULL}};
   lua_newtable(lua);
   luaL_setfuncs(lua, functions, 0);
   return 1;
