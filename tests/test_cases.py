@@ -1,10 +1,12 @@
 """Every shipped case, cut down to size, with its error pinned a little above today's value."""
 
+import finite_volumes
 import numpy as np
 import pytest
 from support import ROOT, assert_bounded, pressure, sample_densely
 
-# Case, settings, and the greatest L1 error of the first field.
+# Case, settings, and the greatest L1 error of the first field. Where there is no exact solution, it is the distance from
+# a finite-volume one, as a share of how far that has moved from its start.
 RUNS = [
     ("waveforms", "", 0.037),
     ("rotation", "n=16 time.stop=0.25 limiter.method=certified", 0.05),
@@ -16,19 +18,19 @@ RUNS = [
     ("sod", "", 0.003),
     ("leblanc", "n=150", 0.04),
     ("double_rarefaction", "", 0.005),
-    ("shu_osher", "n=100", None),
-    ("woodward_colella", "n=100", None),
+    ("shu_osher", "n=100", 0.0),
+    ("woodward_colella", "n=100", 0.0),
     ("dam_break", "", 0.022),
     ("two_species", "n=100", 0.005),
     ("sedov", "n=15 shape=tri", 1.8),
-    ("double_mach", "n=8", None),
-    ("jet", "n=10", None),
+    ("double_mach", "n=8", 0.0),
+    ("jet", "n=10", 0.0),
     ("supersonic_vortex", "time.stop=0.5", 2e-5),
-    ("cylinder", "time.stop=0.03", None),
-    ("step", "time.stop=0.1", None),
-    ("corner", "time.stop=0.2", None),
-    ("blast", "time.stop=0.02", None),
-    ("blast", "shape=tet time.stop=0.01", None),
+    ("cylinder", "time.stop=0.03", 0.0),
+    ("step", "time.stop=0.1", 0.0),
+    ("corner", "time.stop=0.2", 0.0),
+    ("blast", "time.stop=0.02", 0.0),
+    ("blast", "shape=tet time.stop=0.01", 0.0),
 ]
 
 
@@ -37,14 +39,27 @@ def test_no_case_is_left_out():
     assert len((ROOT / "cases" / "sod.lua").read_text().splitlines()) <= 15
 
 
+def share_missed(case, state):
+    start, end = getattr(finite_volumes, case)(state["time"])
+    missed = moved = 0
+    for shape in state["cells"]:
+        x, u = sample_densely(state, shape, 9)
+        # Points on a wall are drawn a little way into their cell.
+        x += 0.02 * (x.mean(axis=1, keepdims=True) - x)
+        weight = np.prod(np.ptp(x, axis=1), axis=-1)[:, None]
+        missed += (weight * np.abs(u[..., 0] - end(x))).sum()
+        moved += (weight * np.abs(end(x) - start(x))).sum()
+    return missed / moved
+
+
 @pytest.mark.parametrize("case, sets, error", RUNS)
 def test_case(weir, case, sets, error):
     summary = weir.run(case, sets)
     assert summary["warnings"] == [] and max(total["lost"] for total in summary["balance"].values()) < 1e-12
     if case != "sine":
         assert_bounded(summary)
-    if error:
-        assert next(iter(summary["errors"].values()))["l1"] < error
+    found = next(iter(summary["errors"].values()))["l1"] if summary["errors"] else share_missed(case, weir.state())
+    assert found < error
     if case in ("sedov", "blast", "woodward_colella"):
         assert summary["drift"]["rho"] < 1e-12 and summary["drift"]["E"] < 1e-12
     state = weir.state()

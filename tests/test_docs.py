@@ -8,11 +8,12 @@ from support import BUILD, ROOT, mpirun, needs_mpi
 
 
 @pytest.mark.plain
-@pytest.mark.parametrize("page, least", [("tutorial", 9), pytest.param("parallel", 2, marks=needs_mpi)])
+@pytest.mark.parametrize("page, least", [("tutorial", 9), ("kernels", 1), pytest.param("parallel", 2, marks=needs_mpi)])
 def test_commands_run(tmp_path, page, least):
     text = (ROOT / "docs" / f"{page}.md").read_text()
     (tmp_path / "build").symlink_to(BUILD)
-    (tmp_path / "cases").symlink_to(ROOT / "cases")
+    for folder in ("cases", "examples"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     for name, script in re.findall(r"(?s)`(\w+\.lua)`:\n\n```lua\n(.*?)```", text):
         (tmp_path / name).write_text(script)
     commands = "".join(re.findall(r"(?s)```sh\n(.*?)```", text)).splitlines()

@@ -48,7 +48,9 @@ def assert_vtk_has_the_polynomials(weir, path, name):
 
 
 def test_the_readmes_first_run(weir):
-    summary = weir.run("rotation", "limiter.method=newton n=16 time.stop=0.1")
+    summary = weir.run("rotation", "n=16 time.stop=0.1")
+    assert "./dev run cases/rotation.lua  " in (case_path("rotation").parent.parent / "README.md").read_text()
+    assert summary["bounds"]["u"]["held"] and summary["warnings"] == []
     assert summary["lanes"] > 1 and summary["cells_limited"] > 0 and summary["cells_searched"] > 0
     assert summary == json.loads((weir.out / "summary.json").read_text())
     assert (summary["cells"], summary["dofs"], summary["volume"]) == (256, 2304, pytest.approx(1))

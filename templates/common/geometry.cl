@@ -24,7 +24,8 @@ constant real @face_weight[@FACE_POINTS] = ${face_weights};
 %   elseif factor.stride * factor.nodes == nodes then
 #define @SLICE_START${factor.number}(s) (s)
 %   else
-#define @SLICE_START${factor.number}(s) ((s) % ${factor.stride} + (s) / ${factor.stride} * ${factor.stride * factor.nodes})
+#define @SLICE_START${factor.number}(s) \
+  ((s) % ${factor.stride} + (s) / ${factor.stride} * ${factor.stride * factor.nodes})
 %   end
 % end
 

@@ -1,5 +1,5 @@
-% -- The first test (docs/limiter.md, "Why it holds"). With m the middle of a variable's nodal values, r half their range
-% -- and L the Lebesgue constant,
+% -- The first test (docs/limiter.md, "Why it holds"). With m the middle of a variable's nodal values, r half their
+% -- range and L the Lebesgue constant,
 % --
 % --   |u(x) - m| <= L r   at every point x of the cell.
 % --
@@ -9,7 +9,8 @@
 #define @FIXED_EPSILONS ${4 + 2 * lebesgue}
 #define @SCALED_EPSILONS ${16 + condition}
 
-// Where `offset` plus a polynomial with this range of nodal values may break a bound. Round-off is reckoned from `size`.
+// Where `offset` plus a polynomial with this range of nodal values may break a bound. Round-off is reckoned from
+// `size`.
 INLINE vreal_mask @may_break(const global run_constants *constants, const vreal *offset, const nodal_range *nodal,
                              const vreal *size) {
   vreal low[VARIABLES], high[VARIABLES], range[2];

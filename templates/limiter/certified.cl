@@ -1,5 +1,5 @@
-% -- The certified limiter (docs/limiter.md, "Why it holds"): branch and bound on Bernstein patches. The admissible set is
-% -- convex and a patch lies in the hull of its coefficients, while its corners are true values. So on any patch
+% -- The certified limiter (docs/limiter.md, "Why it holds"): branch and bound on Bernstein patches. The admissible set
+% -- is convex and a patch lies in the hull of its coefficients, while its corners are true values. So on any patch
 % --
 % --   least reach of the coefficients <= theta* <= least reach of the corners.
 % --
@@ -164,7 +164,8 @@ OUTLINE real @search(const squeeze_one *cell, real stack[][@NODES][VARIABLES], r
 % include(order <= 3 and "templates/limiter/rows.cl" or "templates/limiter/quarters.cl")
 
 % end
-INLINE vreal @certified(const global run_constants *constants, const squeeze *all, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+INLINE vreal @certified(const global run_constants *constants, const squeeze *all, vreal d[][VARIABLES],
+                        vreal hull[][VARIABLES],
                         vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
 % if refined then
   vreal seen = theta;

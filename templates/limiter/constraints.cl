@@ -29,7 +29,8 @@ typedef struct {
 } limiter_outcome;
 
 INLINE limiter_outcome begin_outcome(const nodal_range *range) {
-  const limiter_outcome outcome = {1, NOT_FINITE(range->sum) ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND), NOT_SEARCHED};
+  const vreal fault = NOT_FINITE(range->sum) ? (vreal)(WR_NOT_FINITE) : (vreal)(WR_SOUND);
+  const limiter_outcome outcome = {1, fault, NOT_SEARCHED};
   return outcome;
 }
 

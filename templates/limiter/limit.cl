@@ -1,5 +1,5 @@
-% -- Limits a block by one work-item: it finds theta by the case's method, and squeezes. The nodal limiter (Zhang and Shu
-% -- 2010) is here too. Its theta is the greatest for which
+% -- Limits a block by one work-item: it finds theta by the case's method, and squeezes. The nodal limiter (Zhang and
+% -- Shu 2010) is here too. Its theta is the greatest for which
 % --
 % --   mean + theta (u_i - mean) is admissible at every node i.
 % include("templates/limiter/squeeze.cl")

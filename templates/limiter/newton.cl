@@ -177,7 +177,8 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
 }
 
 % end
-INLINE vreal @newton(const global run_constants *constants, const squeeze *cell, vreal d[][VARIABLES], vreal hull[][VARIABLES],
+INLINE vreal @newton(const global run_constants *constants, const squeeze *cell, vreal d[][VARIABLES],
+                     vreal hull[][VARIABLES],
                      vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
   vreal modes[@NODES][VARIABLES];
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) modes[i][v] = d[i][v];

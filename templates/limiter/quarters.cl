@@ -1,5 +1,5 @@
-% -- A first try at linear bounds on quads of order 4, whose rows have no closed form for rows.cl. It is the inequality of
-% -- certified.cl on a fixed subdivision:
+% -- A first try at linear bounds on quads of order 4, whose rows have no closed form for rows.cl. It is the inequality
+% -- of certified.cl on a fixed subdivision:
 % --
 % --   greatest use at the patches' corners <= greatest use in the cell <= greatest use of their coefficients.
 % include("templates/common/matrix.cl", { name = "refinement", matrix = refinement })

@@ -2,9 +2,9 @@
 % --
 % --   sign_b (g_b(mean + theta d) - limit_b) >= margin_b   for every bound b,
 % --
-% -- where the margin is what round-off could move g_b by (docs/limiter.md, "What it assumes"). It is in closed form for a
-% -- linear bound, and the safe end of a bracketed root for any other. Every limiter uses it, on every shape.
-% -- Types and functions whose names end in `_one` serve a single cell, and the others a block.
+% -- where the margin is what round-off could move g_b by (docs/limiter.md, "What it assumes"). It is in closed form for
+% -- a linear bound, and the safe end of a bracketed root for any other. Every limiter uses it, on every shape. Types
+% -- and functions whose names end in `_one` serve a single cell, and the others a block.
 % for _, variant in ipairs { { "vreal", "" }, { "real", "_one" } } do
 %   local T, one = variant[1], variant[2]
 %   if one ~= "" then for k, constraint in ipairs(model.constraints) do if not constraint.gradient then
@@ -86,7 +86,8 @@ INLINE void take_lane(const squeeze *all, int lane, squeeze_one *cell) {
 INLINE squeeze spread_lane(const squeeze_one *cell) {
   squeeze all;
   EACH(v, VARIABLES) all.mean[v] = cell->mean[v], all.fixed[v] = cell->fixed[v], all.scaled[v] = cell->scaled[v];
-  EACH(b, ${#bounds}) all.room[b] = cell->room[b], all.use_margin[b] = cell->use_margin[b], all.limit[b] = cell->limit[b];
+  EACH(b, ${#bounds})
+    all.room[b] = cell->room[b], all.use_margin[b] = cell->use_margin[b], all.limit[b] = cell->limit[b];
   return all;
 }
 

@@ -1,6 +1,6 @@
-% -- A first try at linear bounds on quads of order 2 or 3, in all lanes at once (docs/limiter.md, "Why it holds"). Each row
-% -- of Bernstein coefficients is a polynomial r_j in one direction, whose greatest value has a closed form. The cell's
-% -- polynomial is a convex combination of its rows, so
+% -- A first try at linear bounds on quads of order 2 or 3, in all lanes at once (docs/limiter.md, "Why it holds"). Each
+% -- row of Bernstein coefficients is a polynomial r_j in one direction, whose greatest value has a closed form. The
+% -- cell's polynomial is a convex combination of its rows, so
 % --
 % --   use(x, y) <= max over j of max over x of r_j(x),
 % --

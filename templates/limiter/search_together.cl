@@ -24,7 +24,8 @@ INLINE @vote @count_votes(local @vote *votes, int first, int stride, int end) {
 
 // A few work-items each count a share of the votes, and then all count those few.
 INLINE @vote @poll(local @vote *votes, @vote own) {
-  enum { VOTERS = ${math.min(nodes, items_per_cell * cells_per_group)}, COUNTERS = ${math.ceil(math.sqrt(math.min(nodes, items_per_cell * cells_per_group)))} };
+% local voters = math.min(nodes, items_per_cell * cells_per_group)
+  enum { VOTERS = ${voters}, COUNTERS = ${math.ceil(math.sqrt(voters))} };
   const int item = get_local_id(0);
   votes[item] = own;
   barrier(CLK_LOCAL_MEM_FENCE);

@@ -21,7 +21,8 @@ INLINE void @loosen(int halvings, real *absolute, real *search) {
 // The round-off in a coefficient's distance along a normal. A bend below it is not worth a halving.
 INLINE real @noise_along(const squeeze_one *cell, const real *normal, bool linear) {
   real noise = 0;
-  EACH(v, VARIABLES) noise += fabs(normal[v]) * ((linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS));
+  EACH(v, VARIABLES)
+    noise += fabs(normal[v]) * ((linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS));
   return noise;
 }
 

@@ -17,7 +17,7 @@ ${qualifier} global ${field.type} *${name} = all_${name} + get_group_id(0) * ${f
 
 // The stage.
 % for _, pass in ipairs(kernel.passes) do
-%   local names = tables.map(pass.arguments, function(given) return (given.whole and "all_" or "") .. given.field.name end)
+%   local names = tables.pluck(pass.arguments, "name")
 %   if pass.when then
 if (stage.${pass.when}) @${pass.name}(stage, at, ${names});
 %   else

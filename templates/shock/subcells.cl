@@ -18,7 +18,8 @@ constant real @gap${f}[][3] = ${subcells.gaps};
 %   end
 
 INLINE void @subcell_sweep${f}(const global vreal *q, const global @geometry *geometry,
-    const global run_constants *constants, const vreal *area, const vreal flux[][VARIABLES], vreal divergence[][VARIABLES]) {
+    const global run_constants *constants, const vreal *area, const vreal flux[][VARIABLES],
+        vreal divergence[][VARIABLES]) {
   vreal x[DIMENSION], n[DIMENSION], passed[VARIABLES];
 %   if d == 1 and not curved then
   const vreal width = @normal(geometry, 0, ${factor.first_face + 1}, n);

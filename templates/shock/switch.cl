@@ -22,6 +22,7 @@ INLINE vreal @capture(const @stage_input *in, vreal roughness, const vreal *area
   vreal_mask troubled = 0;
   @EACH_NODE(i) troubled |= !(u[i * VARIABLES] >= least && u[i * VARIABLES] <= most);
   troubled = troubled && roughness > 1;
-  if (ANY(troubled)) @EACH_NODE(i) EACH(v, VARIABLES) u[i * VARIABLES + v] = troubled ? low[i][v] : u[i * VARIABLES + v];
+  if (ANY(troubled))
+    @EACH_NODE(i) EACH(v, VARIABLES) u[i * VARIABLES + v] = troubled ? low[i][v] : u[i * VARIABLES + v];
   return troubled ? (vreal)(1) : (vreal)(0);
 }

@@ -28,7 +28,8 @@ INLINE void @point_flux${f}(const global vreal *state, const global @geometry *g
   @interpolate${f}(constants, state, VARIABLES, VARIABLES, first, point, q);
   @interpolate${f}(constants, geometry->x[0], DIMENSION, DIMENSION, first, point, x);
   EACH(a, ${d})
-    @interpolate${f}(constants, geometry->metric[0][${factor.axis} + a], DIMENSION * DIMENSION, DIMENSION, first, point, n[a]);
+    @interpolate${f}(constants, geometry->metric[0][${factor.axis} + a], DIMENSION * DIMENSION, DIMENSION, first,
+        point, n[a]);
 % else
   @interpolate${f}(constants, state, VARIABLES, VARIABLES, first, point, q);
   EACH(b, DIMENSION) x[b] = 0;

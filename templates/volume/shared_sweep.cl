@@ -1,7 +1,8 @@
 % -- One factor's part of the divergence, by the work-items of a cell together. Each finds the flux at a point and
 % -- shares it through the tile, and then applies its own node's row of the operator. For CLBlast, they write the
 % -- operands instead.
-% local f, n, d, m, points, stride = factor.number, factor.nodes, factor.dimension, factor.facet_nodes, factor.points, factor.stride
+% local f, n, d, m = factor.number, factor.nodes, factor.dimension, factor.facet_nodes
+% local points, stride = factor.points, factor.stride
 % if factor.to_points then
 % include("templates/volume/point_flux.cl", { directions = false })
 

@@ -44,7 +44,8 @@ INLINE void @export${f}(const global vreal *state, const global @geometry *geome
   ROLLED for (int s = 0; s < ${slices}; s++) {
     vreal operand[${split.operands + 1}][VARIABLES];
     @find_operands${f}(state, geometry, constants, faces, s, operand);
-    for (int j = 0; j < ${split.operands}; j++) EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = operand[j][v];
+    for (int j = 0; j < ${split.operands}; j++)
+      EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = operand[j][v];
   }
 }
 % return end

@@ -42,7 +42,9 @@ return function(recipe, kind, has_sources)
     reads = { "state", "geometry", "constants", "face_fluxes" },
     writes = present("operands", gpu and "tile"),
   }
-  local multiply = kind.clblast and { name = "multiply", library = true, reads = { "operands" }, writes = { "products" } }
+  local multiply = kind.clblast and {
+    name = "multiply", library = true, reads = { "operands" }, writes = { "products" },
+  }
   return present(
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,
@@ -55,7 +57,10 @@ return function(recipe, kind, has_sources)
       writes = { "next", cpu and "range" or "tile" },
     },
     gain and { name = "total_sources", when = "advancing", reads = { "geometry", "gain" }, writes = { "report" } },
-    { name = "combine", when = "combining", reads = { "base", "state" }, writes = present("next", "blend", cpu and "range") },
+    {
+      name = "combine", when = "combining",
+      reads = { "base", "state" }, writes = present("next", "blend", cpu and "range"),
+    },
     -- On the gpu schedule the face fluxes are gone by now, so a cell that needs its subcells finds them again.
     capturing and {
       name = "capture_shocks", when = "advancing", kernel = gpu and "subcells" or nil, cell_per_item = true,

@@ -9,9 +9,9 @@ local plan = {}
 
 ---One of the fields that a pass is given.
 ---@class weir.Argument
+---@field name string
 ---@field field weir.FieldDeclaration
 ---@field written boolean
----@field whole boolean it is all of a node field, to be read across faces
 
 ---@class weir.BoundPass: weir.Pass
 ---@field arguments weir.Argument[]
@@ -83,13 +83,14 @@ local function bind(pass, fields)
   for _, use in ipairs { "reads", "across", "writes" } do
     for _, name in ipairs(pass[use] or {}) do
       local field = fields[name] or error(("pass '%s' uses the undeclared field '%s'"):format(pass.name, name), 0)
-      table.insert(bound.arguments, { field = field, written = use == "writes", whole = use == "across" })
+      table.insert(bound.arguments, { name = use == "across" and "all_" .. name or name, field = field,
+        written = use == "writes" })
     end
   end
   return bound
 end
 
----The fields that pass `i` writes and a later one reads across faces. All cells must be done with it before any goes on.
+---The fields that pass `i` writes and a later one reads across faces. No cell may go on until all have them.
 ---@param passes weir.Pass[]
 ---@param i integer
 ---@return string[]

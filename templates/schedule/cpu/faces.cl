@@ -57,8 +57,8 @@ INLINE void @gather(const @neighbours *neighbours, size_t j, vreal *outer) {
 #undef VALUE_IN
 }
 
-// Solves one face's Riemann problems. The outer states are in the block that the link names, if there is a place to
-// `keep` the flux; else with the `neighbours`, if there are any; else in `out` already.
+// Solves one face's Riemann problems. The outer states are in the block that the link names, if the lanes are
+// `lined_up`; else with the `neighbours`, if there are any; else in `out` already.
 INLINE void @solve_face(const global vreal *all_state, const global vreal *state, const global @geometry *geometry,
                         const global int *node_lists, wr_face_link link, int face, vreal *n, vreal open,
                         bool lined_up, const @neighbours *neighbours, @kept_flux *keep, @face_fluxes *out) {
@@ -195,13 +195,14 @@ INLINE void @fetch_beyond(const global vreal *all_state, const global int *recor
     if (link.kind <= WR_KEPT_FLUX) {
       vreal n[DIMENSION];
       @begin_face(geometry, face, n, face_fluxes);
-      if (link.kind == WR_KEPT_FLUX) @take_kept_flux(kept_fluxes + link.kept, node_lists, link, face, face_fluxes);
-      else @solve_face(all_state, state, geometry, node_lists, link, face, n, 1, true, 0, kept_fluxes + link.kept, face_fluxes);
+      @kept_flux *kept = kept_fluxes + link.kept;
+      if (link.kind == WR_KEPT_FLUX) @take_kept_flux(kept, node_lists, link, face, face_fluxes);
+      else @solve_face(all_state, state, geometry, node_lists, link, face, n, 1, true, 0, kept, face_fluxes);
 % if rotating or #model.boundaries > 0 then
     } else if (link.kind == WR_SPECIAL) {
       const stage_info copy = stage; // so that the original can stay in registers
-      @cross_special(&copy, at.slot, all_state, state, geometry, link, records, node_lists, rotations, face, face_fluxes,
-                     report);
+      @cross_special(&copy, at.slot, all_state, state, geometry, link, records, node_lists, rotations, face,
+                     face_fluxes, report);
 % end
     } else {
       @cross_scattered(all_state, state, geometry, link, records, node_lists, face, face_fluxes);

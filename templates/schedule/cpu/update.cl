@@ -93,7 +93,8 @@ enum { @COLUMNS_A_BLOCK = ${nodes // factors[1].nodes} * VARIABLES }; // of CLBl
 %     if factor.exported then
   for (int i = 0; i < @NODES; i++) {
     const size_t row = i % ${factor.nodes}, slice = i / ${factor.nodes};
-    EACH(v, VARIABLES) divergence[i][v] = products[(row * at.blocks + at.block) * @COLUMNS_A_BLOCK + slice * VARIABLES + v];
+    EACH(v, VARIABLES)
+      divergence[i][v] = products[(row * at.blocks + at.block) * @COLUMNS_A_BLOCK + slice * VARIABLES + v];
   }
 %     elseif factor.written_out then
   @sweep${f}(&in, operators->entries${f}, face_fluxes, &out, divergence);

@@ -39,7 +39,8 @@ INLINE void @cross_point(const stage_info stage, int slot, const global real *al
   const real scale = @normal(geometry, node, face, n) * openness(condition);
   @flux_out(geometry, face, node, n, inner, outer, flux);
   EACH(v, VARIABLES) flux[v] *= scale;
-  if (noting && special) note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
+  if (noting && special)
+    note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
 }
 
 % include("templates/schedule/pass.cl", { name = "find_face_fluxes" })

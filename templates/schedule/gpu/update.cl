@@ -1,7 +1,8 @@
 % -- The pass that takes a tile from its state and its face fluxes to its next stage.
 // A work-item's nodes, of which node i is its k-th. It has more than one only if the cell is larger than a work-group.
 enum { @OWN_NODES = ${(nodes + items_per_cell - 1) // items_per_cell} };
-#define @EACH_OWN(k, i) EACH(k, @OWN_NODES) for (int i = at.item + k * @ITEMS_PER_CELL; i < @NODES && at.live; i = @NODES)
+#define @EACH_OWN(k, i) \
+  EACH(k, @OWN_NODES) for (int i = at.item + k * @ITEMS_PER_CELL; i < @NODES && at.live; i = @NODES)
 % for _, factor in ipairs(factors) do
 % include("templates/volume/shared_sweep.cl", { factor = factor })
 % end
