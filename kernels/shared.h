@@ -3,7 +3,7 @@
 #ifndef WR_SHARED_H
 #define WR_SHARED_H
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 typedef real wr_real;
 typedef long wr_long;
 #else

@@ -276,7 +276,7 @@ static void look_beyond(wr_probe *probe, strays *self, int edge) {
     self->wall[stray[k]].allowance = fmax(self->wall[stray[k]].allowance, allowance[k]);
 }
 
-/* Gives the points that are not `found` the wall's values if they are on it, and else NaN. */
+/* Gives the points that are not `found` the wall's values if they are on it. */
 static void read_walls(wr_probe *probe, int count, const double *x, double *fields, bool *found) {
   const int dimension = probe->solution->mesh->dimension, width = probe->solution->model->fields;
   strays self = {0};
@@ -293,9 +293,7 @@ static void read_walls(wr_probe *probe, int count, const double *x, double *fiel
   for (int i = 0, k = 0; i < count; i++) {
     if (found[i]) continue;
     found[i] = self.distance[k] <= self.wall[k].allowance;
-    for (int f = 0; f < width; f++)
-      fields[i * width + f] = found[i] ? self.fields[k * width + f] : NAN;
-    k++;
+    memcpy(fields + i * width, self.fields + k++ * width, (size_t)width * sizeof *fields);
   }
   wr_pool_free(&self.pool);
 }
@@ -313,7 +311,9 @@ static void read_points(wr_probe *probe, int count, const double *x, double *fie
   }
   wr_team_pick(probe->solution->mesh->team, count, claim, width, fields);
   for (int i = 0; i < count; i++) found[i] = claim[i] > -HUGE_VAL;
-  read_walls(probe, count, x, fields, found);
+  if (!probe->cells_only) read_walls(probe, count, x, fields, found);
+  for (int k = 0; k < count * width; k++)
+    if (!found[k / width]) fields[k] = NAN;
 }
 
 size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,

@@ -19,6 +19,7 @@ typedef struct wr_probe {
   wr_placed *sorted;
   double (*box)[2][3]; /* a binary heap, whose leaves each bound one of the sorted cells */
   int64_t last;        /* the leaf that held the last point */
+  bool cells_only; /* no point counts as on a wall, which is far quicker where many are outside */
   wr_cycles cycles;
   struct {
     wr_inverter inverter;

@@ -11,9 +11,10 @@ enum { TABLE_WIDTH = 76, WIDTH = 120 }; /* columns */
 typedef struct renderer {
   wr_text *output;
   bool single;
-  int margin;          /* the indentation that includes have added */
-  const char *heading; /* the path of a template that has yet to write a line */
-  bool drop_space;     /* the last hole was empty */
+  int margin;        /* the indentation that includes have added */
+  const char *part;  /* the path of the template in hand, macros aside */
+  char heading[128]; /* the last such path that was written */
+  bool drop_space;   /* the last hole was empty */
 } renderer;
 
 wr_phrase wr_literal(double value, bool single) {
@@ -151,10 +152,10 @@ static int put_line(lua_State *lua) {
   const int pieces = lua_gettop(lua), indent = (int)strspn(first, " ");
   const bool blank = pieces == 1 && !*first;
   if (blank && ends_with(self->output, "\n\n")) return 0;
-  if (!blank && self->heading) {
+  if (!blank && self->part && strcmp(self->part, self->heading) != 0) {
+    snprintf(self->heading, sizeof self->heading, "%s", self->part);
     wr_text_printf(self->output, "%s// ---- %s\n", ends_with(self->output, "\n\n") ? "" : "\n",
-                   self->heading);
-    self->heading = NULL;
+                   self->part);
   }
   if (!blank) wr_text_printf(self->output, "%*s", self->margin, "");
   self->drop_space = false;
@@ -204,14 +205,14 @@ static int include(lua_State *lua) {
   lua_pushcclosure(lua, include, 1);
   /* An include that is given variables is a macro. Any other is a part, and gets a heading. */
   lua_pushnil(lua);
-  if (lua_next(lua, 2))
-    lua_pop(lua, 2);
-  else if (!indent)
-    self->heading = path;
+  const bool macro = lua_next(lua, 2);
+  if (macro) lua_pop(lua, 2);
+  const char *outer = self->part;
+  if (!macro && !indent) self->part = path;
   self->margin += indent;
   lua_call(lua, 3, 0);
   self->margin -= indent;
-  self->heading = NULL;
+  self->part = outer;
   return 0;
 }
 

@@ -65,6 +65,7 @@ void wr_draw_map(wr_figure *figure) {
   double low = HUGE_VAL, high = -HUGE_VAL;
   wr_probe probe;
   wr_probe_init(&probe, solution);
+  probe.cells_only = true;
   for (int top = 0; top < rows; top += BAND) {
     const int count = (rows - top < BAND ? rows - top : BAND) * columns;
     for (int i = 0; i < count; i++) {

@@ -135,8 +135,12 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
   WR_TRY(wr_case_load(script, path, self->options.settings, self->options.setting_count));
   WR_TRY(build_mesh(self, running));
   wr_solution_init(&self->solution, &self->mesh, &script->model, script->method.order);
-  if (wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self)) != WEIR_OK)
-    return WR_BAD_INPUT("%s: %s", path, wr_message());
+  const weir_status laid_out =
+      wr_layout_init(&self->layout, &self->solution, &script->method, device_of(self));
+  if (laid_out != WEIR_OK) {
+    wr_set_message("%s: %s", path, wr_message());
+    return laid_out;
+  }
   WR_TRY(check_size(self, wr_layout_footprint(&self->layout)));
   if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());

@@ -70,7 +70,8 @@ static weir_status evaluate(search *self, const function *called, const argument
     if (isfinite(results[r])) continue;
     const char *value = isnan(results[r]) ? "NaN" : "an infinite value";
     return blame(self, called, at,
-                 program->results == self->model->variables
+                 strcmp(called->name, "wavespeed") != 0 &&
+                         program->results == self->model->variables
                      ? wr_format(&self->pool, "%s for '%s'", value, self->model->field[r])
                      : value);
   }

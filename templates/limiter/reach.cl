@@ -111,14 +111,15 @@ OUTLINE real crossing${bound.number}(const squeeze_one *cell, const real *d, rea
   return in;
 }
 
-// The inward normal of bound ${bound.number} where a deviation meets it, at `theta`. If the constraint has no gradient
-// there, the direction of the mean stands in, with each variable in units of its own deviation.
-INLINE void normal${bound.number}(const squeeze_one *cell, const real *d, real theta, real *normal) {
+// The inward normal of bound ${bound.number} where a deviation meets it, at `theta`. Returns false if the constraint does not
+// fall there. Then the direction of the mean stands in, with each variable in units of its own deviation.
+INLINE bool normal${bound.number}(const squeeze_one *cell, const real *d, real theta, real *normal) {
   real g[1 + VARIABLES], closing = 0;
   slack${bound.number}_one(cell, d, theta, g);
   EACH(v, VARIABLES) normal[v] = ${bound.sign} * g[1 + v], closing -= normal[v] * d[v];
-  if (closing > 0 && closing < INFINITY) return;
+  if (closing > 0 && closing < INFINITY) return true;
   EACH(v, VARIABLES) normal[v] = cell->scaled[v] > 0 ? -d[v] / cell->scaled[v] / cell->scaled[v] * EPSILON : 0;
+  return false;
 }
 
 % end

@@ -70,10 +70,9 @@ INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, rea
     const real inward[] = ${bound.gradient};
     const real slack = cell->room[${b}] - theta * (use${b}_one(d) + cell->use_margin[${b}]);
 %     else
-    // Only a bound that the deviation is about to break can be the one.
-    const real slack = slack${b}_one(cell, d, theta + ${2 ^ -18}, g) >= 0 ? INFINITY : slack${b}_one(cell, d, theta, g);
-    real inward[VARIABLES];
-    normal${b}(cell, d, theta, inward);
+    // Without a gradient, a bound counts only if the deviation is about to break it.
+    real inward[VARIABLES], slack = slack${b}_one(cell, d, theta, g);
+    if (!normal${b}(cell, d, theta, inward)) slack = slack${b}_one(cell, d, theta + ${2 ^ -18}, g) >= 0 ? INFINITY : 0;
 %     end
     real closing = 0; // how fast the slack is being used up
     EACH(v, VARIABLES) closing -= inward[v] * d[v];

@@ -4,16 +4,16 @@
 % if factor.to_points then
 % include("templates/common/matrix.cl", { name = "to_points" .. f, matrix = factor.to_points })
 
-// Interpolates the first `count` of each node's `width` values. A constant stays exact.
-INLINE void @interpolate${f}(const global run_constants *constants, const global vreal *values, int width, int count,
-    int first, int point, vreal *out) {
-  values += first * width;
-  EACH(v, ${math.max(V, D)}) if (v < count) out[v] = 0;
-  ${unroll(factor.nodes <= 6)} for (int j = 1; j < ${factor.nodes}; j++)
-    EACH(v, ${math.max(V, D)}) if (v < count)
-      out[v] += @to_points${f}[point][j] * (values[j * ${factor.stride} * width + v] - values[v]);
-  EACH(v, ${math.max(V, D)}) if (v < count) out[v] += values[v];
+// Sets out[v], for v below `count`, to the interpolant of value(node, v) at the point. A constant stays exact.
+#define @INTERPOLATE${f}(out, count, value) { \
+  EACH(v, count) out[v] = 0; \
+  ${unroll(factor.nodes <= 6)} for (int j = 1; j < ${factor.nodes}; j++) \
+    EACH(v, count) out[v] += @to_points${f}[point][j] * (value(first + j * ${factor.stride}, v) - value(first, v)); \
+  EACH(v, count) out[v] += value(first, v); \
 }
+#define STATE_AT(node, v) state[(node) * VARIABLES + (v)]
+#define X_AT(node, d) geometry->x[node][d]
+#define METRIC_AT(node, d) geometry->metric[node][axis][d]
 
 % end
 INLINE void @point_flux${f}(const global vreal *state, const global @geometry *geometry,
@@ -25,13 +25,14 @@ INLINE void @point_flux${f}(const global vreal *state, const global @geometry *g
   @position(geometry, node, x);
   EACH(a, ${d}) @metric(geometry, node, ${factor.axis} + a, n[a]);
 % elseif curved then
-  @interpolate${f}(constants, state, VARIABLES, VARIABLES, first, point, q);
-  @interpolate${f}(constants, geometry->x[0], DIMENSION, DIMENSION, first, point, x);
-  EACH(a, ${d})
-    @interpolate${f}(constants, geometry->metric[0][${factor.axis} + a], DIMENSION * DIMENSION, DIMENSION, first,
-        point, n[a]);
+  @INTERPOLATE${f}(q, VARIABLES, STATE_AT)
+  @INTERPOLATE${f}(x, DIMENSION, X_AT)
+  EACH(a, ${d}) {
+    const int axis = ${factor.axis} + a;
+    @INTERPOLATE${f}(n[a], DIMENSION, METRIC_AT)
+  }
 % else
-  @interpolate${f}(constants, state, VARIABLES, VARIABLES, first, point, q);
+  @INTERPOLATE${f}(q, VARIABLES, STATE_AT)
   EACH(b, DIMENSION) x[b] = 0;
   for (int j = 0; j < ${factor.nodes}; j++) {
     vreal node_x[DIMENSION];

@@ -22,6 +22,7 @@ local plan = {}
 ---@field phase integer ranks exchange face values between phases
 ---@field library boolean
 ---@field cell_per_item boolean
+---@field repeated boolean a later kernel runs its passes again, so it reports only the blocks that it went over
 ---@field passes weir.BoundPass[]
 ---@field fields weir.FieldDeclaration[] all that its passes use
 ---@field written table<string, boolean> by the field's name
@@ -134,8 +135,10 @@ function plan.kernels(recipe, kind, used)
       taken[name] = (taken[name] or 0) + 1
       kernel = {
         name = taken[name] > 1 and name .. taken[name] or name, phase = #sent, library = pass.library or false,
-        cell_per_item = pass.kernel and pass.cell_per_item or false, passes = {}, fields = {}, written = {},
+        cell_per_item = pass.kernel and pass.cell_per_item or false, repeated = false,
+        passes = {}, fields = {}, written = {},
       }
+      if pass.library then kernels[#kernels].repeated = true end
       table.insert(kernels, kernel)
     end
     add_pass(kernel, bind(pass, fields))

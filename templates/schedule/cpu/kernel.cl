@@ -10,11 +10,14 @@ kernel __attribute__((reqd_work_group_size(1, 1, 1))) __attribute__((vec_type_hi
   for (int run; (run = atomic_inc(next_run + (launch & 1))) < runs;) {
     const int first = WR_RUN_START(blocks, run, runs), end = WR_RUN_START(blocks, run + 1, runs);
     *report = empty_report;
-    report->ints.count[WR_VISITED] = end - first;
     for (int block = first; block < end; block++) {
       const work_item at = {block, blocks, first_slot + block * LANES};
       % include("templates/schedule/passes.cl")
     }
+% if kernel.repeated then
+    *report = empty_report;
+% end
+    report->ints.count[WR_VISITED] = end - first;
     store_report(report, reports + first_report + run, reports_reals + first_report + run);
   }
 }

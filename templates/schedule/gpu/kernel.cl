@@ -9,12 +9,17 @@ kernel __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 
 % end
   const int cell = get_local_id(0) / ITEMS, item = get_local_id(0) % ITEMS, end = stage.stepping ? blocks : 0;
   *report = empty_report;
+  int visited = 0;
   for (int first = get_group_id(0) * CELLS; first < end; first += get_num_groups(0) * CELLS) {
     const int cells = min(blocks - first, (int)CELLS), own = cell < cells ? cell : 0;
     const work_item at = {first + own, blocks, first_slot + first + own, own, cells, item, cell < cells};
-    report->ints.count[WR_VISITED] += at.live && item == 0;
+    visited += at.live && item == 0;
     % include("templates/schedule/passes.cl")
   }
+% if kernel.repeated then
+  *report = empty_report;
+% end
+  report->ints.count[WR_VISITED] = visited;
 
   // The work-items merge their reports a few at a time, in a fixed order.
   enum { AT_ONCE = ${math.min(V <= 16 and 4 or 1, items_per_cell * cells_per_group)} };
