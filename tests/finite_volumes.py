@@ -137,7 +137,7 @@ def in_stream(lower, upper, h, stop, solid):
 
 
 def cylinder(stop):
-    return in_stream([-0.8, -0.8], [0.8, 0.8], 0.01, stop, lambda x, y: x * x + y * y < 0.25)
+    return in_stream([-0.9, -0.9], [1.3, 0.9], 0.01, stop, lambda x, y: x * x + y * y < 0.25)
 
 
 def step(stop):

@@ -120,10 +120,11 @@ def interpolation(shape, order, nodes, points):
     return np.linalg.solve(monomials(nodes).T, monomials(points).T).T
 
 
-def sample_densely(state, shape, samples):
-    """Positions and conserved variables as [cell][point][..]."""
+def sample_densely(state, shape, samples, inset=0):
+    """Positions and conserved variables as [cell][point][..]. The points are drawn in by the share `inset`."""
     cells = state["cells"][shape]
     points = 2 * lattice(shape, samples - 1) / (samples - 1) - 1
+    points += inset * (points.mean(axis=0) - points)
     matrix = interpolation(shape, state["order"], cells["reference_nodes"], points)
     base = cells["u"][:, :1]
     return matrix @ cells["x"], base + matrix @ (cells["u"] - base)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from support import ROOT, assert_bounded, pressure, sample_densely
 
-# Case, settings, and the greatest L1 error of the first field. Where there is no exact solution, it is the distance from
-# a finite-volume one, as a share of how far that has moved from its start.
+# Case, settings, and the greatest L1 error of the first field. Where there is no exact solution, it is the distance of
+# the cells' means from a finite-volume solution, as a share of how far that has moved from its start.
 RUNS = [
     ("waveforms", "", 0.037),
     ("rotation", "n=16 time.stop=0.25 limiter.method=certified", 0.05),
@@ -18,19 +18,19 @@ RUNS = [
     ("sod", "", 0.003),
     ("leblanc", "n=150", 0.04),
     ("double_rarefaction", "", 0.005),
-    ("shu_osher", "n=100", 0.025),
-    ("woodward_colella", "n=100", 0.09),
+    ("shu_osher", "n=100", 0.019),
+    ("woodward_colella", "n=100", 0.085),
     ("dam_break", "", 0.022),
     ("two_species", "n=100", 0.005),
     ("sedov", "n=15 shape=tri", 1.8),
-    ("double_mach", "n=8", 0.029),
-    ("jet", "n=10", 0.32),
+    ("double_mach", "n=8", 0.021),
+    ("jet", "n=10", 0.21),
     ("supersonic_vortex", "time.stop=0.5", 2e-5),
-    ("cylinder", "time.stop=0.1", 0.0),
-    ("step", "time.stop=0.1", 0.21),
-    ("corner", "time.stop=0.2", 0.095),
-    ("blast", "time.stop=0.15", 0.0),
-    ("blast", "shape=tet time.stop=0.15", 0.0),
+    ("cylinder", "time.stop=0.1", 0.12),
+    ("step", "time.stop=0.1", 0.145),
+    ("corner", "time.stop=0.2", 0.067),
+    ("blast", "time.stop=0.15", 0.48),
+    ("blast", "shape=tet time.stop=0.15", 0.51),
 ]
 
 
@@ -43,12 +43,10 @@ def share_missed(case, state):
     start, end = getattr(finite_volumes, case)(state["time"])
     missed = moved = 0
     for shape in state["cells"]:
-        x, u = sample_densely(state, shape, 9)
-        # Points on a wall are drawn a little way into their cell.
-        x += 0.02 * (x.mean(axis=1, keepdims=True) - x)
-        weight = np.prod(np.ptp(x, axis=1), axis=-1)[:, None]
-        missed += (weight * np.abs(u[..., 0] - end(x))).sum()
-        moved += (weight * np.abs(end(x) - start(x))).sum()
+        x, u = sample_densely(state, shape, 9, inset=1 / 9)
+        size = np.prod(np.ptp(x, axis=1), axis=-1)
+        missed += size @ np.abs((u[..., 0] - end(x)).mean(axis=1))
+        moved += size @ np.abs((end(x) - start(x)).mean(axis=1))
     return missed / moved
 
 
