@@ -96,7 +96,8 @@ static void wrap_line(renderer *self, int indent) {
   wr_text *output = self->output;
   while (column(output) > WIDTH) {
     char *line = output->data + output->length - column(output), *comma = line + WIDTH - 1;
-    if (strpbrk(line, "#\\") || strstr(line, "//")) return;
+    const bool continues = line - output->data >= 2 && line[-2] == '\\';
+    if (continues || strpbrk(line, "#\\") || strstr(line, "//")) return;
     while (comma > line + indent && strncmp(comma, ", ", 2) != 0) comma--;
     if (comma == line + indent) return;
     wr_text rest = {0};
