@@ -73,6 +73,16 @@ def test_overwriting_waits_for_a_run_that_finishes(weir, number):
     assert not subfolders(weir)
 
 
+def test_overwriting_spares_the_results_that_it_restarts_from(weir):
+    old = old_run(weir)
+    with running(weir, "sod", "time.stop=1e4", "--overwrite") as process:
+        await_line(process, "%")
+        process.kill()
+        process.communicate()
+    weir.run("sod", SERIES + "0.04", "--overwrite", "--restart", weir.out / "replaced-1" / "final.h5")
+    assert subfolders(weir) == ["replaced-1"] and contents(weir.out / "replaced-1") == old
+
+
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_run_that_blows_up_takes_nothing_old(weir, restart):
     sets = "limiter.method=none shock_capturing=none time.stop="

@@ -107,11 +107,15 @@ const char *wr_folder_case_name(wr_folder *folder, const char *extension) {
   return wr_format(&folder->pool, "%s.%s", folder->stem, extension);
 }
 
-bool wr_folder_holds(const wr_folder *folder, const char *path) {
+static bool is_in(const char *parent, const char *path) {
   wr_pool pool = {0};
-  const bool same = wr_same_file(folder->path, dirname(wr_format(&pool, "%s", path)));
+  const bool same = wr_same_file(parent, dirname(wr_format(&pool, "%s", path)));
   wr_pool_free(&pool);
   return same;
+}
+
+bool wr_folder_holds(const wr_folder *folder, const char *path) {
+  return is_in(folder->path, path);
 }
 
 static weir_status make_aside(wr_folder *folder) {
@@ -201,11 +205,12 @@ void wr_folder_put_back(wr_folder *folder, const char *name) {
   if (rmdir(folder->aside) == 0) folder->aside = NULL;
 }
 
-void wr_folder_drop_replaced(wr_folder *folder) {
+void wr_folder_drop_replaced(wr_folder *folder, const char *restart) {
   const entry *subfolder = NULL;
   if (!is_keeper(folder) || list(folder, folder->path, replaced, &subfolder) != WEIR_OK) return;
   for (; subfolder; subfolder = subfolder->next) {
     const char *path = wr_folder_file(folder, subfolder->name);
+    if (restart && is_in(path, restart)) continue;
     struct stat found;
     if (lstat(path, &found) == 0 && S_ISDIR(found.st_mode) &&
         delete_files(folder, path, results) == WEIR_OK)

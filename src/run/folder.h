@@ -53,7 +53,8 @@ weir_status wr_folder_back_up(wr_folder *folder, const char *name);
 void wr_folder_put_back(wr_folder *folder, const char *name);
 
 /* Deletes the results in every replaced-N, for a run that overwrites and whose own results are all
- * on the disk. What cannot be deleted stays. */
-void wr_folder_drop_replaced(wr_folder *folder);
+ * on the disk. It spares the one that holds `restart`, a path or NULL. What cannot be deleted
+ * stays. */
+void wr_folder_drop_replaced(wr_folder *folder, const char *restart);
 
 #endif

@@ -253,7 +253,7 @@ static weir_status run_case(void *context) {
   if (!self->summary || wr_team_status(simulation->team) != WEIR_OK) return status;
   if (status == WEIR_OK) {
     WR_TRY(write_summary(self, true));
-    if (self->folder.overwrite) wr_folder_drop_replaced(&self->folder);
+    if (self->folder.overwrite) wr_folder_drop_replaced(&self->folder, options->restart);
     return WEIR_OK;
   }
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
