@@ -119,6 +119,25 @@ def test_a_curved_face_against_a_straight_one(weir):
     assert "curved differently" in refusal(weir, 3)
 
 
+@beyond_1d
+def test_a_seam_among_the_walls_draws_a_warning(weir, shape):
+    seam = two_blocks(shape).group("all", lambda *_: True)
+    assert "cuts the mesh in two" in accepted(weir, seam, "boundary.all=wall")["warnings"][0]
+    plate = two_blocks(shape).group("plate", lambda x, *_: abs(x - 1) < 1e-9)
+    assert accepted(weir, plate, "boundary.plate=wall")["warnings"] == []
+
+
+def test_a_baffle_among_the_walls_draws_none(weir):
+    from_geo(
+        weir,
+        OCC + "Rectangle(1) = {0, 0, 0, 2, 1}; Rectangle(2) = {1, 0, 0, 1e-4, 0.5};"
+        "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}"
+        'Physical Surface("gas") = {1}; Physical Curve("walls") = Curve{:};',
+    )
+    assert "not joined" in refusal(weir)
+    assert check(weir, sets="boundary.walls=wall")["warnings"] == []
+
+
 @every_shape
 def test_a_named_thin_wall_stays_a_wall(weir, shape):
     def on_the_seam(x, y, z):

@@ -51,6 +51,9 @@ static void show_report(const json_t *report) {
   cli_show_bytes(stdout, cli_number(memory, "device_bytes"));
   printf(" on %s\n",
          *cli_text(report, "device") ? cli_text(report, "device") : "a device (none was found)");
+  const json_t *warnings = json_object_get(report, "warnings");
+  for (size_t w = 0; w < json_array_size(warnings); w++)
+    printf("warning     %s\n", json_string_value(json_array_get(warnings, w)));
 }
 
 static weir_status perform(const cli_arguments *arguments) {

@@ -78,10 +78,10 @@ static weir_status check_false_periods(const wr_mesh *mesh, const int *by_label)
   return WEIR_OK;
 }
 
-static weir_status check_surface(const wr_mesh *mesh, const int *conditions) {
+static weir_status check_surface(wr_mesh *mesh, const int *conditions) {
   wr_surface surface;
   wr_surface_init(&surface, mesh);
-  weir_status status = wr_check_thin_walls(&surface, conditions);
+  weir_status status = wr_check_thin_walls(&surface, conditions, &mesh->pool, &mesh->warning);
   if (status == WEIR_OK) status = wr_check_overlaps(&surface);
   wr_surface_free(&surface);
   return status;

@@ -76,7 +76,8 @@ typedef struct wr_mesh {
   wr_group *group;
   wr_label *label;
   double (*rotation)[3][3];
-  bool imported; /* from a file, so it may have flaws that a box cannot */
+  bool imported;       /* from a file, so it may have flaws that a box cannot */
+  const char *warning; /* of a likely flaw that was not refused, or NULL */
   /* These are left unjoined. Gmsh's Periodic also serves just to mesh two walls alike. */
   int false_periods;
   wr_false_period *false_period;

@@ -17,6 +17,7 @@ library_sources += files(
   'outline.c',
   'overlaps.c',
   'partition.c',
+  'parts.c',
   'periodic.c',
   'piece.c',
   'scanner.c',

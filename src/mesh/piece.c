@@ -104,6 +104,7 @@ weir_status wr_keep_piece(wr_mesh *mesh, const wr_load *load, wr_team *team, con
   if (status == WEIR_OK) {
     wr_mesh piece = {.dimension = mesh->dimension, .rotations = mesh->rotations, .team = team};
     piece.origin = wr_format(&piece.pool, "%s", mesh->origin);
+    piece.warning = mesh->warning ? wr_format(&piece.pool, "%s", mesh->warning) : NULL;
     piece.rotation = wr_alloc(&piece.pool, (size_t)mesh->rotations, sizeof *piece.rotation);
     if (mesh->rotations)
       memcpy(piece.rotation, mesh->rotation, (size_t)mesh->rotations * sizeof *piece.rotation);

@@ -5,6 +5,7 @@
 #include "codegen/generate.h"
 #include "layout/footprint.h"
 #include "run/simulation.h"
+#include "run/warnings.h"
 
 const char *weir_version(void) {
   return WR_VERSION;
@@ -93,6 +94,7 @@ static void describe_mesh(const wr_simulation *simulation, json_t *report) {
                 "volume", quality.volume, "smallest_cell", quality.smallest, "smallest_cell_at",
                 quality.smallest_at.text, "worst_jacobian", quality.worst, "worst_jacobian_at",
                 quality.worst_at.text, "groups", describe_groups(simulation)));
+  json_object_set_new(report, "warnings", wr_case_warnings(simulation));
 }
 
 static weir_status check_case(void *context) {

@@ -131,7 +131,12 @@ static const char *many_rejections(wr_pool *pool, const wr_simulation *simulatio
                    simulation->script.dt > 0 ? "time.dt" : "time.cfl");
 }
 
-static const check case_checks[] = {unresolved_coordinates, NULL};
+static const char *doubtful_mesh(wr_pool *pool, const wr_simulation *simulation) {
+  (void)pool;
+  return simulation->mesh.warning;
+}
+
+static const check case_checks[] = {doubtful_mesh, unresolved_coordinates, NULL};
 static const check run_checks[] = {unresolved_time, unstable_step, many_rejections, NULL};
 
 static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
