@@ -138,6 +138,26 @@ def test_a_reservoir_fills_or_drains_a_closed_tube(weir, inside):
     assert p.flat[x.argmin()] == pytest.approx(1, abs=2e-3) and p == pytest.approx(1, abs=0.05)
 
 
+LAKE = """local d, U = weir.param("d", 1), weir.param("U", 0)
+return weir.case {
+  system = weir.shallow_water {}, order = 3,
+  mesh = d == 1 and weir.box { lower = { 0 }, upper = { 10 }, cells = 40 }
+    or weir.box { lower = { 0, 0 }, upper = { 10, 10 }, cells = 12 },
+  initial = function(x, y)
+    return { h = 1 + 0.01 * math.exp(-(x - 5) ^ 2 - ((y or 5) - 5) ^ 2), u = U, v = 0 }
+  end,
+  exact = function() return { h = 1 } end,
+  boundary = { xmin = U > 0 and { h = 1, u = U, v = 0 } or "outflow", default = "outflow" },
+  time = { stop = 60 }, output = { picture = false, vtu = false },
+}"""
+
+
+@pytest.mark.parametrize("sets", ["", "U=1", full("U=5"), full("d=2 time.stop=20")])
+def test_a_hump_leaves_a_lake_or_a_river(weir, sets):
+    """With the entering wave taken from the face, the lake would drain."""
+    assert weir.run(weir.script(LAKE), sets)["errors"]["h"]["linf"] < 2e-4
+
+
 def test_check_names_the_kinds(weir):
     report = weir.check(CASES / "subsonic_pair_grows.lua", "boundary.ymin=outflow")
     faces = {group["name"]: group["faces"] for group in report["groups"]}

@@ -170,6 +170,9 @@ local function total_inflow(model)
       end
       at_rest[name] = 0
     end
+    if options.T then
+      check.fail(check.child(face.place, "T"), "%s takes no 'T': give rho = p / (R T)", face.place.title)
+    end
     need_positive(options, face.place, "rho", "p")
     local given, direction = face.state(at_rest), inflow_direction(options.direction, face)
     local inside, reservoir = at_face(model, face.q, n), at_face(model, given, n)
@@ -235,7 +238,8 @@ end
 ---The relaxation of Poinsot and Lele (1992): the entering wave changes at a rate proportional to the
 ---pressure's error. The cell's mean remembers that wave. Gas that flows back is the mean's too.
 ---The mean also feels the slopes of a steady flow, which would leave an error. So where the total
----enthalpy shows that there is no sound, the pressure is imposed outright.
+---enthalpy shows that there is no sound, the pressure is imposed outright. In all, the outside pressure is the
+---inside's times 1 + (1 - steady) (the mean's entering wave + rate x time in the cell x shortfall) + steady x shortfall.
 ---@param model weir.Gas
 ---@return weir.BoundaryRule
 local function pressure_outflow(model)
@@ -246,12 +250,13 @@ local function pressure_outflow(model)
     local inside, mean = at_face(model, face.q, n), at_face(model, face.mean, n)
     local entering, rest = wave_in_cell(inside, mean, -1)
     local arriving = wave_in_cell(inside, mean, 1)
-    local shortfall, speed = math.min(options.p / inside.p - 1, 10), math.max(1 + inside.mach, 0.05)
+    -- Changes are shares of the inside pressure. The caps keep them finite near a vacuum, or in a sonic backflow.
+    local shortfall, leaving_speed = math.min(options.p / inside.p - 1, 10), math.max(1 + inside.mach, 0.05)
     local rate = SLOW_RATE + FAST_RATE * is_small(arriving, QUIET_SLOPE * shortfall * face.depth)
     local relaxing = entering + rest * is_small(entering + rest, STEADY_SLOPE * face.depth)
-      + rate * speed * face.depth * shortfall
+      + rate * leaving_speed * face.depth * shortfall
     -- The second term keeps the switch gentle, and so the step stable, as the error vanishes.
-    local allowed = STEADY_ENTHALPY * math.min(speed, 1) * math.abs(shortfall) + 2 * math.abs(rest) + 1e-30
+    local allowed = STEADY_ENTHALPY * math.min(leaving_speed, 1) * math.abs(shortfall) + 2 * math.abs(rest) + 1e-30
     local steady = 0 ---@type weir.Value
     for _, inlet in ipairs(face.supplies) do
       local excess = math.min(math.abs(enthalpy_excess(inside, gas.flow(model, inlet))) / allowed, 1)

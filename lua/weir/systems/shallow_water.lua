@@ -42,6 +42,25 @@ return function(dimension, given, place)
     return weir.dot(velocity, n) - celerity, weir.dot(velocity, n) + celerity
   end
 
+  ---The state with these Riemann invariants, u + 2 c and u - 2 c along n, and the tangential velocity of `carrier`.
+  local function from_invariants(leaving, entering, carrier, n)
+    local velocity = flow(carrier)
+    local h = math.max(leaving - entering, 0) ^ 2 / (16 * options.gravity)
+    local q, change = { h }, (leaving + entering) / 2 - weir.dot(velocity, n)
+    for d = 1, dimension do q[1 + d] = h * (velocity[d] + change * n[d]) end
+    return q
+  end
+
+  -- If the flow is subcritical, the wave that enters comes from the cell's mean, as it does for a gas.
+  local function outflow(q, _, _, n, mean)
+    local velocity, celerity = flow(q)
+    local mean_velocity, mean_celerity = flow(mean)
+    local normal, mean_normal = weir.dot(velocity, n), weir.dot(mean_velocity, n)
+    local subcritical = from_invariants(normal + 2 * celerity, mean_normal - 2 * mean_celerity, q, n)
+    local leaving = weir.where(weir.lt(normal, celerity), subcritical, { table.unpack(q) })
+    return weir.where(weir.lt(mean_normal, -0.01 * mean_celerity), { table.unpack(mean) }, leaving)
+  end
+
   -- As the depth goes to zero, nothing else keeps the discharge in step with it. This is the speed
   -- at which the water would run out on a dry bed. A cell whose mean passes the limit is flattened,
   -- and only far beyond it is a step refused.
@@ -69,6 +88,7 @@ return function(dimension, given, place)
       return math.max(-slow, fast)
     end,
     riemann = { hll = riemann.hll(flux, waves) },
+    boundaries = { outflow = outflow },
     indicator = function(q) return q.h end,
     primitives = {
       names = common.join({ "h" }, velocities),
