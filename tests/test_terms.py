@@ -110,6 +110,41 @@ def test_mistakes_in_a_term_are_named(weir, file, old, new, words):
     assert words in weir.call("kernels", weir.script(CASE), status=1, env={"WEIR_SOURCE_DIR": str(folder)}).stderr
 
 
+def relay(weir, old, new):
+    folder = shutil.copytree(DATA / "term", weir.folder / "term")
+    for file in folder.rglob("*.*"):
+        file.write_text(file.read_text().replace(old, new))
+    return {"WEIR_SOURCE_DIR": str(folder)}
+
+
+@pytest.mark.parametrize(
+    "old, new, words",
+    [
+        ('before = "update", ', "", 'needs before = "update"'),
+        ('before = "update"', 'before = "limit"', 'needs before = "update"'),
+        ('{ name = "store", ', '{ name = "store", before = "limit", ', "'stored', which no earlier pass writes"),
+        ('{ name = "store", ', '{ name = "store", before = "update", ', "such a pass goes first"),
+        ('{ name = "store", ', '{ name = "limit", ', "its pass 'limit' is taken"),
+        ("stored", "jump", "its field 'jump' is taken"),
+        ('"node"', '"cell"', "only a node field allows"),
+        ('"node"', '"nodes"', "must be one of node, cell"),
+        ('"advancing"', '"always"', "must be nil or one of advancing"),
+    ],
+)
+def test_mistakes_in_a_terms_passes_are_named(weir, old, new, words):
+    assert words in weir.call("kernels", case_path("sine"), status=1, env=relay(weir, old, new)).stderr
+
+
+def test_a_field_may_share_the_name_of_a_buffer_of_the_host(weir):
+    total = weir.run("sine", "time.stop=0.05", env={"WEIR_SOURCE_DIR": str(DATA / "term")})["errors"]
+    assert weir.run("sine", "time.stop=0.05", env=relay(weir, "stored", "gains"))["errors"] == total
+
+
+def test_a_missing_source_folder_is_refused(weir):
+    result = weir.call("check", case_path("sine"), status=2, env={"WEIR_SOURCE_DIR": "nonesuch"})
+    assert "WEIR_SOURCE_DIR" in result.stderr and "nonesuch" in result.stderr
+
+
 @pytest.mark.parametrize("schedule", ["cpu", "gpu"])
 def test_the_guide_lists_what_each_pass_reads_and_writes(weir, schedule):
     """The table of docs/kernels.md leaves out the fields of one schedule alone."""

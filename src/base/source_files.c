@@ -1,6 +1,7 @@
 #include "base/source_files.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,6 +12,16 @@
 static const char *outside_path(wr_pool *pool, const char *path) {
   const char *folder = getenv("WEIR_SOURCE_DIR");
   return folder && *folder ? wr_format(pool, "%s/%s", folder, path) : NULL;
+}
+
+weir_status wr_check_source_folder(void) {
+  wr_pool pool = {0};
+  const char *folder = outside_path(&pool, "");
+  weir_status status = WEIR_OK;
+  if (folder && access(folder, X_OK) != 0)
+    status = WR_BAD_INPUT("WEIR_SOURCE_DIR: cannot open %s: %s", folder, strerror(errno));
+  wr_pool_free(&pool);
+  return status;
 }
 
 bool wr_read_source_file(const char *path, wr_text *content) {

@@ -6,6 +6,9 @@
 
 #include "base/text.h"
 
+/* Refuses a WEIR_SOURCE_DIR that is no folder. */
+weir_status wr_check_source_folder(void);
+
 /* Reads a file, by its path in the source tree, into the empty `content`. False if there is none.
  */
 bool wr_read_source_file(const char *path, wr_text *content);

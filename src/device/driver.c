@@ -19,9 +19,8 @@ const char *wr_driver_extensions(const wr_device_info *info) {
   char *rest = NULL;
   const long major = strtol(info->driver, &rest, 10);
   const long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
-  if (!is_pocl(info) ||
-      strcmp(info->type, "cpu") != 0 || major < 3 || major > 7)
-    return "attributes";
+  const bool tested = major == 3 || (major >= 5 && major <= 7);
+  if (!is_pocl(info) || strcmp(info->type, "cpu") != 0 || !tested) return "attributes";
 #ifdef __x86_64__
   /* POCL 5.0 and 6.0 crash on inline assembly when they are asked for a program's binary. */
   if ((major == 3 || major == 7) && minor == 1) return "assembly";

@@ -66,10 +66,11 @@ weir_status wr_device_build(wr_device *device, const char *source) {
   clGetProgramBuildInfo(device->program, info->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
   char *log = WR_NEW(&device->pool, char, size + 1);
   clGetProgramBuildInfo(device->program, info->id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
-  return WR_FAILED(
-      "%s (%s %s) cannot compile the kernels (OpenCL error %d). Try WEIR_PLAIN_KERNELS=1 or "
-      "another --device. The lines in its log are those of 'weir kernels':\n%s",
-      info->name, info->platform, info->driver, error, log);
+  return WR_FAILED("%s (%s %s) cannot compile the kernels (OpenCL error %d). Check any template of "
+                   "your own, and "
+                   "that the driver's cache has room on its disk; else try WEIR_PLAIN_KERNELS=1 or "
+                   "another --device. The lines in its log are those of 'weir kernels':\n%s",
+                   info->name, info->platform, info->driver, error, log);
 }
 
 /* The cache only saves time, so a failure to write it is no error. */

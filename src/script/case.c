@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/source_files.h"
 #include "script/depth.h"
 #include "script/interpreter.h"
 
@@ -97,6 +98,7 @@ static const char *stem(wr_pool *pool, const char *path) {
 static weir_status load(wr_case *self, const char *path, const char *text,
                         const char *const *settings, int count) {
   *self = (wr_case){.lua = wr_lua_new()};
+  WR_TRY(wr_check_source_folder());
   lua_State *lua = self->lua;
   self->path = wr_format(&self->pool, "%s", path);
   self->name = stem(&self->pool, path);

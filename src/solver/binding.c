@@ -17,7 +17,7 @@ void wr_binding_allocate(wr_binding *binding, wr_device *device, const wr_layout
                           .fields = {.device = device, .real = wr_real_size(&layout->recipe)}};
   for (int r = 0; r < layout->plan.registers; r++)
     binding->state[r] =
-        wr_fields_add(&binding->fields, "register", NULL, wr_register_bytes(layout), NULL);
+        wr_fields_add(&binding->fields, "a register", NULL, wr_register_bytes(layout), NULL);
   wr_fields_allocate(&binding->fields, layout);
   int reports = 0;
   for (int b = 0; b < layout->batches; b++) {
@@ -58,7 +58,7 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
   for (int k = 0; k < kind->kernels; k++) {
     if (kind->kernel[k].library) {
       const wr_factor *factor = batch->kind.element->factor;
-      wr_fields_add_reals(&binding->fields, "operator", batch,
+      wr_fields_add_reals(&binding->fields, "dense operator", batch,
                           (int64_t)factor->nodes * wr_divergence_columns(factor),
                           factor->divergence);
       continue;
@@ -105,7 +105,7 @@ static void queue_product(wr_binding *binding, const wr_batch *batch,
       (size_t)batch->blocks * (size_t)(recipe->lanes * products->width / factor->nodes);
   wr_device_multiply(binding->device, recipe->method.single, (size_t)factor->nodes,
                      (size_t)wr_divergence_columns(factor), columns,
-                     wr_fields_find(&binding->fields, "operator", batch),
+                     wr_fields_find(&binding->fields, "dense operator", batch),
                      wr_fields_find(&binding->fields, operands->name, batch),
                      wr_fields_find(&binding->fields, products->name, batch));
 }
@@ -114,11 +114,12 @@ static void queue_batches(wr_binding *binding, int stage, int phase, bool border
   const wr_layout *layout = binding->layout;
   for (int b = 0; b < layout->batches; b++) {
     const wr_batch *batch = &layout->batch[b];
+    if (batch->border != border) continue;
     const wr_bound_batch *bound = &binding->batch[b];
     const wr_planned_kind *kind = &layout->plan.kind[batch->kind_number];
     const int numbers[] = {(int)batch->first_node, batch->first_slot, bound->first_report,
                            batch->blocks, stage};
-    for (int k = 0; k < kind->kernels && batch->border == border; k++) {
+    for (int k = 0; k < kind->kernels; k++) {
       if (kind->kernel[k].phase != phase) continue;
       if (bound->kernel[k])
         wr_kernel_launch(binding->device, bound->kernel[k], (size_t)bound->groups,
@@ -138,7 +139,7 @@ void wr_queue_stage(wr_binding *binding, int stage) {
       wr_buffer *buffer = sent->is_state ? wr_register(binding, plan->stage[stage].to)
                                          : wr_fields_find(&binding->fields, sent->name, NULL);
       wr_halo_begin(&binding->halo, buffer, sent->width);
-      /* The interior's work hides the first exchange. */
+      /* The interior's work hides the first exchange, which every phase has. */
       if (f == 0) queue_batches(binding, stage, p, false);
       wr_halo_finish(&binding->halo, buffer, sent->width);
     }

@@ -20,12 +20,15 @@ void wr_control_init(wr_control *control, wr_fields *fields, int groups, int var
   const int reals = control->reports * reals_in_report(control);
   control->report = WR_NEW(&control->pool, wr_report, control->reports);
   control->real = WR_NEW(&control->pool, double, reals);
-  control->clock_buffer = wr_fields_add_reals(fields, "clock", NULL, CLOCK_REALS, NULL);
-  control->tally_buffer = wr_fields_add(fields, "tally", NULL, sizeof(wr_tally), &control->tally);
-  control->gain_buffer = wr_fields_add_reals(fields, "gains", NULL, reals_in_gains(control), NULL);
-  control->report_buffer = wr_fields_add(
-      fields, "reports", NULL, (size_t)control->reports * sizeof(wr_report), control->report);
-  control->real_buffer = wr_fields_add_reals(fields, "reports_reals", NULL, reals, NULL);
+  control->clock_buffer = wr_fields_add_reals(fields, "control clock", NULL, CLOCK_REALS, NULL);
+  control->tally_buffer =
+      wr_fields_add(fields, "control tally", NULL, sizeof(wr_tally), &control->tally);
+  control->gain_buffer =
+      wr_fields_add_reals(fields, "control gains", NULL, reals_in_gains(control), NULL);
+  control->report_buffer =
+      wr_fields_add(fields, "control reports", NULL, (size_t)control->reports * sizeof(wr_report),
+                    control->report);
+  control->real_buffer = wr_fields_add_reals(fields, "control reals", NULL, reals, NULL);
   control->kernel = wr_kernel_new(fields->device, "control",
                                   (wr_buffer *[]){control->clock_buffer, control->tally_buffer,
                                                   control->gain_buffer, control->report_buffer,

@@ -14,7 +14,8 @@ typedef struct wr_fields {
 void wr_fields_free(wr_fields *fields);
 
 /* A new buffer, for one batch or, if that is NULL, for all. The name must outlive the fields.
- * `content` may be NULL. */
+ * `content` may be NULL. A buffer that is no declared field has a space in its name, so no term's
+ * field can take it. */
 wr_buffer *wr_fields_add(wr_fields *fields, const char *name, const wr_batch *batch, size_t bytes,
                          const void *content);
 

@@ -14,9 +14,10 @@ weir_status wr_foreign_init(wr_foreign_limiter *self, const wr_compiled *compile
   wr_send_mesh(binding);
   wr_fields *fields = &binding->fields;
   const int64_t nodes = layout->batch[0].kind.element->nodes;
-  wr_buffer *matrices = wr_fields_add_reals(fields, "change", NULL, 2 * nodes * nodes, change);
+  wr_buffer *matrices =
+      wr_fields_add_reals(fields, "change of nodes", NULL, 2 * nodes * nodes, change);
   wr_buffer *const *state = binding->state;
-  self->staged_alphas = wr_fields_add_reals(fields, "staged_alphas", NULL, layout->slots, NULL);
+  self->staged_alphas = wr_fields_add_reals(fields, "staged alphas", NULL, layout->slots, NULL);
   self->take = wr_kernel_new(binding->device, "take_cells",
                              (wr_buffer *[]){state[STAGED], state[TAKEN], matrices}, 3);
   self->give = wr_kernel_new(binding->device, "return_cells",

@@ -47,7 +47,7 @@ void wr_halo_init(wr_halo *halo, const wr_layout *layout, wr_fields *fields, int
   halo->received = WR_NEW(&halo->pool, char, bytes);
   wr_pool pool = {0};
   wr_buffer *places =
-      wr_fields_add(fields, "halo_places", NULL, 2 * (size_t)halo->points * sizeof(int),
+      wr_fields_add(fields, "halo places", NULL, 2 * (size_t)halo->points * sizeof(int),
                     list_places(&pool, layout, halo->points));
   wr_pool_free(&pool);
   for (int inward = 0; inward < 2; inward++) {

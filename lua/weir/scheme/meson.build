@@ -1,4 +1,5 @@
 lua_files += files(
+  'additions.lua',
   'fields.lua',
   'inputs.lua',
   'passes.lua',

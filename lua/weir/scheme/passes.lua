@@ -10,7 +10,7 @@
 ---@field kernel string? it starts a kernel of this name, rather than joining that of the pass before
 ---@field cell_per_item boolean? on the gpu schedule, that kernel gives each work-item a whole cell
 ---@field library boolean? CLBlast runs it, between two kernels
----@field before string? for a term's own pass: the pass that it goes in front of; by default the first
+---@field before string? for a term's own pass: the pass that it goes in front of; by default the scheme's first
 
 ---@param ... any entries, of which false and nil are left out
 ---@return any[]

@@ -1,9 +1,12 @@
 -- Composes a stage: fuses the passes into kernels, and finds the buffers and exchanges that they need.
+local additions = require "weir.scheme.additions"
 local declare_fields = require "weir.scheme.fields"
 local declare_passes = require "weir.scheme.passes"
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
 local terms = require "weir.scheme.terms"
+
+local has = tables.has
 
 local plan = {}
 
@@ -27,16 +30,6 @@ local plan = {}
 ---@field fields weir.FieldDeclaration[] all that its passes use
 ---@field written table<string, boolean> by the field's name
 
----@param list any[]?
----@param item any
----@return boolean
-local function has(list, item)
-  for _, other in ipairs(list or {}) do
-    if other == item then return true end
-  end
-  return false
-end
-
 ---@param field weir.FieldDeclaration
 ---@return boolean
 local function is_stored(field)
@@ -59,20 +52,19 @@ end
 ---@param recipe weir.Recipe
 ---@param kind weir.Kind
 ---@param used weir.Terms
----@return weir.FieldDeclaration[], weir.Pass[]
+---@return table<string, weir.FieldDeclaration> fields by name
+---@return weir.Pass[] passes
 local function declare(recipe, kind, used)
-  local fields, passes = declare_fields(recipe, kind), declare_passes(recipe, kind, plan.has_sources(used))
+  local fields, passes = {}, declare_passes(recipe, kind, plan.has_sources(used))
+  for _, field in ipairs(declare_fields(recipe, kind)) do fields[field.name] = field end
   for _, term in ipairs(used.list) do
-    for _, field in ipairs(term.fields and term.fields(recipe) or {}) do table.insert(fields, field) end
-    for _, pass in ipairs(term.passes or {}) do
-      local place = 1
-      while pass.before and passes[place] and passes[place].name ~= pass.before do place = place + 1 end
-      if not passes[place] then
-        error(("pass '%s' goes before '%s', which this stage does not have"):format(pass.name, pass.before), 0)
-      end
-      table.insert(passes, place, pass)
-    end
+    for _, field in ipairs(term.fields and term.fields(recipe) or {}) do additions.field(fields, field, term) end
   end
+  local first = passes[1].name
+  for _, term in ipairs(used.list) do
+    for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first) end
+  end
+  additions.check_order(passes, fields)
   return fields, passes
 end
 
@@ -112,7 +104,8 @@ local function add_pass(kernel, pass)
   for _, argument in ipairs(pass.arguments) do
     local field = argument.field
     if not (is_stored(field) or field.set_up or argument.written or kernel.written[field.name]) then
-      error(("pass '%s' reads '%s', which no earlier pass of its kernel writes"):format(pass.name, field.name), 0)
+      error(("pass '%s' reads '%s', which no earlier pass of its kernel writes. A kernel ends at a pass whose field is "
+        .. "later read across faces, so such a pass goes first, with no 'before'"):format(pass.name, field.name), 0)
     end
     if not has(kernel.fields, field) then table.insert(kernel.fields, field) end
     kernel.written[field.name] = kernel.written[field.name] or argument.written
@@ -125,9 +118,8 @@ end
 ---@return weir.Kernel[] kernels
 ---@return weir.FieldDeclaration[][] sent for each phase, the fields that the ranks then exchange
 function plan.kernels(recipe, kind, used)
-  local declared, passes = declare(recipe, kind, used)
-  local fields, kernels, sent, taken = {}, {}, {}, {}
-  for _, field in ipairs(declared) do fields[field.name] = field end
+  local fields, passes = declare(recipe, kind, used)
+  local kernels, sent, taken = {}, {}, {}
   local kernel ---@type weir.Kernel?
   for i, pass in ipairs(passes) do
     if not kernel or pass.kernel or pass.library then

@@ -184,4 +184,14 @@ function tables.shells(lattice, factors)
   end)
 end
 
+---@param list any[]?
+---@param item any
+---@return boolean
+function tables.has(list, item)
+  for _, other in ipairs(list or {}) do
+    if other == item then return true end
+  end
+  return false
+end
+
 return tables
