@@ -29,8 +29,8 @@ RUNS = [
     ("cylinder", "time.stop=0.1", 0.12),
     ("step", "time.stop=0.1", 0.145),
     ("corner", "time.stop=0.2", 0.067),
-    ("blast", "time.stop=0.15", 0.48),
-    ("blast", "shape=tet time.stop=0.15", 0.51),
+    ("blast", "time.stop=0.15", 0.51),
+    ("blast", "shape=tet time.stop=0.15", 0.48),
 ]
 
 
