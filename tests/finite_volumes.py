@@ -36,7 +36,10 @@ def face_fluxes(w, solid, axis, gamma):
     slope = np.zeros_like(w)
     slope[..., 1:-1] = np.median([steps[..., 1:], steps[..., :-1], 0 * steps[..., 1:]], axis=0)
     left, right = (w + slope / 2)[..., :-1], (w - slope / 2)[..., 1:]
-    left, right = np.where(solid[..., :-1], mirror(right, axis), left), np.where(solid[..., 1:], mirror(left, axis), right)
+    left, right = (
+        np.where(solid[..., :-1], mirror(right, axis), left),
+        np.where(solid[..., 1:], mirror(left, axis), right),
+    )
     (f, q, s), (g, r, t) = flux(left, axis, gamma), flux(right, axis, gamma)
     return (f + g + np.maximum(s, t) * (q - r)) / 2
 
@@ -120,7 +123,9 @@ def double_mach(stop):
     def incident(t, x, y):
         return choose(x < 1 / 6 + (y + 20 * t) / np.sqrt(3), behind, ahead)
 
-    return solve([0, 0], [3.5, 1], 1 / 48, stop, lambda x, y: incident(0, x, y), lambda x, y: (y < 0) & (x > 1 / 6), incident)
+    return solve(
+        [0, 0], [3.5, 1], 1 / 48, stop, lambda x, y: incident(0, x, y), lambda x, y: (y < 0) & (x > 1 / 6), incident
+    )
 
 
 def jet(stop):
@@ -129,7 +134,9 @@ def jet(stop):
     def inlet(_, x, y):
         return choose(x < 0, choose(abs(y) < 0.05, [5, 800, 0, 0.4127], ambient), FREE)
 
-    return solve([0, -0.25], [1, 0.25], 0.01, stop, lambda x, y: choose(x > 0, ambient, ambient), given=inlet, gamma=5 / 3)
+    return solve(
+        [0, -0.25], [1, 0.25], 0.01, stop, lambda x, y: choose(x > 0, ambient, ambient), given=inlet, gamma=5 / 3
+    )
 
 
 def in_stream(lower, upper, h, stop, solid):

@@ -23,6 +23,8 @@ if parallel
   executable('share_a_case', 'unit/share_a_case.c', dependencies: internals)
 endif
 
+# Every build compiles the fuzzer's target, so that it keeps in step with the reader.
+fuzz_target = static_library('fuzz_target', 'unit/fuzz_gmsh.c', dependencies: internals)
 if get_option('fuzzer')
-  executable('fuzz_gmsh', 'unit/fuzz_gmsh.c', dependencies: internals, link_args: '-fsanitize=fuzzer')
+  executable('fuzz_gmsh', link_whole: fuzz_target, dependencies: internals, link_args: '-fsanitize=fuzzer')
 endif

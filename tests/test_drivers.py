@@ -29,7 +29,11 @@ def test_a_kernel_that_runs_twice_or_never_stops_the_run(weir, fault, schedule, 
 @pytest.mark.parametrize(
     "old, new, words",
     [
-        ("  if (task == WR_AIM) aim", "  for (int i = 0; i < 1 + (task == WR_CONCLUDE); i++) if (task == WR_AIM) aim", "tried"),
+        (
+            "  if (task == WR_AIM) aim",
+            "  for (int i = 0; i < 1 + (task == WR_CONCLUDE); i++) if (task == WR_AIM) aim",
+            "tried",
+        ),
         ("for (int i = 0; i < count; i++) {", "for (int i = 0; i < count - !beginning; i++) {", "blocks, and not"),
     ],
 )

@@ -121,7 +121,10 @@ LATE = 'boundary = { xmax = "outflow",\n xmin = function(q, x, t) return q.u + m
     "text, words",
     [
         (AXIS, r"case.lua:4: the source gives NaN for 'rho' at x=0, t=0, where rho=1"),
-        (scalar("math.sqrt(q.u) * n[1]", more=SINK), r"case.lua:4: the flux gives NaN for 'u' at x=\S+, t=1\S*, where u=-"),
+        (
+            scalar("math.sqrt(q.u) * n[1]", more=SINK),
+            r"case.lua:4: the flux gives NaN for 'u' at x=\S+, t=1\S*, where u=-",
+        ),
         (scalar(speed="1 + math.sqrt(q.u)", more=SINK), r"case.lua:5: the wave speed gives NaN at x=\S+, t=1"),
         (scalar(more=LATE), r"case.lua:10: boundary 'xmin' gives NaN for 'u' at x=0, t=2"),
     ],

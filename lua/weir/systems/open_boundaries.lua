@@ -238,8 +238,8 @@ end
 ---The relaxation of Poinsot and Lele (1992): the entering wave changes at a rate proportional to the
 ---pressure's error. The cell's mean remembers that wave. Gas that flows back is the mean's too.
 ---The mean also feels the slopes of a steady flow, which would leave an error. So where the total
----enthalpy shows that there is no sound, the pressure is imposed outright. In all, the outside pressure is the
----inside's times 1 + (1 - steady) (the mean's entering wave + rate x time in the cell x shortfall) + steady x shortfall.
+---enthalpy shows that there is no sound, the pressure is imposed outright. In all, the outside pressure is the inside's
+---times 1 + (1 - steady) (the mean's entering wave + rate x time in the cell x shortfall) + steady x shortfall.
 ---@param model weir.Gas
 ---@return weir.BoundaryRule
 local function pressure_outflow(model)
