@@ -2,6 +2,7 @@
 local weir = require "weir"
 
 local shape = weir.param("shape", "quad")
+local file = weir.param("file", "") -- a periodic unit box of that shape from Gmsh, in place of the even one
 local dimension = ({ line = 1, quad = 2, tri = 2 })[shape] or 3
 local function first(...) return { table.unpack({ ... }, 1, dimension) } end
 local velocity = first(1, 0.5, 0.25)
@@ -13,7 +14,7 @@ end
 
 return weir.case {
   system = weir.euler { gamma = 1.4 },
-  mesh = weir.box {
+  mesh = file ~= "" and weir.gmsh { file = file } or weir.box {
     lower = first(0, 0, 0),
     upper = first(1, 1, 1),
     cells = weir.param("n", 16),

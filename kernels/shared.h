@@ -84,7 +84,7 @@ typedef struct wr_levels {
   wr_interval bound; /* its bounds, moved outward by any allowance for round-off */
 } wr_levels;
 
-/* The field `constants` holds these, then each constraint's levels, then any matrices. */
+/* The field `constants` holds these, then each constraint's levels, then any numbers. */
 typedef struct wr_settings {
   wr_real indicator_scale;
   wr_real clearance; /* the share of a cell's deviation by which its nodes must clear the bounds */

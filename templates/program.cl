@@ -25,7 +25,8 @@
 % end
 % for _, kind in ipairs(kinds) do
 
-// ======== ${kind.curved and "Curved" or kind.aligned and "Axis-aligned" or "Affine"} ${kind.noun} cells ========
+%   local map = kind.multilinear and "Multilinear" or kind.curved and "Curved" or kind.aligned and "Axis-aligned"
+// ======== ${map or "Affine"} ${kind.noun} cells ========
 % include("templates/schedule/" .. schedule .. "/cells.cl", kind)
 % end
 % if limit_only then

@@ -120,12 +120,12 @@ function driver.bind(mesh)
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
   local model = trace_model(case, system, keys, depths)
   output.check(case.output, model)
-  -- A flux taken at the nodes loses an order on curved cells, and at even orders if it is nonlinear. The
-  -- paper's limiters and switch keep the paper's scheme; the limiters leave Gauss points unbounded.
+  -- A flux taken at the nodes loses an order on curved cells, and aliases if it is nonlinear. The paper's limiters and
+  -- switch keep the paper's scheme; the limiters leave Gauss points unbounded.
   local papers = case.shock_capturing == "switch" or case.limiter.method == "nodal" or case.limiter.method == "newton"
   local forced, free = case.quadrature == "gauss", case.quadrature == "auto" and not papers
   return {
-    gauss_if_affine = forced or free and not model.linear and case.order % 2 == 0,
+    gauss_if_affine = forced or free and not model.linear,
     gauss_if_curved = forced or free,
     model = model,
     conditions = conditions,

@@ -3,6 +3,7 @@ local boundary = require "weir.boundary"
 local calculus = require "weir.calculus"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
+local symbol = require "weir.symbol"
 local terms = require "weir.scheme.terms"
 local trace = require "weir.trace"
 
@@ -60,6 +61,22 @@ local function trace_fields(system, model, q)
   model.programs.primitives = trace.program({ q }, primitives, system.place)
   model.programs.conserve = trace.program({ given }, system:conserve(given.values), system.place)
   model.primitives_place = system.primitives and check.where(system:blame(system.primitives.to_conserved))
+end
+
+---@param system weir.System
+---@param state weir.State
+---@return weir.Vector velocity along the mesh's axes
+local function trace_velocity(system, state)
+  local given, velocity = trace.call(system.velocity, state), {}
+  for d = 1, system.dimension do
+    velocity[d] = type(given) == "table" and not symbol.is(given) and given[d]
+    if not symbol.is_real(velocity[d]) then
+      check.fail(system:blame(system.velocity),
+        "velocity(q) must return a list of %d components, such as { q.u, q.v%s }",
+        system.dimension, system.dimension == 3 and ", q.w" or "")
+    end
+  end
+  return velocity
 end
 
 ---@param case table
@@ -123,11 +140,14 @@ return function(case, system, keys, depths)
   for _, term in ipairs(terms.all()) do
     if term.trace then term.trace(case, system, tracer) end
   end
-  trace_boundaries(case, system, keys, depths, tracer)
+  symbol.keeping_factors(trace_boundaries, case, system, keys, depths, tracer)
   trace_fields(system, model, q)
   constraints.trace(system, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]
   model.own_indicator = system.indicator ~= nil
   tracer.add("indicator", { q }, { indicator }, system.place)
+  if system.velocity and system.dimension > 1 then
+    tracer.add("velocity", { q }, trace_velocity(system, state), system:blame(system.velocity))
+  end
   return model
 end

@@ -23,6 +23,7 @@ local meta = { __name = "traced value" }
 local nodes, count = {}, 0
 -- When the count of nodes passes the ceiling, `overflow` raises an error.
 local ceiling, overflow = math.huge, error
+local keeping_factors = false
 local is_condition = { lt = true, le = true, eq = true, both = true, either = true, negate = true }
 
 ---@param value any
@@ -72,6 +73,18 @@ function symbol.limited(most, refuse, fn, ...)
   local outer_ceiling, outer_overflow = ceiling, overflow
   local _ <close> = setmetatable({}, { __close = function() ceiling, overflow = outer_ceiling, outer_overflow end })
   ceiling, overflow = count + most, refuse
+  return fn(...)
+end
+
+---Calls `fn`, in which a factor of 1 or a divisor of 2 is not simplified. So what is traced there has the same
+---operations for any numbers but 0, and one compilation serves them all.
+---@param fn function
+---@param ... any
+---@return any ...
+function symbol.keeping_factors(fn, ...)
+  local outer = keeping_factors
+  local _ <close> = setmetatable({}, { __close = function() keeping_factors = outer end })
+  keeping_factors = true
   return fn(...)
 end
 
@@ -150,15 +163,15 @@ function meta.__mul(a, b)
   need_reals("multiplication", a, b)
   if symbol.is(a) then a, b = b, a end
   if a == 0 then return 0 end
-  if a == 1 then return b end
-  if a == -1 then return -b end
+  if a == 1 and not keeping_factors then return b end
+  if a == -1 and not keeping_factors then return -b end
   return commutative("mul", a, b)
 end
 
 function meta.__div(a, b)
   need_reals("division", a, b)
-  if a == 0 or b == 1 then return a end
-  if b == 2 or b == 4 then return a * (1 / b) end
+  if a == 0 then return a end
+  if (b == 1 or b == 2 or b == 4) and not keeping_factors then return a * (1 / b) end
   return node("div", a, b)
 end
 

@@ -59,6 +59,7 @@ local trace = require "weir.trace"
 ---@field conditions table<string, weir.BoundaryRule>?
 ---@field transport (fun(n: weir.Vector, x: weir.Vector): weir.Value)?
 ---@field indicator (fun(q: weir.State): weir.Value)?
+---@field velocity (fun(q: weir.State): weir.Vector)?
 
 ---A definition that has been checked, in a space of known dimension.
 ---@class weir.System: weir.Definition
@@ -109,6 +110,7 @@ local definition_keys = check.record {
   conditions = { functions_by_name, default = {} },
   transport = { check.callable },
   indicator = { check.callable },
+  velocity = { check.callable },
 }
 
 ---@param names string[]

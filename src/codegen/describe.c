@@ -75,10 +75,25 @@ static json_t *describe_split(wr_pool *pool, const wr_factor *factor, int order,
 }
 
 static json_t *describe_mirrored(wr_pool *pool, const wr_factor *factor) {
-  if (factor->dimension > 1 || factor->to_points) return json_false();
+  if (factor->dimension > 1) return json_false();
   const wr_mirrored_line line = wr_mirror_line(pool, factor);
-  return json_pack("{soso}", "of_sums", wr_json_matrix(line.of_sums, line.half, line.half),
-                   "of_differences", wr_json_matrix(line.of_differences, line.half, line.half + 1));
+  return json_pack("{sosososo}", "even_part", wr_json_matrix(line.even_part, line.half, line.half),
+                   "odd_part", wr_json_matrix(line.odd_part, line.half, line.half), "of_sums",
+                   wr_json_matrix(line.of_sums, line.half, line.half), "of_differences",
+                   wr_json_matrix(line.of_differences, line.half, line.half + 1));
+}
+
+static json_t *describe_slopes(wr_pool *pool, const wr_element *element, int f) {
+  const int n = element->factor[f].nodes;
+  json_t *rows = json_array();
+  for (int axis = 0; axis < element->factor[f].dimension; axis++) {
+    const wr_matrix slope =
+        wr_basis_matrix(pool, &element->basis, f, &element->basis.nodes.factor[f], axis);
+    json_t *part = wr_json_matrix(wr_matrix_round(pool, slope), n, n);
+    json_array_extend(rows, part);
+    json_decref(part);
+  }
+  return rows;
 }
 
 static void add_factor_operators(wr_pool *pool, const wr_recipe *recipe, wr_kind kind, int f,
@@ -95,8 +110,16 @@ static void add_factor_operators(wr_pool *pool, const wr_recipe *recipe, wr_kind
   json_object_set_new(result, "to_bernstein", wr_json_matrix(factor->to_bernstein, n, n));
   json_object_set_new(result, "to_monomial", wr_json_matrix(factor->to_monomial, n, n));
   json_object_set_new(result, "to_modal", wr_json_matrix(factor->to_modal, n, n));
+  json_object_set_new(result, "to_lower", wr_json_matrix(factor->to_lower, n, n));
+  json_object_set_new(result, "slopes", describe_slopes(pool, element, f));
+  double node_polynomial[WR_MAX_ORDER + 1];
+  const int on_line = factor->dimension == 1 ? factor->points.count : 0;
+  for (int j = 0; j < on_line; j++) node_polynomial[j] = wr_node_polynomial(element, f, j);
+  json_object_set_new(result, "node_polynomial", wr_json_numbers(node_polynomial, on_line));
+  json_object_set_new(result, "point_x",
+                      describe_points(factor->points.x, factor->points.count, factor->dimension));
   json_object_set_new(result, "to_points",
-                      factor->to_points ? wr_json_matrix(factor->to_points, factor->points, n)
+                      factor->to_points ? wr_json_matrix(factor->to_points, factor->points.count, n)
                                         : json_false());
   json_object_set_new(result, "split",
                       recipe->gpu
@@ -138,6 +161,7 @@ static void add_operators(const wr_recipe *recipe, wr_kind kind, json_t *result)
   json_object_set_new(result, "faces", describe_faces(element));
   json_object_set_new(result, "weight", wr_json_numbers(element->weight, nodes));
   json_object_set_new(result, "lattice", describe_lattice(&pool, shape, order));
+  json_object_set_new(result, "corner_lattice", describe_lattice(&pool, shape, 1));
   json_object_set_new(result, "node_x", describe_points(element->basis.nodes.x, nodes, d));
   json_object_set_new(result, "gauss_x", describe_points(gauss.x, gauss.count, d));
   json_object_set_new(result, "corners", wr_json_integers(corners.node, corners.count));
@@ -161,7 +185,7 @@ static json_t *describe_factors(const wr_element *element) {
         factors, json_pack("{sisisisisisisisisi}", "number", f, "dimension", factor->dimension,
                            "nodes", factor->nodes, "stride", factor->stride, "facet_nodes",
                            factor->facet_nodes, "axis", axis, "first_face", axis + f, "points",
-                           factor->points, "columns", wr_divergence_columns(factor)));
+                           factor->points.count, "columns", wr_divergence_columns(factor)));
   }
   return factors;
 }
@@ -180,10 +204,11 @@ static json_t *describe_geometry(const wr_geometry_layout *at) {
 static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
   const wr_shape *shape = kind.element->shape;
   const wr_geometry_layout at = wr_geometry_layout_of(recipe, kind);
-  json_t *result = json_pack("{sssssbsbsbsisisi}", "prefix", wr_kind_prefix(kind).text, "noun",
-                             shape->noun, "curved", kind.curved, "aligned", kind.aligned, "clblast",
-                             kind.clblast, "items_per_cell", kind.items_per_cell, "cells_per_group",
-                             kind.cells_per_group, "kept_fluxes", kind.kept_fluxes);
+  json_t *result = json_pack(
+      "{sssssbsbsbsbsbsisisi}", "prefix", wr_kind_prefix(kind).text, "noun", shape->noun, "curved",
+      kind.curved, "multilinear", kind.multilinear, "superparametric", kind.superparametric,
+      "aligned", kind.aligned, "clblast", kind.clblast, "items_per_cell", kind.items_per_cell,
+      "cells_per_group", kind.cells_per_group, "kept_fluxes", kind.kept_fluxes);
   json_object_update_new(result,
                          json_pack("{sisisososi}", "nodes", kind.element->nodes, "search_depth",
                                    16 * shape->dimension + 4 * shape->factor_dimension[0],

@@ -22,6 +22,8 @@ typedef struct emitter {
   const char *type;
   bool single;
   const char **name; /* [operation]: NULL if it is written in place */
+  wr_text *numbers;  /* NULL if constants are written out */
+  int first_number;
   wr_text *output;
 } emitter;
 
@@ -33,7 +35,12 @@ static void put_operation(const emitter *self, int index);
 
 static void put_operand(const emitter *self, int index, bool typed) {
   const wr_operation *op = &self->program->operation[index];
-  if (op->code == WR_OP_CONSTANT) {
+  if (op->code == WR_OP_CONSTANT && self->numbers) {
+    /* Each use has its own, so that the code does not show which numbers are equal. */
+    const size_t place = (size_t)self->first_number + self->numbers->length / sizeof op->constant;
+    wr_text_printf(self->output, "%sNUMBER(%zu)", typed ? "(vreal)" : "", place);
+    wr_text_append(self->numbers, &op->constant, sizeof op->constant);
+  } else if (op->code == WR_OP_CONSTANT) {
     const wr_phrase literal = wr_literal(op->constant, self->single);
     if (typed)
       wr_text_printf(self->output, "(%s)(%s)", self->type, literal.text);
@@ -122,11 +129,12 @@ static void put_parameters(const wr_program *program, const char *before, wr_tex
                    wr_json_get_text(json_array_get(program->parameters, p), "name", ""));
 }
 
-void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
-                     wr_text *output) {
+static void emit(emitter self, const char *name) {
   wr_pool pool = {0};
-  const emitter self = {program, type, single, WR_NEW(&pool, const char *, program->operations),
-                        output};
+  const wr_program *program = self.program;
+  const char *type = self.type;
+  wr_text *output = self.output;
+  self.name = WR_NEW(&pool, const char *, program->operations);
   int *uses = WR_NEW(&pool, int, program->operations);
   int *depth = WR_NEW(&pool, int, program->operations);
   for (int r = 0; r < program->results; r++) uses[program->result[r]] += 2;
@@ -136,7 +144,8 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
     for (int k = 0; uses[i] && k < op->operands; k++) uses[op->operand[k]] += 1 + repeats;
   }
 
-  wr_text_printf(output, "INLINE void %s(", name);
+  wr_text_printf(output, "INLINE void %s(%s", name,
+                 self.numbers ? "const global run_constants *constants,\n    " : "");
   put_parameters(program, wr_format(&pool, "const %s *", type), output);
   wr_text_printf(output, "%s *out) {\n", type);
   for (int i = 0, named = 0; i < program->operations; i++) {
@@ -161,6 +170,21 @@ void wr_emit_program(const wr_program *program, const char *name, const char *ty
   }
   wr_text_printf(output, "}");
   wr_pool_free(&pool);
+}
+
+void wr_emit_program(const wr_program *program, const char *name, const char *type, bool single,
+                     wr_text *output) {
+  emit((emitter){.program = program, .type = type, .single = single, .output = output}, name);
+}
+
+void wr_emit_tunable(const wr_program *program, const char *name, int first, wr_text *numbers,
+                     wr_text *output) {
+  emit((emitter){.program = program,
+                 .type = "vreal",
+                 .numbers = numbers,
+                 .first_number = first,
+                 .output = output},
+       name);
 }
 
 void wr_emit_directed(const wr_program *program, const char *name, int axes, bool single,

@@ -4,7 +4,7 @@
 
 #include "codegen/recipe.h"
 
-/* `matrices` gets the doubles that must end the field `constants`. It may be NULL. */
-weir_status wr_generate(const wr_recipe *recipe, wr_text *source, wr_text *matrices);
+/* `numbers` gets the doubles that must end the field `constants`. It may be NULL. */
+weir_status wr_generate(const wr_recipe *recipe, wr_text *source, wr_text *numbers);
 
 #endif

@@ -8,7 +8,10 @@ size_t wr_real_size(const wr_recipe *recipe) {
 
 wr_phrase wr_kind_prefix(wr_kind kind) {
   wr_phrase prefix;
-  snprintf(prefix.text, sizeof prefix.text, "%s%s_", kind.curved ? "curved_" : "",
+  snprintf(prefix.text, sizeof prefix.text, "%s%s_",
+           kind.multilinear ? "multilinear_"
+           : kind.curved    ? "curved_"
+                            : "",
            kind.element->shape->name);
   return prefix;
 }
@@ -32,6 +35,10 @@ void wr_shape_groups(wr_recipe *recipe, int largest) {
   }
 }
 
+bool wr_has_metric_rest(wr_kind kind) {
+  return kind.superparametric && kind.element->shape->id == WR_QUAD;
+}
+
 /* Adds a member if it is `wanted`, and returns its place. */
 static int claim(wr_geometry_layout *at, bool wanted, wr_geometry_member member) {
   const int place = at->size;
@@ -47,16 +54,20 @@ wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind) 
   typedef wr_geometry_member member;
   const int d = kind.element->shape->dimension, faces = kind.element->shape->faces;
   const int points = kind.curved ? kind.element->nodes : 1;
+  const bool by_corners = !kind.curved || kind.multilinear;
   const json_t *programs = json_object_get(recipe->model->source, "programs");
   wr_geometry_layout at = {0};
   at.live = claim(&at, true, (member){.name = "live"});
-  at.metric = claim(&at, true, (member){"metric", {points, d, d}});
+  at.metric = claim(&at, !kind.multilinear, (member){"metric", {points, d, d}});
+  at.metric_rest = claim(&at, wr_has_metric_rest(kind),
+                         (member){"metric_rest", {d, kind.element->order + 1, d}});
   at.normal = claim(&at, !kind.curved && !kind.aligned, (member){"normal", {faces, d + 1}});
   at.inverse_jacobian = claim(&at, kind.curved, (member){"inverse_jacobian", {points}});
   at.mean_weight = claim(&at, kind.curved, (member){"mean_weight", {points}});
   at.inverse_volume = claim(&at, kind.curved, (member){.name = "inverse_volume"});
-  at.x = claim(&at, true, (member){"x", {points, d}});
-  at.jacobian = claim(&at, !kind.curved, (member){"jacobian", {d, d}});
+  at.x = claim(&at, !by_corners, (member){"x", {points, d}});
+  at.map = claim(&at, by_corners,
+                 (member){"map", {kind.curved ? kind.element->shape->vertices : 1 + d, d}});
   at.volume = claim(&at, true, (member){.name = "volume"});
   at.excess = claim(&at, json_object_get(programs, "transport"), (member){"excess", {faces}});
   at.renumbering = claim(&at, kind.renumbered, (member){.name = "renumbering"});

@@ -5,12 +5,14 @@
 #include "element/element.h"
 #include "script/case.h"
 
-enum { WR_MAX_KINDS = 2 * WR_SHAPES };
+enum { WR_MAX_KINDS = 9 }; /* a mesh has at most three shapes, each with three kinds of map */
 
 /* Cells that share kernels. */
 typedef struct wr_kind {
   const wr_element *element;
-  bool curved;     /* their map is not affine */
+  bool curved;          /* their map is not affine */
+  bool multilinear;     /* they are curved, but the corners alone give the map */
+  bool superparametric; /* the metric follows the map to one degree more than the solution has */
   bool aligned;    /* each reference axis is the same axis of space, so most of a normal is 0 */
   bool renumbered; /* they may be numbered from other corners than in the mesh */
   bool clblast;    /* CLBlast applies the first factor's operator */
@@ -31,7 +33,7 @@ typedef struct wr_recipe {
 
 size_t wr_real_size(const wr_recipe *recipe); /* in bytes */
 
-/* What the names of a kind's kernels start with: "quad_", "curved_tri_". */
+/* What the names of a kind's kernels start with: "quad_", "multilinear_hex_", "curved_tri_". */
 wr_phrase wr_kind_prefix(wr_kind kind);
 
 /* The gpu schedule may take so many bytes of local memory for its cells, and a cell needs these. */
@@ -47,15 +49,19 @@ typedef struct wr_geometry_member {
   int shape[4];
 } wr_geometry_member;
 
-/* Where a cell's geometry keeps what, counted in reals. An affine cell has one `metric`, the
- * derivatives of the reference coordinates, and one `x`, its first vertex. A curved cell has them
- * at every node, and its metric is multiplied by the Jacobian. */
+/* Where a cell's geometry keeps what, counted in reals. The metric is the derivatives of the
+ * reference coordinates, and on a curved cell it is multiplied by the Jacobian. If the corners give
+ * the map, the cell has its coefficients. Any other has positions and metrics at every node. */
 typedef struct wr_geometry_layout {
   int live; /* 1, or 0 for a copy that only fills a block */
   int volume;
-  int metric, x;        /* [node][reference axis][axis], [node][axis] */
+  int map;    /* affine or multilinear: [corner][axis], as in wr_corner_map */
+  int metric; /* [node][reference axis][axis]. An affine cell has one, and a multilinear one none */
+  /* Superparametric quads: [reference axis][slice][axis]. Along a line of nodes, the metric is its
+   * interpolant plus this times the product of the distances from those nodes. */
+  int metric_rest;
+  int x;                /* with no `map`: [node][axis] */
   int normal;           /* affine, unless aligned: [face][unit normal, then its factor on fluxes] */
-  int jacobian;         /* affine: [axis][reference axis] */
   int inverse_jacobian; /* curved: [node] */
   int mean_weight;      /* curved: [node] */
   int inverse_volume;   /* curved */
@@ -66,6 +72,7 @@ typedef struct wr_geometry_layout {
   wr_geometry_member member[12];
 } wr_geometry_layout;
 
+bool wr_has_metric_rest(wr_kind kind);
 wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind);
 
 #endif

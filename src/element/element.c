@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "element/rules.h"
+
 /* [i][q]: polynomial i (or its derivative) at point q of a rule, times that point's weight. */
 static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor,
                                 const wr_simplex_points *rule, int axis) {
@@ -32,24 +34,24 @@ static const int *list_facet_nodes(wr_pool *pool, const wr_factor *factor, int o
 }
 
 int wr_divergence_columns(const wr_factor *factor) {
-  return factor->dimension * factor->points + (factor->dimension + 1) * factor->facet_nodes;
+  return factor->dimension * factor->points.count + (factor->dimension + 1) * factor->facet_nodes;
 }
 
 static void build_divergence(wr_pool *pool, const wr_basis *basis, int f, wr_factor *factor) {
   wr_pool scratch = {0};
   const wr_shape *simplex = wr_simplex(factor->dimension);
-  const int n = factor->nodes, volume_columns = factor->dimension * factor->points;
+  const int n = factor->nodes, volume_columns = factor->dimension * factor->points.count;
   const wr_points rule = wr_gauss(&scratch, simplex, basis->order + 1);
   const wr_matrix mass = integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
   const wr_matrix weak =
       wr_matrix_new(&scratch, n, volume_columns + simplex->faces * factor->facet_nodes);
   for (int d = 0; d < factor->dimension; d++) {
     const wr_matrix stiffness = factor->to_points
-                                    ? weighted_tests(&scratch, basis, f, rule.factor, d)
+                                    ? weighted_tests(&scratch, basis, f, &factor->points, d)
                                     : integrate_pairs(&scratch, basis, f, rule.factor, d);
     for (int i = 0; i < n; i++)
-      for (int j = 0; j < factor->points; j++)
-        WR_AT(weak, i, d * factor->points + j) = -WR_AT(stiffness, i, j);
+      for (int j = 0; j < factor->points.count; j++)
+        WR_AT(weak, i, d * factor->points.count + j) = -WR_AT(stiffness, i, j);
   }
   for (int k = 0; k < simplex->faces; k++) {
     const wr_points on_facet = wr_face_gauss(&scratch, simplex, k, basis->order + 1);
@@ -84,7 +86,8 @@ static wr_matrix monomials(wr_pool *pool, const wr_simplex_points *nodes, int (*
 }
 
 /* Gram-Schmidt on the monomials by rising degree. Each is orthogonalised twice, for accuracy. */
-static const double *build_to_modal(wr_pool *pool, const wr_basis *basis, int f, int (*index)[3]) {
+static void build_modes(wr_pool *pool, const wr_basis *basis, int f, int (*index)[3],
+                        wr_factor *factor) {
   wr_pool scratch = {0};
   const wr_simplex_points *nodes = &basis->nodes.factor[f];
   const int n = nodes->count;
@@ -110,9 +113,13 @@ static const double *build_to_modal(wr_pool *pool, const wr_basis *basis, int f,
       WR_AT(tested, i, j) /= sqrtl(square);
     }
   }
-  const double *rounded = wr_matrix_round(pool, tested);
+  factor->to_modal = wr_matrix_round(pool, tested);
+  for (int i = 0; i < n * n; i++)
+    if (index[i / n][0] + index[i / n][1] + index[i / n][2] == basis->order)
+      WR_AT(modes, i / n, i % n) = 0;
+  factor->to_lower = wr_matrix_round(
+      pool, wr_matrix_product(&scratch, wr_matrix_transpose(&scratch, modes), tested));
   wr_pool_free(&scratch);
-  return rounded;
 }
 
 /* An upper bound, over a simplex, on the summed magnitudes of `count` polynomials given by their
@@ -159,13 +166,16 @@ static void build_factor(wr_pool *pool, wr_element *element, int f, int stride) 
   const int n = wr_lattice_size(simplex, order);
   int(*index)[3] = wr_alloc(pool, (size_t)n, sizeof *index);
   wr_lattice(simplex, order, index);
-  *factor = (wr_factor){.dimension = dimension, .nodes = n, .points = n, .stride = stride};
+  *factor = (wr_factor){.dimension = dimension,
+                        .nodes = n,
+                        .points = element->basis.nodes.factor[f],
+                        .stride = stride};
   factor->facet_nodes = n - wr_lattice_size(simplex, order - 1);
   factor->facet_node = list_facet_nodes(pool, factor, order, index);
   factor->to_bernstein = wr_matrix_round(pool, element->basis.to_bernstein[f]);
   factor->to_monomial = wr_matrix_round(
       pool, wr_matrix_inverse(pool, monomials(pool, &element->basis.nodes.factor[f], index)));
-  factor->to_modal = build_to_modal(pool, &element->basis, f, index);
+  build_modes(pool, &element->basis, f, index, factor);
   build_divergence(pool, &element->basis, f, factor);
 
   double *row_sums = WR_NEW(pool, double, n);
@@ -192,7 +202,8 @@ static void weigh_face_nodes(wr_pool *pool, wr_element *element, int face) {
   const wr_face side = wr_shape_face(element->shape, face);
   const wr_factor *factor = &element->factor[side.factor];
   const int m = factor->facet_nodes, columns = wr_divergence_columns(factor);
-  const double *lift = factor->divergence + factor->dimension * factor->points + side.facet * m;
+  const double *lift =
+      factor->divergence + factor->dimension * factor->points.count + side.facet * m;
   double *weight = WR_NEW(pool, double, element->face_nodes[face]);
   element->face_weight[face] = weight;
   for (int j = 0; j < element->face_nodes[face]; j++) {
@@ -229,14 +240,22 @@ const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order
 const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *element) {
   wr_element *copy = WR_NEW(pool, wr_element, 1);
   *copy = *element;
-  const wr_points rule = wr_gauss(pool, element->shape, element->order + 1);
   for (int f = 0; f < element->shape->factors; f++) {
-    copy->factor[f].points = rule.factor[f].count;
-    copy->factor[f].to_points =
-        wr_matrix_round(pool, wr_basis_matrix(pool, &element->basis, f, &rule.factor[f], WR_VALUE));
-    build_divergence(pool, &element->basis, f, &copy->factor[f]);
+    wr_factor *factor = &copy->factor[f];
+    factor->points = wr_flux_rule(pool, factor->dimension, element->order);
+    factor->to_points =
+        wr_matrix_round(pool, wr_basis_matrix(pool, &element->basis, f, &factor->points, WR_VALUE));
+    build_divergence(pool, &element->basis, f, factor);
   }
   return copy;
+}
+
+double wr_node_polynomial(const wr_element *element, int factor, int point) {
+  double product = 1;
+  for (int j = 0; j < element->factor[factor].nodes; j++)
+    product *=
+        element->factor[factor].points.x[point][0] - element->basis.nodes.factor[factor].x[j][0];
+  return product;
 }
 
 /* Lattice indices are affine on a face, so three of its vertices fix the whole correspondence. */

@@ -9,9 +9,9 @@ enum { WR_MAX_FACE_NODES = (WR_MAX_ORDER + 1) * (WR_MAX_ORDER + 1) };
 /* Operators act on one slice of a cell at a time: the nodes that differ in this factor alone. */
 typedef struct wr_factor {
   int dimension, nodes;
-  int stride;              /* between the cell's numbers of a slice's consecutive nodes */
-  int points;              /* at which the flux is taken: the nodes, unless there is `to_points` */
-  const double *to_points; /* [point][node] */
+  int stride;               /* between the cell's numbers of a slice's consecutive nodes */
+  wr_simplex_points points; /* at which the flux is taken: the nodes, unless there is `to_points` */
+  const double *to_points;  /* [point][node] */
   int facet_nodes;
   const int *facet_node; /* [facet][facet_nodes] */
   const double *weight;  /* [node]: the integral of each Lagrange polynomial */
@@ -24,6 +24,7 @@ typedef struct wr_factor {
   /* [mode][node]: to an orthonormal basis. Mode i has the degree of lattice point i, the sum of its
    * indices, and is orthogonal to all polynomials of lower degree. */
   const double *to_modal;
+  const double *to_lower; /* [node][node]: the projection that drops the modes of the top degree */
 } wr_factor;
 
 int wr_divergence_columns(const wr_factor *factor);
@@ -48,9 +49,12 @@ typedef struct wr_element {
 
 const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order);
 
-/* The same element with its flux taken at Gauss points, which keeps a nonlinear one from aliasing.
- */
+/* The same element with its flux taken at the points of element/rules.h, which keeps a nonlinear
+ * one from aliasing. */
 const wr_element *wr_element_overintegrated(wr_pool *pool, const wr_element *element);
+
+/* For a factor that is a line: the product of a point's signed distances from the nodes. */
+double wr_node_polynomial(const wr_element *element, int factor, int point);
 
 /* For each node of `face` of `inner`, the node of `outer` at the same point, given the vertex of
  * `outer` that meets each vertex of the face. */

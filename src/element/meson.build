@@ -7,6 +7,7 @@ library_sources += files(
   'numbering.c',
   'points.c',
   'renumbering.c',
+  'rules.c',
   'shape.c',
   'subcells.c',
   'symmetry.c',

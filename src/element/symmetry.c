@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "element/rules.h"
+
 typedef struct group {
   int mirrors;
   int mirror[2][4];    /* each as a permutation of the facets */
@@ -35,6 +37,15 @@ static int image_of_node(const splitting *self, const int *mirror, int node) {
   for (int a = 0; a < dimension; a++) share[dimension] -= share[a] = self->lattice[node][a];
   for (int a = 0; a < dimension; a++) moved[a] = share[mirror[a]];
   return wr_lattice_find(wr_simplex(dimension), self->order, moved);
+}
+
+static int image_of_point(const splitting *self, const int *mirror, int point) {
+  const wr_simplex_points *points = &self->factor->points;
+  long double lambda[4];
+  double moved[3] = {0};
+  wr_barycentric(points->dimension, points->x[point], lambda);
+  for (int a = 0; a < points->dimension; a++) moved[a] = (double)(2 * lambda[mirror[a]] - 1);
+  return wr_find_point(points, moved);
 }
 
 /* Points are counted through all the facets. */
@@ -95,10 +106,10 @@ static column column_of(const splitting *self, const wr_split *split, int c) {
 static double entry_of(const splitting *self, int node, column in) {
   const wr_factor *factor = self->factor;
   const double *row = factor->divergence + node * wr_divergence_columns(factor);
-  if (in.direction < 0) return row[factor->dimension * factor->points + in.orbit[0]];
+  if (in.direction < 0) return row[factor->dimension * factor->points.count + in.orbit[0]];
   double sum = 0;
   for (int a = 0; a < factor->dimension; a++)
-    sum += row[a * factor->points + in.orbit[0]] * self->group->axis[a][in.direction];
+    sum += row[a * factor->points.count + in.orbit[0]] * self->group->axis[a][in.direction];
   return sum;
 }
 
@@ -132,13 +143,12 @@ static void build_block(wr_pool *pool, const splitting *self, wr_split *split, i
 
 wr_split wr_split_divergence(wr_pool *pool, const wr_factor *factor, int order, bool whole) {
   const int d = factor->dimension;
-  /* Gauss points on triangles and tetrahedra are not symmetric. */
-  const splitting self = {factor, &groups[whole || (d > 1 && factor->to_points) ? 0 : d], order,
+  const splitting self = {factor, &groups[whole ? 0 : d], order,
                           wr_alloc(pool, (size_t)factor->nodes, sizeof(int[3]))};
   wr_lattice(wr_simplex(d), order, self.lattice);
   wr_split split = {
       .size = 1 << self.group->mirrors,
-      .points = find_orbits(pool, &self, factor->points, image_of_node),
+      .points = find_orbits(pool, &self, factor->points.count, image_of_point),
       .facet_points = find_orbits(pool, &self, (d + 1) * factor->facet_nodes, image_of_facet_point),
       .nodes = find_orbits(pool, &self, factor->nodes, image_of_node)};
   memcpy(split.direction, self.group->direction, sizeof split.direction);
@@ -158,8 +168,9 @@ wr_split wr_split_divergence(wr_pool *pool, const wr_factor *factor, int order, 
 
 wr_mirrored_line wr_mirror_line(wr_pool *pool, const wr_factor *factor) {
   const int n = factor->nodes, half = (n + 1) / 2;
-  const wr_mirrored_line line = {half, WR_NEW(pool, double, half *half),
-                                 WR_NEW(pool, double, half *(half + 1))};
+  const wr_mirrored_line line = {
+      half, WR_NEW(pool, double, half *half), WR_NEW(pool, double, half *(half + 1)),
+      WR_NEW(pool, double, half *half), WR_NEW(pool, double, half *half)};
   for (int i = 0; i < half; i++) {
     const double *row = factor->divergence + i * wr_divergence_columns(factor);
     double *of_differences = line.of_differences + i * (half + 1);
@@ -168,6 +179,10 @@ wr_mirrored_line wr_mirror_line(wr_pool *pool, const wr_factor *factor) {
       const int image = n - 1 - j;
       line.of_sums[i * half + j] = j < image ? (row[j] + row[image]) / 2 : row[j] / 2;
       of_differences[1 + j] = (row[j] - row[image]) / 2;
+      if (!factor->to_points) continue;
+      const double *to_point = factor->to_points + i * n;
+      line.even_part[i * half + j] = (to_point[j] + to_point[image]) / (j < image ? 2 : 4);
+      line.odd_part[i * half + j] = (to_point[j] - to_point[image]) / 2;
     }
   }
   return line;

@@ -35,16 +35,19 @@ typedef struct wr_split {
   wr_split_block block[WR_MAX_GROUP];
 } wr_split;
 
-/* If `whole`, or if the factor's points are not symmetric, the group is trivial. */
+/* If `whole`, the group is trivial. */
 wr_split wr_split_divergence(wr_pool *pool, const wr_factor *factor, int order, bool whole);
 
-/* The same idea for a line whose points are its nodes, of which the first `half` are kept. With
- * f_j the fluxes, j' the mirror image of j, and F- and F+ the fluxes out through the ends, the
- * divergence at nodes i and i' is the second of these products plus and minus the first. */
+/* The same idea for a line, of whose nodes and points the first `half` are kept. With f_j the
+ * fluxes, j' the mirror image of j, and F- and F+ the fluxes out through the ends, the divergence
+ * at nodes i and i' is the second of the first two products plus and minus the first. If the points
+ * are not the nodes, the values at points i and i' are the even part plus and minus the odd one. */
 typedef struct wr_mirrored_line {
   int half;
   double *of_sums;        /* [half][half], on f_j + f_j' - (F+ - F-) */
   double *of_differences; /* [half][1 + half], on F+ + F-, then f_j - f_j' */
+  double *even_part;      /* [half][half], on u_j + u_j' */
+  double *odd_part;       /* [half][half], on u_j - u_j' */
 } wr_mirrored_line;
 
 wr_mirrored_line wr_mirror_line(wr_pool *pool, const wr_factor *factor);

@@ -36,8 +36,7 @@ static void measure_excess(const wr_layout *layout, const wr_batch *batch, int f
         jacobian[k / dimension][k % dimension] = fine.jacobian[k * rule.count + q];
       wr_adjugate(dimension, jacobian, metric);
       for (int k = 0; j < nodes && batch->kind.curved && k < dimension * dimension; k++)
-        metric[k / dimension][k % dimension] =
-            geometry[metrics.at.metric + node * dimension * dimension + k];
+        metric[k / dimension][k % dimension] = metrics.metric[node * dimension * dimension + k];
       wr_mapping_point(j < nodes ? &coarse : &fine, node + q, x);
       for (int d = 0; d < dimension; d++) {
         double normal = 0;

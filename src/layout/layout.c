@@ -55,17 +55,26 @@ static void add_batch(wr_layout *layout, wr_kind kind, const wr_cell_list *list,
 }
 
 /* Whether a cell's results are the same, but for round-off, from whichever corner it is numbered.
- * A triangle's Gauss points and a curved cell's subcells are not. */
+ * A curved cell's subcells are not. */
 static bool may_renumber(const wr_recipe *recipe, wr_kind kind) {
-  return kind.element->shape->id == WR_TRI && !kind.curved && !kind.element->factor[0].to_points &&
-         !recipe->gpu;
+  return kind.element->shape->id == WR_TRI && !kind.curved && !recipe->gpu;
 }
 
-static weir_status add_kind(wr_layout *layout, const wr_element *element, bool curved,
-                            const wr_cell_list *list) {
+/* The kinds of map, each of which can stand for those before it. */
+typedef enum { AFFINE, MULTILINEAR, GENERAL, MAPS } map_kind;
+
+static weir_status add_kind(wr_layout *layout, map_kind map, const wr_cell_list *list) {
+  const wr_element *element = layout->solution->element[list->cells->shape->id];
+  if (layout->recipe.method.overintegrate[map != AFFINE])
+    element = wr_element_overintegrated(&layout->pool, element);
   wr_kind kind = {.element = element,
-                  .curved = curved,
-                  .aligned = !curved && !layout->recipe.gpu && are_aligned(list)};
+                  .curved = map != AFFINE,
+                  .multilinear = map == MULTILINEAR,
+                  .aligned = map == AFFINE && !layout->recipe.gpu && are_aligned(list)};
+  /* A wall's normal is one degree less accurate than its position, which would cost half an order.
+   * In 2D the flux's points integrate the next degree exactly, so a uniform flow stays uniform. */
+  kind.superparametric = map == GENERAL && element->shape->dimension == 2 &&
+                         element->factor[0].to_points && list->cells->order > element->order;
   kind.renumbered = may_renumber(&layout->recipe, kind);
   WR_TRY(wr_complete_kind(&layout->recipe, &layout->device, list->count, &kind));
   layout->recipe.kind[layout->recipe.kinds++] = kind;
@@ -80,39 +89,53 @@ static weir_status add_kind(wr_layout *layout, const wr_element *element, bool c
   return WEIR_OK;
 }
 
-static weir_status add_shape(wr_layout *layout, const wr_cells *cells) {
-  const wr_element *element = layout->solution->element[cells->shape->id];
+/* Returns each cell's map_kind. A few cells are not worth kernels of their own, if those of a later
+ * kind are needed anyway. */
+static uint8_t *choose_maps(wr_pool *pool, const wr_layout *layout, const wr_cells *cells) {
+  enum { FEWEST_CELLS = 200 };
+  int(*lattice)[3] = wr_alloc(pool, (size_t)cells->nodes, sizeof *lattice);
+  wr_lattice(cells->shape, cells->order, lattice);
+  /* The true metric keeps a uniform flow so only if the solution's polynomials can hold it. */
+  const bool true_metric = layout->recipe.method.order >= cells->shape->dimension - 1;
+  uint8_t *map = WR_NEW(pool, uint8_t, cells->count);
+  long double count[MAPS] = {0};
+  for (int cell = 0; cell < cells->count; cell++) {
+    map[cell] =
+        wr_is_affine(cells, cell, lattice) ? AFFINE
+        : true_metric && cells->shape->factors > 1 && wr_is_multilinear(cells, cell, lattice)
+            ? MULTILINEAR
+            : GENERAL;
+    count[map[cell]]++;
+  }
+  wr_team_sum(layout->solution->mesh->team, count, MAPS);
+  uint8_t taken_as[MAPS];
+  for (int k = MAPS - 1, later = MAPS; k >= 0; k--) {
+    const bool many = count[k] >= FEWEST_CELLS && 4 * count[k] > cells->total;
+    if (later == MAPS ? count[k] > 0 : many) later = k;
+    taken_as[k] = (uint8_t)later;
+  }
+  for (int cell = 0; cell < cells->count; cell++) map[cell] = taken_as[map[cell]];
+  return map;
+}
 
+static weir_status add_shape(wr_layout *layout, const wr_cells *cells) {
   wr_pool pool = {0};
   layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
   layout->renumbering[cells->shape->id] = WR_NEW(&layout->pool, uint8_t, cells->count);
-  int(*lattice)[3] = wr_alloc(&pool, (size_t)cells->nodes, sizeof *lattice);
-  wr_lattice(cells->shape, cells->order, lattice);
-  bool *affine = WR_NEW(&pool, bool, cells->count);
-  long double affine_count = 0;
-  for (int cell = 0; cell < cells->count; cell++)
-    affine_count += affine[cell] = wr_is_affine(cells, cell, lattice);
+  const uint8_t *map_of = choose_maps(&pool, layout, cells);
   wr_cell_list list = {.mesh = layout->solution->mesh,
                        .cells = cells,
                        .lanes = layout->recipe.lanes,
                        .cell = WR_NEW(&pool, int32_t, cells->count),
                        .index = WR_NEW(&pool, int32_t, cells->count)};
-  /* A few affine cells among curved ones are not worth kernels of their own. */
-  wr_team_sum(layout->solution->mesh->team, &affine_count, 1);
-  const bool apart = 4 * affine_count > cells->total;
   weir_status status = WEIR_OK;
-  for (int curved = 0; curved < 2 && status == WEIR_OK; curved++) {
+  for (map_kind map = AFFINE; map < MAPS && status == WEIR_OK; map++) {
     list.count = 0;
     for (int cell = 0; cell < cells->count; cell++) {
-      list.index[cell] = (apart && affine[cell]) != curved ? list.count : WR_NONE;
+      list.index[cell] = map_of[cell] == map ? list.count : WR_NONE;
       if (list.index[cell] != WR_NONE) list.cell[list.count++] = cell;
     }
-    if (list.count)
-      status = add_kind(layout,
-                        layout->recipe.method.overintegrate[curved]
-                            ? wr_element_overintegrated(&layout->pool, element)
-                            : element,
-                        curved, &list);
+    if (list.count) status = add_kind(layout, map, &list);
   }
   wr_pool_free(&pool);
   return status;

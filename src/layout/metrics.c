@@ -12,11 +12,22 @@ wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch
   const int n = basis->nodes.count;
   self.at_nodes = wr_mapping_new(pool, batch->cells, &basis->nodes);
   self.weigher = wr_weigher_new(pool, batch->cells, basis);
-  for (int r = 0; r < batch->cells->shape->dimension; r++)
-    self.slope[r] = wr_interpolation(pool, basis, &basis->nodes, r);
+  const wr_shape *shape = batch->cells->shape;
+  const int degree = basis->order + batch->kind.superparametric;
+  const wr_basis interpolant = wr_basis_new(pool, wr_nodes(pool, shape, degree), degree);
+  self.through = wr_mapping_new(pool, batch->cells, &interpolant.nodes);
+  for (int r = 0; r < shape->dimension; r++)
+    self.slope[r] = wr_interpolation(pool, &interpolant, &basis->nodes, r);
+  for (int a = 0; a < 2 && wr_has_metric_rest(batch->kind); a++) {
+    wr_points first = basis->nodes;
+    first.factor[a] = batch->kind.element->factor[a].points;
+    first.factor[a].count = 1;
+    self.across[a] = wr_interpolation(pool, &interpolant, &first, 1 - a);
+  }
   self.offset = WR_NEW(pool, double, batch->cells->nodes);
-  self.x = WR_NEW(pool, double, 3 * n);
+  self.x = WR_NEW(pool, double, 3 * interpolant.nodes.count);
   self.dx = WR_NEW(pool, double, 9 * n);
+  self.metric = WR_NEW(pool, double, 9 * n);
   self.product = WR_NEW(pool, double, n);
   self.derived = WR_NEW(pool, double, n);
   return self;
@@ -29,10 +40,10 @@ static void find_affine(const wr_metrics *self, int cell, double *geometry) {
   const double determinant = wr_adjugate(dimension, jacobian, adjugate);
   geometry[self->at.volume] = determinant * wr_shape_volume(self->batch->cells->shape);
   for (int a = 0; a < dimension; a++) {
-    geometry[self->at.x + a] = wr_cell_vertex(self->batch->cells, cell, 0)[a];
+    geometry[self->at.map + a] = wr_cell_vertex(self->batch->cells, cell, 0)[a];
     for (int b = 0; b < dimension; b++) {
       geometry[self->at.metric + a * dimension + b] = adjugate[a][b] / determinant;
-      geometry[self->at.jacobian + a * dimension + b] = jacobian[a][b];
+      geometry[self->at.map + (1 + b) * dimension + a] = jacobian[a][b];
     }
   }
   for (int f = 0; f < self->batch->cells->shape->faces && !self->batch->kind.aligned; f++) {
@@ -68,17 +79,37 @@ static void curl_metric(wr_metrics *self, double *metric) {
   }
 }
 
-/* The metric is that of the map's interpolant on the solution's nodes. The Jacobian and the mean's
- * weights are those of the map itself. */
+/* Along a line of nodes the metric has one degree more than they can hold. So what their
+ * interpolant misses is a multiple of the node polynomial, and one point fixes that multiple. */
+static void find_metric_rest(wr_metrics *self, double *rest) {
+  const wr_element *element = self->batch->kind.element;
+  const int n = element->order + 1;
+  for (int a = 0; a < 2; a++)
+    for (int d = 0; d < 2; d++) {
+      const wr_factor *line = &element->factor[a];
+      wr_map_apply(&self->across[a], self->x + (1 - d) * self->through.points, 1, self->derived);
+      for (int s = 0; s < n; s++) {
+        double missed = a == d ? self->derived[s] : -self->derived[s];
+        for (int j = 0; j < n; j++) {
+          const int node = s * element->factor[1 - a].stride + j * line->stride;
+          missed -= line->to_points[j] * self->metric[(node * 2 + a) * 2 + d];
+        }
+        rest[(a * n + s) * 2 + d] = missed / wr_node_polynomial(element, a, 0);
+      }
+    }
+}
+
+/* The Jacobian, the positions and the mean's weights are those of the map itself. */
 static void find_curved(wr_metrics *self, int cell, double *geometry) {
   const wr_cells *cells = self->batch->cells;
   const int dimension = cells->shape->dimension, n = self->batch->kind.element->nodes;
   const double *corner = wr_cell_vertex(cells, cell, 0);
   for (int d = 0; d < dimension; d++) {
     for (int i = 0; i < cells->nodes; i++) self->offset[i] = corner[i * dimension + d] - corner[d];
-    wr_map_apply(&self->at_nodes.value, self->offset, 1, self->x + d * n);
+    double *x = self->x + d * self->through.points;
+    wr_map_apply(&self->through.value, self->offset, 1, x);
     for (int r = 0; r < dimension; r++)
-      wr_map_apply(&self->slope[r], self->x + d * n, 1, self->dx + (d * dimension + r) * n);
+      wr_map_apply(&self->slope[r], x, 1, self->dx + (d * dimension + r) * n);
   }
   wr_mapping_measure(&self->at_nodes, cell);
   const double volume = wr_weigh(&self->weigher, cell);
@@ -91,13 +122,24 @@ static void find_curved(wr_metrics *self, int cell, double *geometry) {
     for (int k = 0; k < dimension * dimension; k++)
       jacobian[k / dimension][k % dimension] = self->dx[k * n + i];
     wr_adjugate(dimension, jacobian, adjugate);
-    for (int a = 0; a < dimension; a++) {
-      geometry[self->at.x + i * dimension + a] = corner[a] + self->x[a * n + i];
-      for (int b = 0; b < dimension; b++)
-        geometry[self->at.metric + (i * dimension + a) * dimension + b] = adjugate[a][b];
-    }
+    for (int k = 0; k < dimension * dimension; k++)
+      self->metric[i * dimension * dimension + k] = adjugate[k / dimension][k % dimension];
   }
-  if (dimension == 3) curl_metric(self, geometry + self->at.metric);
+  if (self->batch->kind.multilinear) {
+    double map[WR_MAX_VERTICES][3];
+    wr_corner_map(cells, cell, map);
+    for (int k = 0; k < cells->shape->vertices * dimension; k++)
+      geometry[self->at.map + k] = map[k / dimension][k % dimension];
+    return;
+  }
+  if (dimension == 3) curl_metric(self, self->metric);
+  memcpy(geometry + self->at.metric, self->metric,
+         sizeof(double) * (size_t)(n * dimension * dimension));
+  if (wr_has_metric_rest(self->batch->kind))
+    find_metric_rest(self, geometry + self->at.metric_rest);
+  wr_mapping_place(&self->at_nodes, cell);
+  for (int k = 0; k < n * dimension; k++)
+    geometry[self->at.x + k] = self->at_nodes.x[k % dimension * n + k / dimension];
 }
 
 void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry) {

@@ -12,8 +12,13 @@ typedef struct wr_metrics {
   wr_face face[WR_MAX_FACES];
   wr_mapping at_nodes;
   wr_weigher weigher;
-  wr_map slope[3]; /* from nodal values to their derivatives at the nodes */
-  double *offset, *x, *dx, *product, *derived;
+  /* The metric is that of an interpolant of the map, which passes through some points. */
+  wr_mapping through;
+  wr_map slope[3]; /* from values there to their derivatives at the nodes */
+  wr_map
+      across[2]; /* superparametric quads: likewise across each line of nodes, at its first point */
+  double *metric; /* [node][reference axis][axis], of the last curved cell */
+  double *offset, *x /* [axis][point of `through`] */, *dx, *product, *derived;
 } wr_metrics;
 
 wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch);

@@ -85,6 +85,41 @@ bool wr_is_affine(const wr_cells *cells, int cell, int (*lattice)[3]) {
   return true;
 }
 
+void wr_corner_map(const wr_cells *cells, int cell, double map[WR_MAX_VERTICES][3]) {
+  const wr_shape *shape = cells->shape;
+  for (int c = 0; c < shape->vertices; c++)
+    for (int d = 0; d < shape->dimension; d++) map[c][d] = wr_cell_vertex(cells, cell, c)[d];
+  /* Divided differences along each factor in turn. */
+  for (int f = 0, stride = 1; f < shape->factors; stride *= shape->factor_dimension[f++] + 1)
+    for (int c = 0; c < shape->vertices; c++) {
+      const int first = c - c / stride % (shape->factor_dimension[f] + 1) * stride;
+      for (int d = 0; d < shape->dimension && c > first; d++)
+        map[c][d] = (map[c][d] - map[first][d]) / 2;
+    }
+}
+
+bool wr_is_multilinear(const wr_cells *cells, int cell, int (*lattice)[3]) {
+  const int dimension = cells->shape->dimension;
+  const double *x = wr_cell_vertex(cells, cell, 0);
+  double map[WR_MAX_VERTICES][3] = {{0}};
+  int corner[WR_MAX_VERTICES][3] = {{0}};
+  wr_corner_map(cells, cell, map);
+  wr_lattice(cells->shape, 1, corner);
+  for (int i = 1; i < cells->nodes && cells->order > 1; i++)
+    for (int d = 0; d < dimension; d++) {
+      double offset = 0, size = fabs(x[d]);
+      for (int c = 1; c < cells->shape->vertices; c++) {
+        double term = map[c][d];
+        for (int r = 0; r < dimension; r++)
+          term *= corner[c][r] ? 2.0 * lattice[i][r] / cells->order : 1;
+        offset += term;
+        size += 2 * fabs(map[c][d]);
+      }
+      if (fabs(x[i * dimension + d] - x[d] - offset) > 16 * DBL_EPSILON * size) return false;
+    }
+  return true;
+}
+
 wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order) {
   const wr_shape *shape = cells->shape;
   const int determinant = shape->factors == 1 ? shape->dimension * (cells->order - 1)

@@ -29,6 +29,13 @@ void wr_affine_jacobian(const wr_cells *cells, int cell, double jacobian[3][3]);
 /* Whether that map gives the whole cell, to round-off. `lattice` is that of the cells' order. */
 bool wr_is_affine(const wr_cells *cells, int cell, int (*lattice)[3]);
 
+/* The map through the cell's vertices that is affine on each factor. It is the sum over the corners
+ * of map[corner] times the product of xi + 1 over the axes along which that corner is not at -1. */
+void wr_corner_map(const wr_cells *cells, int cell, double map[WR_MAX_VERTICES][3]);
+
+/* Whether that map gives the whole cell, likewise. */
+bool wr_is_multilinear(const wr_cells *cells, int cell, int (*lattice)[3]);
+
 /* A rule that integrates the determinant times a polynomial of degree `order` exactly. */
 wr_points wr_volume_rule(wr_pool *pool, const wr_cells *cells, int order);
 

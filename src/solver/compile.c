@@ -6,14 +6,14 @@
 
 /* All that a mesh decides about a kind's kernels. */
 static const char *signature_of(wr_pool *pool, const wr_recipe *recipe, wr_kind kind) {
-  return wr_format(pool, "%s %d %d %d %d", wr_kind_prefix(kind).text, kind.aligned, kind.renumbered,
-                   kind.clblast, recipe->rotating);
+  return wr_format(pool, "%s %d %d %d %d %d", wr_kind_prefix(kind).text, kind.superparametric,
+                   kind.aligned, kind.renumbered, kind.clblast, recipe->rotating);
 }
 
 static weir_status build(wr_compiled *compiled, const wr_recipe *recipe) {
   wr_text source = {0};
-  wr_text_free(&compiled->matrices);
-  weir_status status = wr_generate(recipe, &source, &compiled->matrices);
+  wr_text_free(&compiled->numbers);
+  weir_status status = wr_generate(recipe, &source, &compiled->numbers);
   if (status == WEIR_OK) status = wr_device_build(compiled->device, source.data);
   wr_text_free(&source);
   return status;
@@ -42,7 +42,7 @@ weir_status wr_compile(wr_compiled *compiled, const wr_recipe *recipe,
 
 void wr_compiled_free(wr_compiled *compiled) {
   wr_device_close(compiled->device);
-  wr_text_free(&compiled->matrices);
+  wr_text_free(&compiled->numbers);
   wr_pool_free(&compiled->pool);
   *compiled = (wr_compiled){0};
 }

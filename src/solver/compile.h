@@ -9,7 +9,7 @@
 typedef struct wr_compiled {
   wr_pool pool;
   wr_device *device;
-  wr_text matrices; /* the doubles that end the field `constants` */
+  wr_text numbers; /* the doubles that end the field `constants` */
   int kinds;
   const char *signature[WR_MAX_KINDS];
 } wr_compiled;

@@ -34,7 +34,7 @@ void wr_send_constants(wr_binding *binding, const wr_compiled *compiled) {
                               .bound = {c->min - slack, c->max + slack}};
     wr_text_append(&reals, &levels, sizeof levels);
   }
-  wr_text_append(&reals, compiled->matrices.data, compiled->matrices.length);
+  wr_text_append(&reals, compiled->numbers.data, compiled->numbers.length);
   wr_fields_add_reals(&binding->fields, "constants", NULL, (int64_t)(reals.length / sizeof(double)),
                       (const void *)reals.data);
   wr_text_free(&reals);

@@ -51,23 +51,41 @@ typedef struct {
 % end
 } @geometry;
 
+% if by_corners then
+% include("templates/common/corner_map.cl")
+
+% end
 INLINE void @position(const global @geometry *geometry, int node, vreal *x) {
-% if curved then
-  EACH(d, DIMENSION) x[d] = geometry->x[node][d];
+% if by_corners then
+  real xi[DIMENSION];
+  EACH(r, DIMENSION) xi[r] = @node_x[node][r];
+  @position_at(geometry, xi, x);
 % else
-  EACH(d, DIMENSION) {
-    vreal offset = 0;
-    EACH(r, DIMENSION) offset += geometry->jacobian[d][r] * (@node_x[node][r] + 1);
-    x[d] = geometry->x[0][d] + offset;
-  }
+  EACH(d, DIMENSION) x[d] = geometry->x[node][d];
 % end
 }
 
 // The vector along which the flux is that through a plane of constant reference coordinate.
 INLINE void @metric(const global @geometry *geometry, int node, int axis, vreal *n) {
-  EACH(d, DIMENSION) n[d] = geometry->metric[${curved and "node" or 0}][axis][d];
+% if by_corners then
+  real xi[DIMENSION];
+  EACH(r, DIMENSION) xi[r] = @node_x[node][r];
+  @metric_at(geometry, xi, axis, n);
+% else
+  EACH(d, DIMENSION) n[d] = geometry->metric[node][axis][d];
+% end
 }
 
+% if superparametric and #factors == 2 then
+constant real @node_polynomial[] = ${factors[1].node_polynomial};
+
+// Adds what interpolation misses of the metric, at a point of the line that runs along `axis` from node `first`.
+INLINE void @complete_metric(const global @geometry *geometry, int axis, int first, int point, vreal *n) {
+  const int slice = axis == 0 ? first / ${order + 1} : first;
+  EACH(d, DIMENSION) n[d] += @node_polynomial[point] * geometry->metric_rest[axis][slice][d];
+}
+
+% end
 // The unit outward normal of a face. Returns the face's area per unit of reference area, which for an affine cell is
 // divided by the Jacobian.
 INLINE vreal @normal(const global @geometry *geometry, int node, int face, vreal *n) {
@@ -79,8 +97,11 @@ INLINE vreal @normal(const global @geometry *geometry, int node, int face, vreal
   return geometry->normal[face][DIMENSION];
 % else
   EACH(d, DIMENSION) n[d] = -0.0f;
-  EACH(r, DIMENSION) if (@face_normal[face][r] != 0)
-    EACH(d, DIMENSION) n[d] += @face_normal[face][r] * geometry->metric[node][r][d];
+  EACH(r, DIMENSION) if (@face_normal[face][r] != 0) {
+    vreal metric[DIMENSION];
+    @metric(geometry, node, r, metric);
+    EACH(d, DIMENSION) n[d] += @face_normal[face][r] * metric[d];
+  }
   return normalise(n);
 % end
 }

@@ -22,8 +22,10 @@ INLINE void @${name}(const global run_constants *constants, vreal in[][${width}]
         EACH(v, ${width}) sum[t][v] += @${name}_matrix[t][j] * in[j][v];
 %   else
     EACH(t, ${count}) EACH(v, ${width}) sum[t][v] = 0;
-    ROLLED for (size_t j = 0; j < ${columns}; j++)
-      EACH(t, ${count}) EACH(v, ${width}) sum[t][v] += @${name}_matrix[row + t][j] * in[j][v];
+    ROLLED for (size_t j = 0; j < ${columns}; j++) EACH(v, ${width}) EACH(t, ${count}) {
+      sum[t][v] += @${name}_matrix[row + t][j] * in[j][v];
+      SETTLE(sum[t][v]);
+    }
 %   end
     EACH(t, ${count}) EACH(v, ${width})
       out[(row + t) * stride][v] = add ? out[(row + t) * stride][v] + sum[t][v] : sum[t][v];

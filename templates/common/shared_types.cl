@@ -1,11 +1,15 @@
 % -- Types and small functions that do not depend on the shape of a cell.
-// The field `constants`. On the gpu schedule, matrices follow it.
+// The field `constants`.
 typedef struct {
   wr_settings settings;
 % if #model.constraints > 0 then
   wr_levels levels[${#model.constraints}];
 % end
 } run_constants;
+
+// Numbers follow it: those of boundaries and sources, which can so change with no new compilation, and on the gpu
+// schedule the matrices.
+#define NUMBER(k) (((const global real *)(constants + 1))[k])
 
 // The block that a pass is working on.
 typedef struct {

@@ -1,5 +1,5 @@
 % -- The traced functions that the blend needs.
-% for _, name in ipairs { "indicator", "primitives", "conserve" } do
+% for _, name in ipairs { "indicator", "primitives", "conserve", has_velocity and "velocity" or nil } do
 ${traced(name, name)}
 
 % end

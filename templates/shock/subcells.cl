@@ -129,6 +129,8 @@ OUTLINE void @subcell_stage(const @stage_input *in, const vreal *area, const vre
 % for _, factor in ipairs(factors) do
   @subcell_sweep${factor.number}(in->state, in->geometry, in->constants, area, flux, low);
 % end
-  @divide_by_jacobian(in->geometry, low);
-  @EACH_NODE(i) EACH(v, VARIABLES) low[i][v] = @next_value(in, i * VARIABLES + v, low[i][v]);
+  vreal missed[VARIABLES];
+  @find_missed(in->geometry, low, missed);
+  @EACH_NODE(i) EACH(v, VARIABLES)
+    low[i][v] = @next_value(in, i * VARIABLES + v, @divided(in->geometry, i, low[i][v], missed[v]));
 }

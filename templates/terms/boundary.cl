@@ -1,17 +1,17 @@
 % -- The state beyond a boundary or a rotated periodic face. A lane's `condition` is the number of its boundary
 % -- condition, or negative if it has none.
 % for k = 0, #model.boundaries - 1 do
-${traced("boundary" .. k, "boundary" .. k)}
+${tunable("boundary" .. k, "boundary" .. k)}
 
 % end
 % if #model.boundaries > 0 then
 // Replaces `outer` in the lanes that have a condition.
-INLINE void apply_condition(vreal condition, const vreal *q, const vreal *x, vreal t, const vreal *n,
-                            const vreal *mean, vreal *outer) {
+INLINE void apply_condition(const global run_constants *constants, vreal condition, const vreal *q, const vreal *x,
+                            vreal t, const vreal *n, const vreal *mean, vreal *outer) {
   vreal given[VARIABLES];
 %   for k = 0, #model.boundaries - 1 do
   if (ANY(condition == ${k})) {
-    boundary${k}(q, x, &t, n, mean, given);
+    boundary${k}(constants, q, x, &t, n, mean, given);
     EACH(v, VARIABLES) outer[v] = condition == ${k} ? given[v] : outer[v];
   }
 %   end

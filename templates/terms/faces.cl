@@ -39,12 +39,13 @@ INLINE vreal @outflow_weight(const global @geometry *geometry, int point) {
 
 // Puts the boundary state in `outer`, in the lanes that have a condition. Returns the wave rate that the cell would
 // have if all its faces saw that state.
-INLINE vreal @boundary_state(const global @geometry *geometry, int face, int node, vreal condition, real time,
-                             const vreal *inner, const vreal *mean, vreal *outer) {
+INLINE vreal @boundary_state(const global @geometry *geometry, const global run_constants *constants, int face,
+                             int node, vreal condition, real time, const vreal *inner, const vreal *mean,
+                             vreal *outer) {
   vreal x[DIMENSION], n[DIMENSION], speed;
   @position(geometry, node, x);
   const vreal area = @normal(geometry, node, face, n);
-  apply_condition(condition, inner, x, time, n, mean, outer);
+  apply_condition(constants, condition, inner, x, time, n, mean, outer);
   total_wavespeed(ANY_AXIS, outer, n, x, &speed);
 %   if curved then
   const vreal rate = speed * area * geometry->inverse_jacobian[node] * ${shadows / (2 * volume)};

@@ -35,7 +35,7 @@
     sum += rate;
 % if #terms.with.source_rate > 0 then
     // A source can be finite where its derivative is not, as a square root is at 0.
-    total_source_rate(q, x, &t, &rate);
+    total_source_rate(constants, q, x, &t, &rate);
     sources = rate > sources && rate < INFINITY ? rate : sources;
 % end
   }

@@ -5,7 +5,7 @@
     vreal q[VARIABLES], x[DIMENSION], made[VARIABLES];
     EACH(v, VARIABLES) q[v] = state[i * VARIABLES + v];
     @position(geometry, i, x);
-    total_source(q, x, &t, made);
+    total_source(constants, q, x, &t, made);
     EACH(v, VARIABLES) gain[i * VARIABLES + v] = made[v];
   }
 }

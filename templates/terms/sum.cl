@@ -37,11 +37,12 @@ INLINE void total_wavespeed(int axis, const vreal *q, const vreal *n, const vrea
 % if has_sources then
 
 // The rate at which each variable is made.
-INLINE void total_source(const vreal *q, const vreal *x, const vreal *t, vreal *out) {
+INLINE void total_source(const global run_constants *constants, const vreal *q, const vreal *x, const vreal *t,
+                         vreal *out) {
   vreal part[VARIABLES];
   EACH(v, VARIABLES) out[v] = -0.0f;
 %   for _, term in ipairs(terms.with.source) do
-  ${term}_source(q, x, t, part);
+  ${term}_source(constants, q, x, t, part);
   add_part(VARIABLES, part, false, out);
 %   end
 }
@@ -49,10 +50,11 @@ INLINE void total_source(const vreal *q, const vreal *x, const vreal *t, vreal *
 % if #terms.with.source_rate > 0 then
 
 // One over the time in which the sources change the state.
-INLINE void total_source_rate(const vreal *q, const vreal *x, const vreal *t, vreal *out) {
+INLINE void total_source_rate(const global run_constants *constants, const vreal *q, const vreal *x, const vreal *t,
+                              vreal *out) {
   vreal part;
 %   for i, term in ipairs(terms.with.source_rate) do
-  ${term}_source_rate(q, x, t, &part);
+  ${term}_source_rate(constants, q, x, t, &part);
   add_part(1, &part, ${i == 1}, out);
 %   end
 }

@@ -27,29 +27,30 @@ INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {
 % end
   return next_stage(in->base[k], in->state[k], loss, in->dt, in->share);
 }
-% if curved then
+% if not nodal_mean then
 
 // On a curved cell the operators give the divergence times the Jacobian. Dividing by the Jacobian at the nodes misses
 // the exact mean a little: by the sum over the nodes of this, times the undivided value.
 INLINE vreal @mean_gap(const global @geometry *geometry, int i) {
   return @weight[i] * geometry->inverse_volume - geometry->mean_weight[i] * geometry->inverse_jacobian[i];
 }
+% end
 
 // The divergence at a node, with what the mean `missed` restored as a constant.
 INLINE vreal @divided(const global @geometry *geometry, int i, vreal undivided, vreal missed) {
-  return undivided * geometry->inverse_jacobian[i] + missed;
-}
-% end
-
-// Turns what the operators give into the divergence, for a work-item that has the whole cell.
-INLINE void @divide_by_jacobian(const global @geometry *geometry, vreal divergence[][VARIABLES]) {
-% if curved then
-  vreal missed[VARIABLES];
-  EACH(v, VARIABLES) missed[v] = 0;
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) missed[v] += @mean_gap(geometry, i) * divergence[i][v];
-  for (int i = 0; i < @NODES; i++)
-    EACH(v, VARIABLES) divergence[i][v] = @divided(geometry, i, divergence[i][v], missed[v]);
+% if not curved then
+  return undivided; // the metric of an affine cell is divided already
+% elseif nodal_mean then
+  return undivided * geometry->inverse_jacobian[i];
 % else
-  // The metric of an affine cell is divided already.
+  return undivided * geometry->inverse_jacobian[i] + missed;
+% end
+}
+
+// What the mean misses of each variable, for a work-item that has the whole cell.
+INLINE void @find_missed(const global @geometry *geometry, vreal undivided[][VARIABLES], vreal *missed) {
+  EACH(v, VARIABLES) missed[v] = 0;
+% if not nodal_mean then
+  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) missed[v] += @mean_gap(geometry, i) * undivided[i][v];
 % end
 }

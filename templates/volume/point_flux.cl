@@ -1,45 +1,98 @@
 % -- The flux along each of a factor's axes, at one point of the slice that starts at node `first`.
 % -- With `directions`, it is along those combinations of the axes.
-% local d, f = factor.dimension, factor.number
+% local d, f, n, stride = factor.dimension, factor.number, factor.nodes, factor.stride
+% local whole = factor.to_points and not gpu
 % if factor.to_points then
+%   if gpu or not by_corners then
 % include("templates/common/matrix.cl", { name = "to_points" .. f, matrix = factor.to_points })
 
 // Sets out[v], for v below `count`, to the interpolant of value(node, v) at the point. A constant stays exact.
 #define @INTERPOLATE${f}(out, count, value) { \
   EACH(v, count) out[v] = 0; \
-  ${unroll(factor.nodes <= 6)} for (int j = 1; j < ${factor.nodes}; j++) \
-    EACH(v, count) out[v] += @to_points${f}[point][j] * (value(first + j * ${factor.stride}, v) - value(first, v)); \
+  ${unroll(n <= 6)} for (int j = 1; j < ${n}; j++) \
+    EACH(v, count) out[v] += @to_points${f}[point][j] * (value(first + j * ${stride}, v) - value(first, v)); \
   EACH(v, count) out[v] += value(first, v); \
 }
 #define STATE_AT(node, v) state[(node) * VARIABLES + (v)]
 #define X_AT(node, d) geometry->x[node][d]
 #define METRIC_AT(node, d) geometry->metric[node][axis][d]
 
+%   end
+%   if by_corners then
+% include("templates/common/matrix.cl", { name = "point_x" .. f, matrix = factor.point_x })
+%   end
 % end
+% -- On the cpu schedule one work-item takes all the points of a slice, so it interpolates to them by dense products.
+% local metrics = whole and not by_corners and d * D or 0
+% if whole then
+%   local of_changes = tables.map(factor.to_points, function(row) return { table.unpack(row, 2) } end)
+% include("templates/common/product.cl", { name = "state_changes" .. f, matrix = of_changes, width = V })
+%   if metrics > 0 then
+% include("templates/common/product.cl", { name = "metric_changes" .. f, matrix = of_changes, width = metrics })
+%   end
+
+% end
+// By how much the values at a slice's points differ from those at its first node, if they are found ahead.
+typedef struct {
+  vreal state[${whole and factor.points or 1}][VARIABLES];
+% if metrics > 0 then
+  vreal metric[${factor.points}][${metrics}];
+% end
+} @changes${f};
+
+INLINE void @find_changes${f}(const global vreal *state, const global @geometry *geometry,
+    const global run_constants *constants, int first, @changes${f} *changes) {
+% if whole then
+  vreal at_nodes[${n - 1}][VARIABLES];
+  ${unroll(n <= 10)} for (size_t j = 1; j < ${n}; j++) EACH(v, VARIABLES)
+    at_nodes[j - 1][v] = state[(first + j * ${stride}) * VARIABLES + v] - state[first * VARIABLES + v];
+  @state_changes${f}(constants, at_nodes, changes->state, 1, false);
+% end
+% if metrics > 0 then
+  vreal metric_at_nodes[${n - 1}][${metrics}];
+  ROLLED for (size_t j = 1; j < ${n}; j++) EACH(a, ${d}) EACH(b, DIMENSION) {
+    const int axis = ${factor.axis} + a;
+    metric_at_nodes[j - 1][a * DIMENSION + b] = METRIC_AT(first + j * ${stride}, b) - METRIC_AT(first, b);
+  }
+  @metric_changes${f}(constants, metric_at_nodes, changes->metric, 1, false);
+% end
+}
+
 INLINE void @point_flux${f}(const global vreal *state, const global @geometry *geometry,
-    const global run_constants *constants, int first, int point, vreal along[][VARIABLES]) {
+    const global run_constants *constants, const @changes${f} *changes, int first, int point,
+    vreal along[][VARIABLES]) {
   vreal q[VARIABLES], x[DIMENSION], n[${d}][DIMENSION];
 % if not factor.to_points then
-  const int node = first + point * ${factor.stride};
+  const int node = first + point * ${stride};
   EACH(v, VARIABLES) q[v] = state[node * VARIABLES + v];
   @position(geometry, node, x);
   EACH(a, ${d}) @metric(geometry, node, ${factor.axis} + a, n[a]);
-% elseif curved then
+% else
+%   if whole then
+  EACH(v, VARIABLES) q[v] = state[first * VARIABLES + v] + changes->state[point][v];
+%   else
   @INTERPOLATE${f}(q, VARIABLES, STATE_AT)
+%   end
+%   if by_corners then
+  real xi[DIMENSION];
+  EACH(r, DIMENSION) xi[r] = @node_x[first][r];
+  EACH(a, ${d}) xi[${factor.axis} + a] = @point_x${f}[point][a];
+  @position_at(geometry, xi, x);
+  EACH(a, ${d}) @metric_at(geometry, xi, ${factor.axis} + a, n[a]);
+%   else
   @INTERPOLATE${f}(x, DIMENSION, X_AT)
   EACH(a, ${d}) {
     const int axis = ${factor.axis} + a;
+%     if whole then
+    EACH(b, DIMENSION) n[a][b] = METRIC_AT(first, b) + changes->metric[point][a * DIMENSION + b];
+%     else
     @INTERPOLATE${f}(n[a], DIMENSION, METRIC_AT)
+%     end
+%     if superparametric and d == 1 then
+    @complete_metric(geometry, axis, first, point, n[a]);
+%     end
   }
-% else
-  @INTERPOLATE${f}(q, VARIABLES, STATE_AT)
-  EACH(b, DIMENSION) x[b] = 0;
-  for (int j = 0; j < ${factor.nodes}; j++) {
-    vreal node_x[DIMENSION];
-    @position(geometry, first + j * ${factor.stride}, node_x);
-    EACH(b, DIMENSION) x[b] += @to_points${f}[point][j] * node_x[b];
-  }
-  EACH(a, ${d}) @metric(geometry, first, ${factor.axis} + a, n[a]);
+%   end
 % end
 % if directions then
   const real direction[][${d}] = ${directions};

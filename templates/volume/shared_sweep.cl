@@ -41,7 +41,7 @@ INLINE void @sweep${f}(const work_item at, real q[][VARIABLES], const global rea
 %   if factor.to_points then
       const int row = i / ${stride} % ${n};
       real along[${d}][VARIABLES];
-      @point_flux${f}(state, geometry, constants, i - row * ${stride}, min(done + row, ${points - 1}), along);
+      @point_flux${f}(state, geometry, constants, 0, i - row * ${stride}, min(done + row, ${points - 1}), along);
       EACH(v, VARIABLES) shared[i][v] = along[${a}][v];
 %   else
       real x[DIMENSION], n[DIMENSION], along[VARIABLES];

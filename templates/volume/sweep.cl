@@ -11,15 +11,16 @@ INLINE void @find_operands${f}(const global vreal *state, const global @geometry
     vreal operand[][VARIABLES]) {
   const int first = @SLICE_START${f}(s);
   vreal reference[${d}][VARIABLES], orbit[${G}];
-  @point_flux${f}(state, geometry, constants, first, 0, reference);
+  @changes${f} changes;
+  @find_changes${f}(state, geometry, constants, first, &changes);
+  @point_flux${f}(state, geometry, constants, &changes, first, 0, reference);
   ROLLED for (int o = 0; o < ${orbits}; o++) {
     vreal along[${G}][${d}][VARIABLES];
-    ROLLED for (size_t g = 0; g < ${G}; g++) {
 % if prefetching then
-      @fetch_ahead(in, next, (s * ${orbits} + o) * ${G} + g, ${slices * orbits * G});
+    @fetch_ahead(in, next, s * ${orbits} + o, ${slices * orbits});
 % end
-      @point_flux${f}(state, geometry, constants, first, @points${f}[o][g], along[g]);
-    }
+    ${unroll(G <= 2)} for (size_t g = 0; g < ${G}; g++)
+      @point_flux${f}(state, geometry, constants, &changes, first, @points${f}[o][g], along[g]);
     EACH(k, ${d}) EACH(v, VARIABLES) {
       EACH(g, ${G}) orbit[g] = along[g][k][v];
       hadamard(orbit, ${G});

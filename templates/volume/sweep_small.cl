@@ -27,8 +27,10 @@ INLINE void @sweep${f}(const @stage_input *in, const @entry${f} *entries, const 
   ROLLED for (int s = 0; s < SLICES; s++) {
     const int first = @SLICE_START${f}(s);
     vreal along[${factor.points}][${d}][VARIABLES];
+    @changes${f} changes;
+    @find_changes${f}(in->state, in->geometry, in->constants, first, &changes);
     UNROLL_BY(${factor.points <= 5 and factor.points or 2}) for (size_t j = 0; j < ${factor.points}; j++)
-      @point_flux${f}(in->state, in->geometry, in->constants, first, j, along[j]);
+      @point_flux${f}(in->state, in->geometry, in->constants, &changes, first, j, along[j]);
     ROLLED for (size_t v = 0; v < VARIABLES; v++) {
       vreal result[${split.results + 1}], orbit[${G}], inward[${d + 1}];
       EACH(row, ${split.results + 1}) result[row] = -0.0f;
@@ -40,7 +42,7 @@ INLINE void @sweep${f}(const @stage_input *in, const @entry${f} *entries, const 
           @fetch_ahead(in, out->next, (s * VARIABLES + v) * ${parts} + part, SLICES * VARIABLES * ${parts});
 % end
         // A first point that is its own mirror image has nothing left once its flux is taken from all.
-        if (o == 0 && @points${f}[0][${G - 1}] == 0) continue;
+        if (o == 0 && ${math.max(table.unpack(split.points[1])) == 0}) continue;
         EACH(g, ${G}) orbit[g] = along[@points${f}[o][g]][k][v];
         hadamard(orbit, ${G});
         orbit[0] -= ${G} * along[0][k][v];
@@ -56,7 +58,7 @@ INLINE void @sweep${f}(const @stage_input *in, const @entry${f} *entries, const 
         @deliver${f}(orbit, first, o, v, divergence);
       }
 % if fused then
-      @write_variable(in, out, v, divergence);
+      @write_variable(in, out, v, divergence, 0);
 % end
     }
   }

@@ -32,6 +32,14 @@ static double ramp(const double *x, int power) {
   return pow(0.4 + slant[0] * x[0] + slant[1] * x[1] + slant[2] * x[2], power);
 }
 
+/* A polynomial that is mostly its terms of the top degree, along an axis or, past the last, askew.
+ */
+static double steep(const double *x, int axis, int power) {
+  return pow(axis < 3 ? 0.7 * x[axis] + 0.2 * x[(axis + 1) % 3] + 0.1
+                      : (x[0] - x[1] + 0.3 * x[2]) / 2,
+             power);
+}
+
 /* Over a simplex of dimension d, the integral of (x + 1)^p is 2^(p + d) p! / (p + d)!. */
 static void check_weights(wr_pool *pool, const wr_element *element) {
   (void)pool;
@@ -47,13 +55,13 @@ static void check_weights(wr_pool *pool, const wr_element *element) {
 static void check_divergence(wr_pool *pool, const wr_element *element) {
   const wr_factor *factor = &element->factor[0];
   const int n = factor->nodes, d = factor->dimension, m = factor->facet_nodes, p = element->order;
-  const int columns = d * n + (d + 1) * m;
+  const int points = factor->points.count, columns = d * points + (d + 1) * m;
   double(*x)[3] = element->basis.nodes.factor[0].x;
   for (int axis = 0; axis < d; axis++) {
     double *flux = WR_NEW(pool, double, columns);
-    for (int j = 0; j < n; j++) flux[axis * n + j] = ramp(x[j], p);
+    for (int j = 0; j < points; j++) flux[axis * points + j] = ramp(factor->points.x[j], p);
     for (int k = 0; k < (d + 1) * m; k++)
-      flux[d * n + k] =
+      flux[d * points + k] =
           wr_shape_face(wr_simplex(d), k / m).normal[axis] * ramp(x[factor->facet_node[k]], p);
     for (int i = 0; i < n; i++) {
       double sum = 0;
@@ -61,6 +69,45 @@ static void check_divergence(wr_pool *pool, const wr_element *element) {
       assert_near(sum, p * slant[axis] * ramp(x[i], p - 1), 1e-12);
     }
   }
+}
+
+/* The same with the flux at the quadrature points. Over a simplex the rule is exact for degree 2p.
+ */
+static void check_rule(wr_pool *pool, const wr_element *element) {
+  const wr_element *overintegrated = wr_element_overintegrated(pool, element);
+  check_divergence(pool, overintegrated);
+  const wr_simplex_points *rule = &overintegrated->factor[0].points;
+  const wr_points gauss = wr_gauss(pool, wr_simplex(rule->dimension), element->order + 1);
+  for (int axis = 0; axis <= rule->dimension; axis++) {
+    double found = 0, wanted = 0;
+    for (int q = 0; q < rule->count; q++)
+      found += rule->weight[q] * steep(rule->x[q], axis, 2 * element->order);
+    for (int q = 0; q < gauss.count; q++)
+      wanted += gauss.weight[q] * steep(gauss.x[q], axis, 2 * element->order);
+    assert_near(found / wanted, 1, 1e-13);
+  }
+}
+
+/* The projection keeps every integral against a polynomial of lower degree, and leaves no top mode.
+ */
+static void check_lower(wr_pool *pool, const wr_element *element) {
+  const wr_factor *factor = &element->factor[0];
+  const int n = factor->nodes, p = element->order;
+  double(*x)[3] = element->basis.nodes.factor[0].x;
+  double *lower = WR_NEW(pool, double, n), lost = 0, top = 0;
+  for (int i = 0; i < n; i++) {
+    double kept = 0;
+    for (int j = 0; j < n; j++) {
+      kept += factor->to_lower[i * n + j] * steep(x[j], 0, p - 1);
+      lower[i] += factor->to_lower[i * n + j] * steep(x[j], 0, p);
+    }
+    assert_near(kept, steep(x[i], 0, p - 1), 1e-12);
+    lost += factor->weight[i] * (steep(x[i], 0, p) - lower[i]);
+  }
+  /* Coefficient p is that of x^p. */
+  for (int j = 0; j < n; j++) top += factor->to_monomial[p * n + j] * lower[j];
+  assert_near(lost, 0, 1e-13);
+  assert_near(top, 0, 1e-11);
 }
 
 static void check_bernstein(wr_pool *pool, const wr_element *element) {
@@ -128,13 +175,16 @@ static void check_subcells(wr_pool *pool, const wr_element *element) {
   }
 ELEMENT_TEST(weights)
 ELEMENT_TEST(divergence)
+ELEMENT_TEST(rule)
+ELEMENT_TEST(lower)
 ELEMENT_TEST(bernstein)
 ELEMENT_TEST(lebesgue)
 ELEMENT_TEST(subcells)
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_weights), cmocka_unit_test(test_divergence),
+      cmocka_unit_test(test_weights),   cmocka_unit_test(test_divergence),
+      cmocka_unit_test(test_rule),      cmocka_unit_test(test_lower),
       cmocka_unit_test(test_bernstein), cmocka_unit_test(test_lebesgue),
       cmocka_unit_test(test_subcells)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -26,7 +26,9 @@ local terms = require "weir.scheme.terms"
 ---@class weir.Kind
 ---@field prefix string what @ stands for
 ---@field noun string
----@field curved boolean the cells' map is not affine
+---@field curved boolean the cells' map is not affine, though their edges may be straight
+---@field multilinear boolean they are curved, but the corners alone give the map
+---@field superparametric boolean the metric follows the map to one degree more than the solution has
 ---@field aligned boolean each reference axis is the same axis of space
 ---@field clblast boolean CLBlast applies the first factor's operator
 ---@field items_per_cell integer on the gpu schedule
@@ -42,6 +44,7 @@ local terms = require "weir.scheme.terms"
 ---@field weight number[] the integral over it of each node's polynomial
 ---@field node_x number[][] the nodes' reference coordinates
 ---@field lattice integer[][] each node's place along the axes
+---@field corner_lattice integer[][] each corner's place along the axes
 ---@field gauss_x number[][] the Gauss points that lie between the nodes
 ---@field corners integer[] the nodes at the corners
 ---@field corner_shares number[][] each corner's share in the multilinear interpolant at each node
@@ -50,7 +53,10 @@ local terms = require "weir.scheme.terms"
 ---@field condition number by how much the change to the Bernstein basis can amplify round-off
 ---@field old_node integer[]|false if cells may be renumbered: see src/element/renumbering.h
 ---@field kernels weir.Kernel[]
----@field along_lines boolean the update is that of templates/volume/lines.cl
+---@field along_lines boolean every factor is a line, so the update is that of templates/volume/lines.cl
+---@field by_corners boolean affine or multilinear: the geometry has the map's coefficients, not its values at nodes
+---@field flat_faces boolean each face has one normal
+---@field nodal_mean boolean the nodes' weights times the Jacobian there give the exact mean, as on any affine cell
 
 ---One of the simplices whose product a cell is. src/element/element.h describes its operators.
 ---@class weir.Factor
@@ -63,14 +69,18 @@ local terms = require "weir.scheme.terms"
 ---@field facet_nodes integer on one facet
 ---@field facet_node integer[] the nodes of each facet in turn
 ---@field points integer at which the volume's flux is taken
+---@field point_x number[][] their coordinates along the factor's axes
+---@field node_polynomial number[] on a line: the product of each one's distances from the nodes
 ---@field to_points number[][]|false from the nodes, unless they are the points
 ---@field columns integer of `divergence`
 ---@field divergence number[][] from the fluxes at the points and on the facets to the nodes
 ---@field to_bernstein number[][]
 ---@field to_monomial number[][]
 ---@field to_modal number[][]
+---@field to_lower number[][]
+---@field slopes number[][] from the nodes to the derivatives there, along each of its axes in turn
 ---@field split weir.Split|false on the cpu schedule
----@field mirrored { of_sums: number[][], of_differences: number[][] }|false for a line whose points are its nodes
+---@field mirrored table<string, number[][]>|false for a line: see wr_mirrored_line in src/element/symmetry.h
 ---@field subcells table|false with shock capturing: see src/element/subcells.h
 ---@field exported boolean CLBlast applies its operator
 ---@field written_out boolean its operator is small enough to be written out in full
@@ -102,6 +112,8 @@ local terms = require "weir.scheme.terms"
 ---@field gpu boolean the schedule
 ---@field wide boolean the processor has 32 vector registers, not 16
 ---@field terms weir.Terms
+---@field has_velocity boolean the system says how it flows, which tells eddies from shocks
+---@field damping boolean eddies that a cell cannot resolve are damped: see templates/shock/eddies.cl
 ---@field has_sources boolean whether there is a field `gain`
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
@@ -109,9 +121,10 @@ local terms = require "weir.scheme.terms"
 ---@field linear_bounds weir.Bound[]
 ---@field nonlinear_bounds weir.Bound[]
 ---@field limiting boolean there is a limiter, and a bound for it to keep
----@field matrices number[] on the gpu schedule, the entries that the host must send after the constants
+---@field numbers number[] what the host must send after the constants, for NUMBER to read
 ---@field traced fun(program: string, name: string, type: string?): string a traced program as a function
 ---@field directed fun(program: string, name: string): string the same, with a first argument `axis`
+---@field tunable fun(program: string, name: string): string the same, with a first argument `constants` for its numbers
 ---@field unroll fun(wanted: boolean): string the macro that goes before a loop
 ---@field buffers fun(kernel: weir.Kernel): weir.FieldDeclaration[]
 ---@field tables table lua/weir/scheme/tables.lua
@@ -127,7 +140,11 @@ end
 ---@param kind weir.Kind
 local function complete_kind(inputs, kind)
   kind.kernels = plan.kernels(inputs, kind, inputs.terms)
-  kind.along_lines = kind.factors[1].mirrored and not kind.curved
+  kind.along_lines = #kind.factors == inputs.D
+  kind.by_corners = kind.multilinear or not kind.curved
+  kind.flat_faces = not kind.curved or kind.multilinear and inputs.D == 2
+  -- Lobatto's rule is exact for degree 2p - 1, and a multilinear Jacobian has degree D - 1 along a line.
+  kind.nodal_mean = not kind.curved or kind.multilinear and kind.along_lines and inputs.order >= inputs.D
   for _, factor in ipairs(kind.factors) do
     factor.exported = kind.clblast and factor.number == 0
     factor.written_out = not factor.exported and factor.nodes <= (inputs.wide and 15 or 10)
@@ -138,18 +155,22 @@ end
 ---@param recipe weir.Recipe
 ---@param traced function
 ---@param directed function
+---@param tunable function
 ---@return weir.Inputs
-return function(recipe, traced, directed)
+return function(recipe, traced, directed, tunable)
   local inputs = recipe --[[@as weir.Inputs]]
   inputs.V, inputs.D = #recipe.model.variables, recipe.model.dimension
   inputs.gpu = recipe.schedule == "gpu"
   inputs.wide = recipe.lanes * (recipe.single and 4 or 8) >= 64
   inputs.terms = terms.of(recipe.model)
+  inputs.has_velocity = recipe.model.programs.velocity ~= nil
+  inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend" and recipe.order >= 4
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model.constraints)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0
-  inputs.matrices = {}
+  inputs.numbers = {}
+  inputs.tunable = function(program, name) return tunable(program, name, inputs.numbers) end
   inputs.traced, inputs.directed, inputs.buffers, inputs.tables = traced, directed, plan.buffers, tables
   inputs.unroll = function(wanted) return wanted and "UNROLL" or "ROLLED" end
   for _, kind in ipairs(recipe.kinds) do complete_kind(inputs, kind) end

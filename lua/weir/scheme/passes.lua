@@ -32,7 +32,7 @@ return function(recipe, kind, has_sources)
   local load_tile = gpu and equations and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
   local face_fluxes = equations and {
     name = "find_face_fluxes",
-    reads = present("state", "geometry", "links", "records", "node_lists", "rotations", gpu and "tile"),
+    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations", gpu and "tile"),
     across = { "state" },
     writes = present("face_fluxes", jump, cpu and "kept_fluxes", "report"),
   }
@@ -49,7 +49,9 @@ return function(recipe, kind, has_sources)
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,
     face_fluxes,
-    gain and { name = "find_sources", when = "advancing", reads = { "state", "geometry" }, writes = { "gain" } },
+    gain and {
+      name = "find_sources", when = "advancing", reads = { "state", "geometry", "constants" }, writes = { "gain" },
+    },
     equations and {
       name = "update", when = "advancing",
       reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, cpu and "operators",
@@ -75,6 +77,8 @@ return function(recipe, kind, has_sources)
       writes = present("next", "alpha", "report", gpu and "tile", gpu and "screening",
         gpu and recipe.limiter == "certified" and "stack"),
     },
-    equations and { name = "find_rates", when = "finding_rates", reads = { "next", "geometry" }, writes = { "report" } }
+    equations and {
+      name = "find_rates", when = "finding_rates", reads = { "next", "geometry", "constants" }, writes = { "report" },
+    }
   )
 end

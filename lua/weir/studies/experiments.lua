@@ -169,8 +169,8 @@ local function sod(study)
     function(v) return v.certified <= 0.95 end)
 end
 
----Smooth cases on default settings, with cubes a side by order.
----@type [string, string, string, integer[]][]
+---Smooth cases with cubes a side by order, on default settings unless they give others.
+---@type [string, string, string, integer[], string?][]
 local smooth = {
   { "sine", "u", "line", { 32, 16, 8, 8, 8 } },
   { "sine", "u", "quad", { 16, 8, 8, 8, 4 } },
@@ -178,23 +178,26 @@ local smooth = {
   { "sine", "u", "hex", { 8, 4, 4, 4 } },
   { "sine", "u", "tet", { 8, 4, 4, 4 } },
   { "sine", "u", "prism", { 8, 4, 4, 4 } },
+  -- Rusanov's flux damps the slow waves far more than upwinding would. On finer quads than these that holds the rate of
+  -- even orders just under p + 1/2, so those meshes are run with HLL's.
   { "vortex", "rho", "quad", { 64, 32, 48, 24, 32 } },
-  { "vortex", "rho", "tri", { 64, 32, 48, 24, 32 } },
+  { "vortex", "rho", "tri", { 64, 64, 48, 32, 32 } },
+  { "vortex", "rho", "quad", { 64, 64, 48, 32, 32 }, "riemann=hll" },
 }
 
 ---@param study weir.Study
 local function convergence(study)
   for k, entry in ipairs(smooth) do
-    local case, field, shape, sizes = table.unpack(entry)
+    local case, field, shape, sizes, more = table.unpack(entry)
     for order, n in ipairs(sizes) do
-      if not study.quick or order == ({ 5, 1, 4, 2, 1, 3, 3, 1 })[k] then
+      if not study.quick or order == ({ 5, 1, 4, 2, 1, 3, 3, 1, 2 })[k] then
         local function run(cubes)
           local settings = ("shape=%s order=%d n=%d time.stop=0.25 time.cfl=%g"):format(shape, order, cubes,
             0.5 * math.min(1, 2 ^ (3 - order)) * (n / cubes) ^ math.max(order / 3 - 2 / 3, 0))
-          return study:compare(case, settings, nil, { "certified" })
+          return study:compare(case, settings .. " " .. (more or ""), nil, { "certified" })
         end
         local coarse, fine = run(n).certified, run(2 * n)
-        local label = ("%s, %s, order %d"):format(case, shape, order)
+        local label = ("%s, %s, order %d%s"):format(case, shape, order, more and ", HLL" or "")
         study:figure(label .. ": L2 rate", nil, fine,
           function(s) return math.log(coarse.errors[field].l2 / s.errors[field].l2, 2) end,
           ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)

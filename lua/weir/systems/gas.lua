@@ -26,6 +26,14 @@ local gas = {}
 
 gas.gamma_rule = check.rule("a number above 1", function(v) return check.is_finite(v) and v > 1 end)
 
+---It takes no division.
+---@param flow weir.Flow
+---@param gamma weir.Value
+---@return weir.Value
+local function density_times_pressure(flow, gamma)
+  return (gamma - 1) * (flow.rho * flow.energy - 0.5 * dot(flow.momentum, flow.momentum))
+end
+
 ---@param model weir.Gas
 ---@param q weir.State
 ---@return weir.Flow
@@ -38,12 +46,13 @@ function gas.flow(model, q)
     flow.momentum[d] = q[species + d]
     flow.velocity[d] = q[species + d] * flow.inverse
   end
-  -- The second form need not wait for the division, but in some units its square is beyond a single's range.
+  -- The second forms need not wait for the division, but in some units their squares are beyond a single's range.
   local kinetic = model.single and 0.5 * dot(flow.momentum, flow.velocity)
     or 0.5 * dot(flow.momentum, flow.momentum) * flow.inverse
   local internal = flow.energy - kinetic
   flow.p = (gamma - 1) * internal
-  flow.sound = math.sqrt(gamma * (gamma - 1) * flow.inverse * internal)
+  flow.sound = model.single and math.sqrt(gamma * (gamma - 1) * flow.inverse * internal)
+    or math.sqrt(gamma * density_times_pressure(flow, gamma)) * flow.inverse
   return flow
 end
 
@@ -107,6 +116,11 @@ end
 local function hllc(model)
   return function(left, right, n)
     local l, r = sides(model, left, right, n)
+    -- Sound that runs against the flow is slow, so Davis's speeds would hardly damp the ripples that a shock leaves.
+    -- They are widened, but not beyond the fastest wave, which sets the step. From Mach 3 the flux is upwind.
+    local fastest = math.max(-l.wave, r.wave)
+    l.wave = math.min(l.wave, math.max(-fastest, l.wave / 2 - l.sound))
+    r.wave = math.max(r.wave, math.min(fastest, r.wave / 2 + r.sound))
     for _, side in ipairs { l, r } do side.swept = side.rho * (side.wave - side.normal) end
     local contact = (r.p - l.p + l.swept * l.normal - r.swept * r.normal) / (l.swept - r.swept)
     local function needed(side, crossing)
@@ -123,6 +137,36 @@ local function hllc(model)
       local push = v <= species and 0 or v < #left and near.swept * n[v - species] or near.swept * contact + near.p
       result[v] = near.flux[v] + lead * (near.q[v] + push)
     end
+    return result
+  end
+end
+
+---How far the jump between two states is from a contact or a shear layer, across which the pressure is the same.
+---@param model weir.Gas
+---@param left weir.State
+---@param right weir.State
+---@return weir.Value share 1 if the pressure's jump is over a tenth of the others, all taken as pressures
+local function acoustic_share(model, left, right)
+  local l, r = gas.flow(model, left), gas.flow(model, right)
+  local sound = (l.sound + r.sound) / 2
+  local densities, velocities = 0, 0 ---@type weir.Value, weir.Value
+  for s = 1, #model.densities do densities = densities + math.abs(right[s] - left[s]) end
+  for d = 1, model.dimension do velocities = velocities + math.abs(r.velocity[d] - l.velocity[d]) end
+  local acoustic, others = 10 * math.abs(r.p - l.p), sound * (sound * densities + (l.rho + r.rho) / 2 * velocities)
+  return where(weir.lt(acoustic, others), acoustic / others, 1) ^ 2
+end
+
+---HLLC does not damp differences along a shock's front, so a plane shock breaks up (Quirk 1994). Those differences are
+---like the shock's own jump, however small they are, so they get HLL's flux. Contacts keep HLLC's.
+---@param model weir.Gas
+---@param hll weir.Riemann
+---@return weir.Riemann
+local function shock_stable_hllc(model, hll)
+  local sharp = hllc(model)
+  if model.dimension == 1 then return sharp end
+  return function(left, right, ...)
+    local share, result, damped = acoustic_share(model, left, right), sharp(left, right, ...), hll(left, right, ...)
+    for v = 1, #left do result[v] = result[v] + share * (damped[v] - result[v]) end
     return result
   end
 end
@@ -156,6 +200,7 @@ function gas.definition(model)
     local normal = dot(flow.momentum, n) * flow.inverse
     return normal - flow.sound, normal + flow.sound
   end
+  local hll = riemann.hll(own_flux, waves)
   return {
     variables = common.join(common.join(model.densities, momenta), { "E" }),
     vectors = { momenta },
@@ -164,13 +209,10 @@ function gas.definition(model)
       local flow = gas.flow(model, q)
       return math.abs(dot(flow.momentum, n) * flow.inverse) + flow.sound
     end,
-    riemann = { hll = riemann.hll(own_flux, waves), hllc = hllc(model) },
+    riemann = { hll = hll, hllc = shock_stable_hllc(model, hll) },
     boundaries = { outflow = outflow(model) },
-    -- Density times pressure, written without a division.
-    indicator = function(q)
-      local flow = gas.flow(model, q)
-      return (model.gamma(q) - 1) * (flow.rho * flow.energy - 0.5 * dot(flow.momentum, flow.momentum))
-    end,
+    velocity = function(q) return gas.flow(model, q).velocity end,
+    indicator = function(q) return density_times_pressure(gas.flow(model, q), model.gamma(q)) end,
   }
 end
 

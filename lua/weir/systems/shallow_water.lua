@@ -89,6 +89,7 @@ return function(dimension, given, place)
     end,
     riemann = { hll = riemann.hll(flux, waves) },
     boundaries = { outflow = outflow },
+    velocity = function(q) return (flow(q)) end,
     indicator = function(q) return q.h end,
     primitives = {
       names = common.join({ "h" }, velocities),

@@ -1,6 +1,7 @@
 -- The case's `source`: the rate at which each conserved variable is made at a point.
 local check = require "weir.check"
 local stiffness = require "weir.stiffness"
+local symbol = require "weir.symbol"
 local trace = require "weir.trace"
 
 ---@type weir.Term
@@ -9,11 +10,11 @@ return {
   trace = function(case, system, tracer)
     if not case.source then return end
     local q, x, t, where = tracer.inputs.q, tracer.inputs.x, tracer.inputs.t, system:blame(case.source)
-    local given = trace.call(case.source, tracer.state, x.values, t.values[1])
+    local given = symbol.keeping_factors(trace.call, case.source, tracer.state, x.values, t.values[1])
     local made = system:read(system.variables, given, where, "source", true)
     for v = 1, #system.variables do made[v] = made[v] or 0 end
     tracer.add("source", { q, x, t }, made, where, "the source")
-    local rate = trace.derive(where, "the source", stiffness, made, q.values)
+    local rate = symbol.keeping_factors(trace.derive, where, "the source", stiffness, made, q.values)
     if rate ~= 0 then tracer.add("source_rate", { q, x, t }, { rate }, where) end
   end,
   hooks = function(model)

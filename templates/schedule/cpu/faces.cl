@@ -63,6 +63,12 @@ INLINE void @solve_face(const global vreal *all_state, const global vreal *state
                         const global int *node_lists, wr_face_link link, int face, vreal *n, vreal open,
                         bool lined_up, const @neighbours *neighbours, @kept_flux *keep, @face_fluxes *out) {
   vreal (*flux)[VARIABLES] = out->flux + @face_start[face], jump = 0;
+% if not flat_faces then
+  // In a loop of their own, the normals' roots and divisions overlap, and do not hold up the Riemann solver's.
+  vreal normal[${widest}][DIMENSION], area[${widest}];
+  ROLLED for (size_t j = 0; j < @face_size(face); j++)
+    area[j] = @normal(geometry, @face_node[@face_start[face] + j], face, normal[j]);
+% end
   ROLLED for (size_t j = 0; j < @face_size(face); j++) {
     const size_t node = @face_node[@face_start[face] + j];
     vreal inner[VARIABLES], outer[VARIABLES], passed[VARIABLES];
@@ -73,8 +79,9 @@ INLINE void @solve_face(const global vreal *all_state, const global vreal *state
     const vreal step = indicator_jump(inner, outer);
     jump = MAX(step, jump);
 % end
-% if curved then
-    const vreal scale = @normal(geometry, node, face, n) * open;
+% if not flat_faces then
+    const vreal scale = area[j] * open;
+    n = normal[j];
 % else
     const vreal scale = open;
 % end
@@ -92,10 +99,10 @@ INLINE void @solve_face(const global vreal *all_state, const global vreal *state
 
 // A curved face's normal and area vary, so they are found at each point instead.
 INLINE void @begin_face(const global @geometry *geometry, int face, vreal *n, @face_fluxes *out) {
-% if curved then
-  out->area[face] = 1;
+% if flat_faces then
+  out->area[face] = @normal(geometry, @face_node[@face_start[face]], face, n);
 % else
-  out->area[face] = @normal(geometry, 0, face, n);
+  out->area[face] = 1;
 % end
 }
 
@@ -111,9 +118,9 @@ OUTLINE void @cross_scattered(const global vreal *all_state, const global vreal 
 
 // A face at which some lane has a boundary or a rotation.
 OUTLINE void @cross_special(const stage_info *stage, int slot, const global vreal *all_state, const global vreal *state,
-                            const global @geometry *geometry, wr_face_link link, const global int *records,
-                            const global int *node_lists, const global real *rotations, int face, @face_fluxes *out,
-                            work_report *report) {
+                            const global @geometry *geometry, const global run_constants *constants, wr_face_link link,
+                            const global int *records, const global int *node_lists, const global real *rotations,
+                            int face, @face_fluxes *out, work_report *report) {
   const global int *record = records + link.place;
   const int first = @face_start[face], end = @face_start[face + 1];
   vreal condition, rotation;
@@ -138,7 +145,8 @@ OUTLINE void @cross_special(const stage_info *stage, int slot, const global vrea
       const int node = @face_node[point];
       vreal inner[VARIABLES];
       EACH(v, VARIABLES) inner[v] = state[node * VARIABLES + v];
-      const vreal rate = @boundary_state(geometry, face, node, condition, stage->time, inner, mean, out->flux[point]);
+      const vreal rate =
+          @boundary_state(geometry, constants, face, node, condition, stage->time, inner, mean, out->flux[point]);
       fastest = MAX(rate, fastest);
     }
     if (stage->last) note_rate(report, WR_WAVES, fastest, slot);
@@ -201,7 +209,7 @@ INLINE void @fetch_beyond(const global vreal *all_state, const global int *recor
 % if rotating or #model.boundaries > 0 then
     } else if (link.kind == WR_SPECIAL) {
       const stage_info copy = stage; // so that the original can stay in registers
-      @cross_special(&copy, at.slot, all_state, state, geometry, link, records, node_lists, rotations, face,
+      @cross_special(&copy, at.slot, all_state, state, geometry, constants, link, records, node_lists, rotations, face,
                      face_fluxes, report);
 % end
     } else {

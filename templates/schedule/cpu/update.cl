@@ -13,6 +13,10 @@ INLINE void @fetch_ahead(const @stage_input *in, const global vreal *next, size_
   FETCH(in->base + @VALUES + part * count, count);
   FETCH(in->state + WR_BLOCKS_AHEAD * @VALUES + part * count, count);
   CLAIM(next + @VALUES + part * count, count);
+% if curved then
+  const int share = (${geometry_size} + parts - 1) / parts;
+  FETCH((const global vreal *)(in->geometry + 1) + part * share, share);
+% end
 }
 
 // The range of one variable, which stays in registers while that variable is written.
@@ -38,15 +42,21 @@ INLINE void @end_variable(const @stage_output *out, size_t v, const @running_ran
 % -- With one small factor and no Jacobian to divide by, each variable is written as soon as its divergence is known.
 % local fused = #factors == 1 and factors[1].written_out and not curved
 % local sweeps = along_lines and {} or factors
-% if along_lines then
-% include("templates/volume/lines.cl")
-% else
-INLINE void @write_variable(const @stage_input *in, const @stage_output *out, size_t v, vreal divergence[][VARIABLES]) {
+INLINE void @write_variable(const @stage_input *in, const @stage_output *out, size_t v, vreal undivided[][VARIABLES],
+                            vreal missed) {
   @running_range seen = @begin_variable();
   UNROLL_BY(${nodes <= 20 and nodes or 8}) for (size_t i = 0; i < @NODES; i++)
-    @write_value(in, out, i * VARIABLES + v, divergence[i][v], &seen);
+    @write_value(in, out, i * VARIABLES + v, @divided(in->geometry, i, undivided[i][v], missed), &seen);
   @end_variable(out, v, &seen);
 }
+
+INLINE void @write_cell(const @stage_input *in, const @stage_output *out, vreal undivided[][VARIABLES]) {
+  vreal missed[VARIABLES];
+  @find_missed(in->geometry, undivided, missed);
+  ROLLED for (size_t v = 0; v < VARIABLES; v++) @write_variable(in, out, v, undivided, missed[v]);
+}
+% if along_lines then
+% include("templates/volume/lines.cl")
 % end
 % for _, factor in ipairs(sweeps) do
 % include("templates/volume/split.cl", { factor = factor })
@@ -103,8 +113,7 @@ enum { @COLUMNS_A_BLOCK = ${nodes // factors[1].nodes} * VARIABLES }; // of CLBl
 %     end
 %   end
 %   if not fused then
-  @divide_by_jacobian(geometry, divergence);
-  ROLLED for (size_t v = 0; v < VARIABLES; v++) @write_variable(&in, &out, v, divergence);
+  @write_cell(&in, &out, divergence);
 %   end
 % end
 }

@@ -9,9 +9,10 @@ typedef struct {
 
 // Finds the state beyond one point, and the flux out times the area. Notes any boundary in `report`, if there is one.
 INLINE void @cross_point(const stage_info stage, int slot, const global real *all_state, const global real *state,
-                         const global @geometry *geometry, const global wr_face_link *links, const global int *records,
-                         const global int *node_lists, const global real *rotations, int point, const real *inner,
-                         real *outer, real *flux, bool noting, work_report *report) {
+                         const global @geometry *geometry, const global run_constants *constants,
+                         const global wr_face_link *links, const global int *records, const global int *node_lists,
+                         const global real *rotations, int point, const real *inner, real *outer, real *flux,
+                         bool noting, work_report *report) {
   int face = 0;
   EACH(f, @FACES - 1) face += point >= @face_start[f + 1];
   const wr_face_link link = links[face];
@@ -31,7 +32,7 @@ INLINE void @cross_point(const stage_info stage, int slot, const global real *al
   if (condition >= 0) {
     real mean[VARIABLES];
     @mean(geometry, state, mean);
-    const real rate = @boundary_state(geometry, face, node, condition, stage.time, inner, mean, outer);
+    const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
     if (noting && stage.last) note_rate(report, WR_WAVES, rate, slot);
   }
 % end
@@ -48,8 +49,8 @@ INLINE void @cross_point(const stage_info stage, int slot, const global real *al
   ROLLED for (int point = at.item; point < @FACE_POINTS && at.live; point += @ITEMS_PER_CELL) {
     real inner[VARIABLES], outer[VARIABLES], flux[VARIABLES];
     EACH(v, VARIABLES) inner[v] = @IN_TILE(at.cell)[@face_node[point]][v];
-    @cross_point(stage, at.slot, all_state, state, geometry, links, records, node_lists, rotations, point, inner, outer,
-                 flux, true, report);
+    @cross_point(stage, at.slot, all_state, state, geometry, constants, links, records, node_lists, rotations, point,
+                 inner, outer, flux, true, report);
     EACH(v, VARIABLES) face_fluxes->flux[at.cell][point][v] = flux[v];
 % if blending then
     greatest = MAX(indicator_jump(inner, outer), greatest);

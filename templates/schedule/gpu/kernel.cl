@@ -1,7 +1,11 @@
 % -- A kernel of the gpu schedule. It has no early return, since one ahead of a barrier crashes POCL 7.1.
 
 kernel __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
-% include("templates/schedule/kernel.cl", { kernel = kernel })
+void @${kernel.name}(
+    COUNTER_ARGUMENTS,
+    % include("templates/schedule/arguments.cl", { typed = true, ending = ") {" })
+  COUNT_LAUNCH;
+  % include("templates/schedule/kernel.cl")
 % if kernel.cell_per_item then
   enum { ITEMS = 1, CELLS = @GROUP };
 % else

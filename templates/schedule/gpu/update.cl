@@ -26,7 +26,7 @@ enum { @OWN_NODES = ${(nodes + items_per_cell - 1) // items_per_cell} };
   @sweep${factor.number}(at, q, state, geometry, constants, face_fluxes, tile, divergence);
 %   end
 % end
-% if curved then
+% if not nodal_mean then
 
   @EACH_OWN(k, i) EACH(v, VARIABLES) own[i][v] = @mean_gap(geometry, i) * divergence[k][v];
   barrier(CLK_LOCAL_MEM_FENCE);
@@ -38,6 +38,8 @@ enum { @OWN_NODES = ${(nodes + items_per_cell - 1) // items_per_cell} };
   barrier(CLK_LOCAL_MEM_FENCE);
   @EACH_OWN(k, i) EACH(v, VARIABLES) divergence[k][v] = @divided(geometry, i, divergence[k][v], own[0][v]);
   barrier(CLK_LOCAL_MEM_FENCE);
+% else
+  @EACH_OWN(k, i) EACH(v, VARIABLES) divergence[k][v] = @divided(geometry, i, divergence[k][v], 0);
 % end
 
   // The states cross global memory in contiguous runs, by way of the tile.

@@ -22,10 +22,12 @@ INLINE void drift_wavespeed(int axis, const vreal *q, const vreal *n, const vrea
   *out = fabs(drift_along(n));
 }
 
-INLINE void drift_source(const vreal *q, const vreal *x, const vreal *t, vreal *out) {
+INLINE void drift_source(const global run_constants *constants, const vreal *q, const vreal *x, const vreal *t,
+                         vreal *out) {
   EACH(v, VARIABLES) out[v] = -drift_decay * q[v];
 }
 
-INLINE void drift_source_rate(const vreal *q, const vreal *x, const vreal *t, vreal *out) {
+INLINE void drift_source_rate(const global run_constants *constants, const vreal *q, const vreal *x, const vreal *t,
+                              vreal *out) {
   *out = fabs(drift_decay);
 }

@@ -1,0 +1,80 @@
+% -- Tells shocks from eddies, in the manner of Ducros et al. (1999), by the share
+% --
+% --   sum of min(div w, 0)^2 / sum of |grad w|^2
+% --
+% -- over a cell's nodes, where w is the velocity. It is 1 in a plane shock, and 0 in eddies and expansions.
+% for _, factor in ipairs(factors) do
+% include("templates/common/matrix.cl", { name = "slopes" .. factor.number, matrix = factor.slopes })
+% end
+
+INLINE void @find_velocities(const global vreal *u, vreal w[DIMENSION][@NODES]) {
+  ROLLED for (size_t i = 0; i < @NODES; i++) {
+    vreal q[VARIABLES], flow[DIMENSION];
+    EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
+    velocity(q, flow);
+    EACH(c, DIMENSION) w[c][i] = flow[c];
+  }
+}
+
+// A cell's surface over its volume and the dimension. For a cube that is one over half its side.
+OUTLINE vreal @inverse_half_width(const global @geometry *geometry) {
+  vreal surface = 0, n[DIMENSION];
+  ROLLED for (int face = 0; face < @FACES; face++) {
+% if flat_faces then
+    const real shadow[@FACES] = ${tables.pluck(faces, "shadow")};
+    surface += shadow[face] * @normal(geometry, @face_node[@face_start[face]], face, n);
+% else
+    ROLLED for (int point = @face_start[face]; point < @face_start[face + 1]; point++)
+      surface += @face_weight[point] * @normal(geometry, @face_node[point], face, n);
+% end
+  }
+% if curved then
+  return surface * geometry->inverse_volume / DIMENSION;
+% else
+  return surface * ${1 / (volume * D)};
+% end
+}
+
+// The fastest wave of a cell's mean state, along its flow.
+INLINE vreal @mean_wavespeed(const global @geometry *geometry, const global vreal *u) {
+  vreal q[VARIABLES], n[DIMENSION], x[DIMENSION], centre[DIMENSION], speed;
+  @mean(geometry, u, q);
+  velocity(q, n);
+  const vreal_mask moving = normalise(n) > 0;
+  EACH(d, DIMENSION) n[d] = moving ? n[d] : (vreal)(d == 0 ? 1 : 0), centre[d] = 0;
+  ROLLED for (int i = 0; i < @NODES; i++) {
+    @position(geometry, i, x);
+    EACH(d, DIMENSION) centre[d] += @mean_weight(geometry, i) * x[d];
+  }
+  total_wavespeed(ANY_AXIS, q, n, centre, &speed);
+  return speed;
+}
+
+INLINE vreal @compression_share(const global @geometry *geometry, const global run_constants *constants,
+                               const global vreal *u) {
+  vreal w[DIMENSION][@NODES], compression = 0, all = 0;
+  @find_velocities(u, w);
+  ROLLED for (int i = 0; i < @NODES; i++) {
+    vreal gradient[DIMENSION][DIMENSION], divergence = 0;
+    EACH(c, DIMENSION) EACH(d, DIMENSION) gradient[c][d] = 0;
+% for _, factor in ipairs(factors) do local n, stride = factor.nodes, factor.stride
+    EACH(a, ${factor.dimension}) {
+      const int row = i / ${stride} % ${n}, first = i - row * ${stride};
+      vreal slope[DIMENSION], metric[DIMENSION];
+      EACH(c, DIMENSION) slope[c] = 0;
+      ${unroll(n <= 6)} for (int j = 0; j < ${n}; j++)
+        EACH(c, DIMENSION) slope[c] += @slopes${factor.number}[a * ${n} + row][j] * w[c][first + j * ${stride}];
+      @metric(geometry, i, ${factor.axis} + a, metric);
+      EACH(c, DIMENSION) EACH(d, DIMENSION) gradient[c][d] += @divided(geometry, i, slope[c], 0) * metric[d];
+    }
+% end
+    EACH(c, DIMENSION) divergence += gradient[c][c];
+    EACH(c, DIMENSION) EACH(d, DIMENSION) all += gradient[c][d] * gradient[c][d];
+    compression += divergence < 0 ? divergence * divergence : 0;
+  }
+
+  // A velocity that varies by far less than the waves' speed says nothing, as at a contact, and counts as a shock.
+  const vreal slight = ${1e-3} * @mean_wavespeed(geometry, u) * @inverse_half_width(geometry);
+  const vreal least = @NODES * DIMENSION * slight * slight;
+  return all + least > 0 ? (compression + least) / (all + least) : 1;
+}
