@@ -1,25 +1,55 @@
 #!/usr/bin/env python3
-"""Times PyFR's OpenCL back end and Weir in turn on the same density waves, and prints the ratios.
+"""Races Weir, on its defaults, against PyFR on the same Gmsh files, and prints the ratios.
 
-Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE]...
+Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE[:ORDER[:bent]]]...
+
+PyFR uses its OpenMP back end, which is its fastest on a CPU, if PYFR_XSMM_LIBRARY_PATH names a libxsmm. Otherwise it
+uses OpenCL. It has no limiter, and the faster of its two kinds of node counts.
 """
 
 import itertools
+import math
+import os
 import statistics
+import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from live import CASE, DT, Live, race, ratio
 
-TURNS = 21
-# Cubes a side, nodes a cell, Gmsh's types of cell and face, and a cube's cells as corner bits z y x.
-PROBLEMS = {
-    "quad": (128, 16, 3, 1, ["0132"]),
-    "tri": (96, 10, 2, 1, ["012", "321"]),
-    "hex": (24, 64, 5, 3, ["01324576"]),
-    "tet": (12, 20, 4, 2, ["0137", "0327", "0267", "0647", "0457", "0517"]),
+NODES = 300_000
+TURNS = 9
+BACK_END = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") else "opencl"
+
+
+@dataclass(frozen=True)
+class Shape:
+    dimension: int
+    cell_type: int  # Gmsh's
+    face_type: int
+    cuts: list[str]  # a cube's cells, by their corners' bits z y x
+
+    def nodes_in_cube(self, order: int) -> int:
+        if len(self.cuts) == 1:
+            return (order + 1) ** self.dimension
+        return len(self.cuts) * math.comb(order + self.dimension, order)
+
+
+SHAPES = {
+    "quad": Shape(2, 3, 1, ["0132"]),
+    "tri": Shape(2, 2, 1, ["012", "321"]),
+    "hex": Shape(3, 5, 3, ["01324576"]),
+    "tet": Shape(3, 4, 2, ["0137", "0327", "0267", "0647", "0457", "0517"]),
 }
+MESHES = ["quad:{}", "quad:{}:bent", "tri:{}:bent", "hex:{}", "hex:{}:bent", "tet:{}:bent"]
+ROWS = [mesh.format(order) for mesh in MESHES for order in (2, 3, 4)]
+NODE_SETS = [
+    {"line": "gauss-legendre", "tri": "williams-shunn", "tet": "shunn-ham"},
+    {"line": "gauss-legendre-lobatto", "tri": "alpha-opt", "tet": "alpha-opt"},
+]
 SETTINGS = """
 [backend]
 precision = double
@@ -27,7 +57,7 @@ precision = double
 gamma = 1.4
 [solver]
 system = euler
-order = 3
+order = {order}
 [solver-time-integrator]
 formulation = std
 scheme = tvd-rk3
@@ -38,19 +68,19 @@ dt = {dt}
 [solver-interfaces]
 riemann-solver = rusanov
 [solver-interfaces-line]
-flux-pts = gauss-legendre
+flux-pts = {line}
 [solver-interfaces-quad]
-flux-pts = gauss-legendre
+flux-pts = {line}
 [solver-interfaces-tri]
-flux-pts = williams-shunn
+flux-pts = {tri}
 [solver-elements-quad]
-soln-pts = gauss-legendre
+soln-pts = {line}
 [solver-elements-tri]
-soln-pts = williams-shunn
+soln-pts = {tri}
 [solver-elements-hex]
-soln-pts = gauss-legendre
+soln-pts = {line}
 [solver-elements-tet]
-soln-pts = shunn-ham
+soln-pts = {tet}
 [soln-ics]
 rho = 1 + 0.2*sin(6.283185307179586*({phase}))
 u = 1
@@ -60,9 +90,15 @@ p = 1
 """
 
 
-def write_mesh(path: Path, shape: str, dimension: int) -> None:
+def place(point: tuple[int, ...], n: int, bent: bool) -> list[float]:
+    """Bending leaves the box's sides where they are, and no quad or hex a parallelogram."""
+    shift = 0.03 * bent * math.prod(math.sin(2 * math.pi * c / n) for c in point)
+    return [*(c / n + shift * way for c, way in zip(point, (1, -0.7, 0.5))), 0][:3]
+
+
+def write_mesh(path: Path, shape: Shape, n: int, bent: bool) -> None:
     """The cells of weir.box, with PyFR's names on the periodic sides."""
-    n, _, cell_type, face_type, cuts = PROBLEMS[shape]
+    dimension, cell_type, face_type, cuts = shape.dimension, shape.cell_type, shape.face_type, shape.cuts
     points = [p[::-1] for p in itertools.product(range(n + 1), repeat=dimension)]
     number = {point: i + 1 for i, point in enumerate(points)}
     elements = []
@@ -76,14 +112,14 @@ def write_mesh(path: Path, shape: str, dimension: int) -> None:
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", str(2 * dimension + 1)]
     lines += [f'{dimension - 1} {k + 1} "periodic_{k // 2}_{"lr"[k % 2]}"' for k in range(2 * dimension)]
     lines += [f'{dimension} 99 "fluid"', "$EndPhysicalNames", "$Nodes", str(len(points))]
-    lines += [f"{number[p]} " + " ".join(str(c / n) for c in (*p, 0)[:3]) for p in points]
+    lines += [f"{number[p]} " + " ".join(map(str, place(p, n, bent))) for p in points]
     lines += ["$EndNodes", "$Elements", str(len(elements))]
     for i, (kind, group, corners) in enumerate(elements):
         lines.append(f"{i + 1} {kind} 2 {group} {group} " + " ".join(str(number[c]) for c in corners))
     path.write_text("\n".join([*lines, "$EndElements", ""]))
 
 
-def start_pyfr(folder: Path, shape: str, dimension: int):  # noqa: ANN201 - PyFR has no one type for it
+def start_pyfr(mesh: Path, settings: str, steps: int) -> Callable[[], int]:
     from pyfr.backends import get_backend
     from pyfr.inifile import Inifile
     from pyfr.progress import NullProgressSequence
@@ -91,41 +127,50 @@ def start_pyfr(folder: Path, shape: str, dimension: int):  # noqa: ANN201 - PyFR
     from pyfr.readers.native import NativeReader
     from pyfr.solvers import get_solver
 
-    write_mesh(folder / "box.msh", shape, dimension)
-    with (folder / "box.msh").open() as text:
-        GmshReader(text, NullProgressSequence()).write(str(folder / "box.pyfrm"), 1e-5)
-    settings = Inifile(SETTINGS.format(dt=DT, phase=" + ".join("xyz"[:dimension])))
-    mesh = NativeReader(str(folder / "box.pyfrm")).mesh
-    return get_solver(get_backend("opencl", settings), mesh, None, settings)
+    native = mesh.with_suffix(".pyfrm")
+    if not native.exists():
+        with mesh.open() as text:
+            GmshReader(text, NullProgressSequence()).write(str(native), 1e-5)
+    ini = Inifile(settings)
+    solver = get_solver(get_backend(BACK_END, ini), NativeReader(str(native)).mesh, None, ini)
 
-
-def compare(weir: str, shape: str, folder: Path) -> None:
-    n, nodes, _, _, cuts = PROBLEMS[shape]
-    dimension = 2 if shape in ("quad", "tri") else 3
-    dofs = n**dimension * len(cuts) * nodes
-    steps = 2_000_000 // dofs
-    solver = start_pyfr(folder, shape, dimension)
-
-    def step_pyfr() -> int:
+    def turn() -> int:
         taken = solver.nacptsteps
         solver.advance_to(solver.tcurr + steps * DT)
         solver.backend.wait()
         return solver.nacptsteps - taken
 
-    ours = [Live(weir, CASE, f"shape={shape} n={n} limiter.method={m}", 4 * steps) for m in ("none", "certified")]
-    times = race([step_pyfr, *ours], TURNS)
-    theirs, bare, certified = (1e9 * statistics.median(own) / (3 * dofs) for own in times)
-    print(
-        f"{shape:5} ns a node a stage: PyFR {theirs:.1f}, Weir {bare:.2f} with no limiter"
-        f" ({ratio(times[0], times[1]):.1f} x) and {certified:.2f} certified ({ratio(times[0], times[2]):.1f} x)",
-        flush=True,
-    )
+    return turn
 
 
-def main(weir: str, *shapes: str) -> None:
-    for shape in shapes or PROBLEMS:
+def compare(weir: str, row: str, mesh: Path) -> None:
+    name, *rest = row.split(":")
+    shape, order = SHAPES[name], int(rest[0]) if rest else 3
+    n = round((NODES / shape.nodes_in_cube(order)) ** (1 / shape.dimension))
+    nodes, steps = n**shape.dimension * shape.nodes_in_cube(order), 10
+    write_mesh(mesh, shape, n, "bent" in rest)
+    phase = " + ".join("xyz"[: shape.dimension])
+    rivals = [start_pyfr(mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS]
+    *theirs, ours = race([*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order}", 2 * steps)], TURNS)
+    fastest = min(theirs, key=statistics.median)
+    pyfr, own = (1e9 * statistics.median(times) / (3 * nodes) for times in (fastest, ours))
+    print(f"{row:12} ns a node a stage: PyFR {BACK_END} {pyfr:5.1f}, Weir {own:4.1f}; ratio {ratio(fastest, ours):.2f}")
+
+
+def main(weir: str, *rows: str) -> None:
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # or PyFR's idle threads would spin through Weir's turns
+    if len(rows) == 1:
         with tempfile.TemporaryDirectory() as folder:
-            compare(weir, shape, Path(folder))
+            compare(weir, rows[0], Path(folder) / "box.msh")
+        return
+    ratios = []
+    for row in rows or ROWS:  # a process each, since PyFR shuts libxsmm down when it frees a back end
+        line = subprocess.run(
+            [sys.executable, __file__, weir, row], check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+        print(line, end="", flush=True)
+        ratios.append(float(line.split()[-1]))
+    print(f"least ratio {min(ratios):.2f}, geometric mean {statistics.geometric_mean(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ class Live:
     def __init__(self, weir: str, case: Path, settings: str, steps: int) -> None:
         self.library = ctypes.CDLL(str(Path(weir).resolve().with_name("libweir.so")))
         self.library.weir_message.restype = ctypes.c_char_p
-        words = [word.encode() for word in f"{settings} time.dt={DT} shock_capturing=none".split()]
+        words = [word.encode() for word in f"{settings} time.dt={DT}".split()]
         options = Options(ctypes.sizeof(Options), (ctypes.c_char_p * len(words))(*words), len(words))
         self.handle, self.steps, self.taken = ctypes.c_void_p(), steps, 0
         self.check(self.library.weir_open(bytes(case), ctypes.byref(options), ctypes.byref(self.handle)))

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from live import CASE, Live, race, ratio
 
-QUIET = "time.dt=1e-5 shock_capturing=none audit.samples=2 output={vtu=false,picture=false}"
+QUIET = "time.dt=1e-5 audit.samples=2 output={vtu=false,picture=false}"
 ROUNDS = 5
 
 
@@ -33,16 +33,15 @@ def write_shuffled(folder: Path, n: int) -> Path:
     for k in range(n):
         for side in (0, n):
             elements += [(1, 1 + side // n, [(side, k), (side, k + 1)]), (1, 3 + side // n, [(k, side), (k + 1, side)])]
-    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points))]
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", "4"]
+    lines += [f'1 {k + 1} "periodic_{k // 2}_{"lr"[k % 2]}"' for k in range(4)]
+    lines += ["$EndPhysicalNames", "$Nodes", str(len(points))]
     lines += [f"{number[i, j]} {i / n} {j / n} 0" for i, j in points]
     lines += ["$EndNodes", "$Elements", str(len(elements))]
     for k, (kind, group, corners) in enumerate(elements):
         lines.append(f"{k + 1} {kind} 2 {group} {group} " + " ".join(str(number[corner]) for corner in corners))
     (folder / "shuffled.msh").write_text("\n".join([*lines, "$EndElements", ""]))
-    text = CASE.read_text()
-    mesh = 'weir.gmsh { file = "shuffled.msh", periodic = { { 1, 2 }, { 3, 4 } } },\n'
-    (folder / "shuffled.lua").write_text(text[: text.index("weir.box")] + mesh + text[text.index("  order =") :])
-    return folder / "shuffled.lua"
+    return folder / "shuffled.msh"
 
 
 def main(weir: str, folder: Path) -> None:
@@ -62,8 +61,8 @@ def main(weir: str, folder: Path) -> None:
             process.kill()
         return time.perf_counter() - began
 
-    cases = [(write_shuffled(folder, 96), "shape=tri"), (CASE, "shape=tri n=96")]
-    slowdown = ratio(*race([Live(weir, case, settings, 12) for case, settings in cases], 61))
+    meshes = [f"shape=tri file={write_shuffled(folder, 96)}", "shape=tri n=96"]
+    slowdown = ratio(*race([Live(weir, CASE, settings, 12) for settings in meshes], 61))
     print(f"shuffled triangles: {slowdown:.2f} x the box's time a node")
     for shape, sides, steps in [("quad", (405, 128), 2), ("hex", (52, 24), 1)]:
         both = [f"shape={shape} n={n}" for n in sides]
