@@ -10,7 +10,8 @@ os.environ["XDG_CACHE_HOME"] = str(ROOT / "build" / "test-cache")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full", action="store_true", help="also run the long tests")
+    parser.addoption("--full", action="store_true", help="run all the tests, the longest too")
+    parser.addoption("--slow", action="store_true", help="run the slow tests in place of the quick ones")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -21,6 +22,7 @@ def pytest_collection_modifyitems(config, items):
     items[:] = [item for run in runs for item in run]
     if not config.getoption("--full"):
         items[:] = [item for item in items if not item.get_closest_marker("full")]
+        items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == config.getoption("--slow")]
 
 
 def pytest_unconfigure(config):

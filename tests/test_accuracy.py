@@ -5,9 +5,10 @@ import json
 
 import numpy as np
 import pytest
-from support import SECTOR, SHARED, full, needs_shared, sample_densely
+from support import DATA, ROOT, SECTOR, SHARED, assert_bounded, full, needs_shared, sample_densely
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize("name", ["convergence", "waveforms", "rotation", "burgers", "pulse", "leblanc", "sedov"])
 def test_verify(weir, name):
@@ -48,7 +49,7 @@ def test_sod_has_toros_star_state(weir):
     assert summary["errors"]["rho"]["l1"] <= 2e-3
 
 
-@pytest.mark.parametrize("shape", ["quad", "tri"])
+@pytest.mark.parametrize("shape", ["quad", full("tri")])
 def test_blending_leaves_the_vortex_alone(weir, shape):
     blended, plain = (
         weir.run("vortex", f"shape={shape} n=40 time.stop=0.5 shock_capturing={mode}") for mode in ("blend", "none")
@@ -57,33 +58,31 @@ def test_blending_leaves_the_vortex_alone(weir, shape):
     assert plain["errors"]["rho"]["l2"] < 1e-3 and max(blended["drift"].values()) < 1e-12
 
 
-def bent_ring(weir, n, quads):
-    """A rectangle in radius and angle, with its nodes then put on the ring."""
-    geo = weir.script(
-        f"""Point(1) = {{1, 0, 0}};
-        Extrude {{0.384, 0, 0}} {{ Point{{1}}; Layers{{{n}}}; }}
-        Extrude {{0, 1, 0}} {{ Curve{{1}}; Layers{{{3 * n}}}; {"Recombine;" * quads} }}
-        Physical Curve("inlet") = {{1}}; Physical Curve("outlet") = {{2}}; Physical Curve("arcs") = {{3, 4}};
-        Physical Surface("gas") = {{5}};
-        """,
-        "ring.geo",
-    )
-    path = weir.gmsh(geo, "-2", "-order", 4, "-format", "msh22")
-    lines = path.read_text().splitlines()
-    for i in range(lines.index("$Nodes") + 2, lines.index("$EndNodes")):
-        tag, radius, angle, _ = map(float, lines[i].split())
-        lines[i] = f"{tag:.0f} {radius * np.cos(angle)} {radius * np.sin(angle)} 0"
-    path.write_text("\n".join(lines))
-    return path
+@pytest.mark.plain
+@pytest.mark.parametrize(
+    "order, quads", [(3, True), full(3, False), full(2, True), full(2, False), full(4, True), full(4, False)]
+)
+def test_gmshs_curved_cells_converge(weir, order, quads):
+    """The walls have one order more than the solution, as docs/meshes.md advises."""
+    errors = []
+    for n in (4, 8):
+        numbers = ["-setnumber", "n", n, "-setnumber", "quads", int(quads)]
+        mesh = weir.gmsh(ROOT / "cases" / "meshes" / "arcs.geo", "-2", "-order", order + 1, *numbers)
+        errors.append(weir.run("supersonic_vortex", f"file={mesh} order={order} time.stop=1")["errors"]["rho"]["l2"])
+    assert np.log2(errors[0] / errors[1]) >= order + 0.5
 
 
-@pytest.mark.parametrize("order, quads", [(3, True), (2, False), full(2, True), full(3, False)])
-def test_curved_cells_converge(weir, order, quads):
-    coarse, fine = (
-        weir.run("supersonic_vortex", f"file={bent_ring(weir, n, quads)} order={order} time.stop=1")["errors"]["rho"]
-        for n in (4, 8)
-    )
-    assert np.log2(coarse["l2"] / fine["l2"]) >= order + 0.5
+@pytest.mark.plain
+@pytest.mark.parametrize("order", [2, full(3)])
+def test_gmshs_mixed_periodic_sector_converges(weir, order):
+    errors = []
+    for n in (2, 4):
+        mesh = weir.gmsh(DATA / "meshes" / "sector.geo", "-2", "-order", order + 1, "-setnumber", "n", n)
+        summary = weir.run("supersonic_vortex", f"file={mesh} order={order} boundary={{arcs='wall'}} time.stop=0.5")
+        errors.append(summary["errors"]["rho"]["l2"])
+        assert_bounded(summary)
+        assert summary["drift"]["rho"] < 1e-12 and summary["drift"]["E"] < 1e-12
+    assert np.log2(errors[0] / errors[1]) >= order + 0.5
 
 
 def test_a_sector_is_periodic_by_rotation(weir):

@@ -12,7 +12,8 @@ RUNS = [
     ("rotation", "n=16 time.stop=0.25 limiter.method=certified", 0.05),
     ("burgers", "time.stop=0.8", 0.01),
     ("pulse", "order=5 time.stop=0.1", 1e-5),
-    ("sine", "order=5", 1e-5),
+    ("sine", "order=5", 8e-6),  # nearly all of it is the error in time, as the next row shows
+    ("sine", "order=5 time.cfl=0.1", 1.2e-7),
     ("vortex", "time.stop=0.2", 0.002),
     ("density_wave", "n=8", 4e-5),
     ("sod", "", 0.003),
@@ -20,12 +21,12 @@ RUNS = [
     ("double_rarefaction", "", 0.005),
     ("shu_osher", "n=100", 0.019),
     ("woodward_colella", "n=100", 0.085),
-    ("dam_break", "", 0.022),
+    ("dam_break", "", 0.02),
     ("two_species", "n=100", 0.005),
-    ("sedov", "n=15 shape=tri", 1.8),
+    ("sedov", "n=15 shape=tri", 1.7),  # the shell is thinner than a cell, and subcells on triangles are first order
     ("double_mach", "n=8", 0.021),
     ("jet", "n=10", 0.21),
-    ("supersonic_vortex", "time.stop=0.5", 2e-5),
+    ("supersonic_vortex", "time.stop=0.5", 1.15e-5),  # its walls are of order 3; those of order 4 give 8.6e-6
     ("cylinder", "time.stop=0.1", 0.12),
     ("step", "time.stop=0.1", 0.145),
     ("corner", "time.stop=0.2", 0.067),

@@ -29,6 +29,7 @@ def trials_with(weir, fault, *words):
     return device["trials"]
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 def test_a_sound_driver_passes_and_one_that_miscomputes_fails(weir):
     (device,) = json.loads(weir.call("devices", "--test", "--json", "--device=0").stdout)

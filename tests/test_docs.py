@@ -7,6 +7,7 @@ import pytest
 from support import BUILD, ROOT, mpirun, needs_mpi
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize("page, least", [("tutorial", 9), ("kernels", 1), pytest.param("parallel", 2, marks=needs_mpi)])
 def test_commands_run(tmp_path, page, least):

@@ -66,6 +66,7 @@ def test_the_plain_kernels_give_the_same_answer(weir):
     assert_same_cells(state, weir.state(), 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 def test_auto_operators_follow_a_measurement_if_clblast_is_there(weir):
     env = {"WEIR_CACHE_DIR": str(weir.folder / "cache")}

@@ -196,7 +196,7 @@ def test_a_parameter_inside_a_function_can_be_set(weir):
     case = weir.script(LATE.replace("ASK", "param"))
     floors = weir.check(case, "dense=0.5 outer1=0.25")["constraints"]
     assert (floors["density"]["floor"], floors["pressure"]["floor"]) == pytest.approx((0.5e-8, 0.25e-8), abs=1e-20)
-    assert "123.25" in weir.call("kernels", case, "--set=heat=123.25").stdout
+    assert weir.run(case, "heat=123.25 time.stop=1e-3")["balance"]["E"]["sources"] == pytest.approx(0.12325)
     assert "parameter 'heat' must be a number" in weir.refusal(case, "heat=high")
 
 

@@ -135,9 +135,10 @@ def compile_for_gpu(weir, shape, library, *target):
     return (weir.folder / "k.s").read_text()
 
 
-GPU_SHAPES = ["hex", "tet", "quad", "tri", "prism"]
+GPU_SHAPES = ["hex", "tet", full("quad"), full("tri"), full("prism")]
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize("shape", GPU_SHAPES)
 def test_no_spills_on_gfx90a(weir, shape):
@@ -147,6 +148,7 @@ def test_no_spills_on_gfx90a(weir, shape):
     assert max(map(int, re.findall(r"\.group_segment_fixed_size: +(\d+)", code))) <= 32768
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.skipif(not shutil.which("ptxas"), reason="ptxas is absent; ./dev test installs it")
 @pytest.mark.parametrize("shape", GPU_SHAPES)

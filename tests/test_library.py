@@ -30,6 +30,7 @@ def test_examples(weir):
     check_examples(BUILD / "tests", case_path("sod"))
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize("way", ["dist", pytest.param("clone", marks=pytest.mark.full)])
 def test_installed_with_the_source_removed(tmp_path, way):

@@ -81,7 +81,8 @@ def test_nodal_fails_the_same_test(system, shape, order):
     assert counts["unsafe"] > 20 and counts["loose"] == 0
 
 
-@pytest.mark.parametrize("system, shape, order", [("euler", "tri", 4), ("scalar", "hex", 2)])
+@pytest.mark.slow
+@pytest.mark.parametrize("system, shape, order", [("euler", "tri", 4), full("scalar", "hex", 2)])
 def test_newton_finds_most_of_what_nodal_misses(system, shape, order):
     nodal, newton = (random_cells(system, shape, order, 300, limiter) for limiter in ("nodal", "newton"))
     assert nodal["unsafe"] > 20 and newton["unsafe"] < nodal["unsafe"] / 3

@@ -3,8 +3,10 @@
 import csv
 import math
 
+import numpy as np
 import pytest
-from support import DATA, SHARED, msh, needs_shared
+from meshing import Mesh
+from support import DATA, DIMENSION, SHARED, full, msh, needs_shared, settings
 
 MESHES = DATA / "meshes"
 UNIFORM = """
@@ -52,6 +54,35 @@ def test_uniform_flow_on_curved_mixed_cells(weir):
     assert_stays_uniform(
         weir.run(weir.script(UNIFORM), f"d=3 file={MESHES}/column.msh shock_capturing=none limiter.method=none")
     )
+
+
+@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
+def test_uniform_flow_on_cells_of_higher_order_than_the_solution(weir, schedule):
+    weir.gmsh(MESHES / "sector.geo", "-2", "-order", 4, "-setnumber", "periodic", 0)
+    assert_stays_uniform(
+        weir.run(weir.script(UNIFORM), f"shock_capturing=none limiter.method=none schedule={schedule}")
+    )
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("shape, order", [("quad", 2), ("hex", 3), ("prism", 2), full("hex", 2), full("hex", 1)])
+def test_straight_sided_cells_of_any_form(weir, shape, order):
+    """A density that is linear in x is carried exactly, which takes the right metric at every point."""
+    d = DIMENSION[shape]
+    mesh = Mesh().block(shape, n=(3, 3, 3))
+    mesh.x[:, :d] += np.random.default_rng(1).uniform(-0.06, 0.06, (len(mesh.x), d))
+    mesh.write(weir)
+    ramp = "local function ramp(x, t) local s = {}; for k, v in pairs(state) do s[k] = v end\n"
+    ramp += f"s.rho = 2 + {0.5 * (order > 1)} * (x - state.u * t); return s end\n"
+    text = UNIFORM[: UNIFORM.index("  initial")].replace("return weir.case", ramp + "return weir.case")
+    text += """initial = function(x) return ramp(x, 0) end,
+      exact = function(x, ...) return ramp(x, (select(d, ...))) end,
+      boundary = { default = function(_, x, t) return ramp(x[1], t) end },
+    """ + UNIFORM[UNIFORM.index("  time =") :]
+    case, sets = weir.script(text), f"d={d} order={order} shock_capturing=none limiter.method=none"
+    assert ("multilinear_" in weir.call("kernels", case, *settings(sets)).stdout) == (order > 1)
+    summary = weir.run(case, sets)
+    assert summary["errors"]["rho"]["linf"] < 1e-11 and summary["balance"]["rho"]["lost"] < 1e-14
 
 
 def test_which_condition_a_face_takes(weir):

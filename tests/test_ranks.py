@@ -63,6 +63,7 @@ def assert_same_run(one, many, tolerance=1e-12):
             assert {k: many[0][key][name][k] for k in numbers} == pytest.approx(numbers, abs=tolerance * 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case, sets, counts",
     [

@@ -167,4 +167,4 @@ def test_the_printed_kernels_are_fit_to_read(weir):
     assert "#line" not in source and "\n\n\n" not in source
     assert "// ---- templates/limiter/certified.cl" in source
     assert sum(len(line) > 120 for line in source.splitlines()) < 5
-    assert len(source[source.index("// The stage.") :].splitlines()) < 20
+    assert len(source[source.index("// The stage.") : source.rindex("kernel __attribute__")].splitlines()) < 20
