@@ -1,7 +1,7 @@
-% -- Eddies that are too small for a cell alias, and from order 4 up the faces no longer take out the energy that this
-% -- puts in. So where the top modes hold more than a share of the velocity's variation, they are damped, at a multiple
-% -- of the rate at which the excess turns them over. Means are kept.
-% local tolerated, strength = 0.1, 4 * (order + 1) ^ 2
+% -- Eddies that are too small for a cell alias. From order 4 up, and at order 3 in 3D, the faces no longer take out the
+% -- energy that this puts in. So where the top modes hold more than a share of the velocity's variation, they are
+% -- damped, at a multiple of the rate at which the excess turns them over. Means are kept.
+% local tolerated, strength = order == 3 and 0.4 or 0.1, 4 * (order + 1) ^ 2
 % include("templates/common/transform.cl", { key = "to_lower", width = 1 })
 
 // Replaces values at the nodes by their top modes. Returns the sum of their squared deviations from their mean.

@@ -164,7 +164,8 @@ return function(recipe, traced, directed, tunable)
   inputs.wide = recipe.lanes * (recipe.single and 4 or 8) >= 64
   inputs.terms = terms.of(recipe.model)
   inputs.has_velocity = recipe.model.programs.velocity ~= nil
-  inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend" and recipe.order >= 4
+  inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend"
+    and recipe.order >= (inputs.D == 3 and 3 or 4)
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model.constraints)
