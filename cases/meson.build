@@ -1,4 +1,5 @@
 case_files = files(
+  'ball.lua',
   'blast.lua',
   'burgers.lua',
   'corner.lua',
@@ -9,6 +10,7 @@ case_files = files(
   'double_rarefaction.lua',
   'jet.lua',
   'leblanc.lua',
+  'meshes/cylinder.msh',
   'pulse.lua',
   'rotation.lua',
   'sedov.lua',

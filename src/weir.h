@@ -78,6 +78,9 @@ WEIR_API weir_status weir_find_devices(const char *device, char **report);
 /* `samples` is for each direction, or 0 for the default. A broken bound fails, with a report. */
 WEIR_API weir_status weir_audit(const char *state_path, int samples, char **report);
 
+/* Likewise, but with proven bounds on each constraint. One that cannot be proven to hold fails. */
+WEIR_API weir_status weir_prove(const char *state_path, char **report);
+
 /* Writes CSV to the file `table_path`, or to `stream` if that is NULL. Counts the points outside
  * the mesh. */
 WEIR_API weir_status weir_sample(const char *state_path, const char *points_path,
@@ -136,7 +139,7 @@ WEIR_API weir_status weir_evaluate(weir_simulation *simulation, size_t count, co
 WEIR_API weir_status weir_summary(weir_simulation *simulation, char **summary);
 WEIR_API weir_status weir_save(weir_simulation *simulation, const char *state_path);
 
-/* ---- The certified limiter alone, on another solver's affine cells. ---- */
+/* ---- The certified limiter alone, on another solver's cells. ---- */
 
 typedef struct weir_limiter weir_limiter;
 
@@ -167,6 +170,14 @@ WEIR_API weir_status weir_limit(weir_limiter *limiter, size_t cells, double *u, 
 
 /* The same for cl_mem buffers of doubles, in the queue's context. It waits for the queue. */
 WEIR_API weir_status weir_limit_buffer(weir_limiter *limiter, size_t cells, void *u, void *alphas);
+
+/* The same two for curved cells. The mean that is kept is that of a cell's nodal values with
+ * weights[cell][node], such as quadrature weights times the Jacobian. Each cell's must have a
+ * positive sum. If `weights` is NULL, they are those of the reference cell. */
+WEIR_API weir_status weir_limit_weighted(weir_limiter *limiter, size_t cells, double *u,
+                                         const double *weights, double *alphas);
+WEIR_API weir_status weir_limit_buffer_weighted(weir_limiter *limiter, size_t cells, void *u,
+                                                void *weights, void *alphas);
 
 #ifdef __cplusplus
 }

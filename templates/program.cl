@@ -29,6 +29,6 @@
 // ======== ${map or "Affine"} ${kind.noun} cells ========
 % include("templates/schedule/" .. schedule .. "/cells.cl", kind)
 % end
-% if limit_only then
+% if limit_only and kinds[1].curved then
 % include("templates/limiter/foreign.cl", kinds[1])
 % end

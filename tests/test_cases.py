@@ -10,6 +10,7 @@ from support import ROOT, assert_bounded, pressure, sample_densely
 RUNS = [
     ("waveforms", "", 0.037),
     ("rotation", "n=16 time.stop=0.25 limiter.method=certified", 0.05),
+    ("ball", "n=16 time.stop=0.5", 0.056),
     ("burgers", "time.stop=0.8", 0.01),
     ("pulse", "order=5 time.stop=0.1", 1e-5),
     ("sine", "order=5", 8e-6),  # nearly all of it is the error in time, as the next row shows

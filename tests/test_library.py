@@ -1,12 +1,13 @@
 """The C library, and Weir once it is installed."""
 
+import ctypes
 import os
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
-from support import BUILD, ROOT, case_path
+from support import BUILD, ROOT, case_path, interpolation, lattice
 
 
 def output(*words, **more):
@@ -70,3 +71,48 @@ def test_installed_with_the_source_removed(tmp_path, way):
     for example in (shared / "examples").glob("*.c"):
         output("cc", example, "-o", tmp_path / example.stem, *flags)
     check_examples(tmp_path, shared / "cases" / "sod.lua", env=env)
+
+
+class LimiterOptions(ctypes.Structure):
+    _fields_ = [
+        ("size", ctypes.c_size_t),
+        ("shape", ctypes.c_char_p),
+        ("order", ctypes.c_int),
+        ("node_count", ctypes.c_int),
+        ("nodes", ctypes.c_void_p),
+        ("constraints", ctypes.c_char_p),
+        ("tolerance", ctypes.c_double),
+        ("device", ctypes.c_char_p),
+        ("queue", ctypes.c_void_p),
+    ]
+
+
+@pytest.mark.plain
+def test_the_limiter_alone_conserves_with_each_cells_weights():
+    library, limiter = ctypes.CDLL(str(BUILD / "libweir.so")), ctypes.c_void_p()
+    library.weir_message.restype = ctypes.c_char_p
+    library.weir_limit_weighted.argtypes = [ctypes.c_void_p, ctypes.c_size_t, *[ctypes.c_void_p] * 3]
+    x, weight = np.polynomial.legendre.leggauss(3)
+    nodes = np.stack(np.meshgrid(x, x), axis=-1).reshape(-1, 2)
+    text = (
+        b'return { variables = { "u" }, constraints = { { name = "u", value = function(q) return q.u end, min = 0 } } }'
+    )
+    options = LimiterOptions(ctypes.sizeof(LimiterOptions), b"quad", 2, 9, nodes.ctypes.data, text, 0.01)
+    assert library.weir_limiter_new(ctypes.byref(options), ctypes.byref(limiter)) == 0, library.weir_message()
+
+    random, cells = np.random.default_rng(0), 9000  # more than it takes at once
+    before, reference = random.random((cells, 9)) ** 2, np.outer(weight, weight).ravel()
+    weights = reference * (1 + random.uniform(-0.4, 0.4, (cells, 2)) @ nodes.T) * random.uniform(1, 99, (cells, 1))
+    dense = interpolation("quad", 2, nodes, 2 * lattice("quad", 40) / 40 - 1)
+    for given in (weights, None):
+        u, alphas, kept = before.copy(), np.zeros(cells), reference if given is None else given
+        pointer = None if given is None else given.ctypes.data
+        assert library.weir_limit_weighted(limiter, cells, u.ctypes.data, pointer, alphas.ctypes.data) == 0
+        assert (alphas > 0.05).mean() > 0.5 and (u @ dense.T).min() >= 0
+        assert (u * kept).sum(axis=1) == pytest.approx((before * kept).sum(axis=1), rel=1e-13)
+    assert abs((u * weights).sum(axis=1) / (before * weights).sum(axis=1) - 1).max() > 0.01
+
+    weights[8000] *= -1
+    assert library.weir_limit_weighted(limiter, cells, u.ctypes.data, weights.ctypes.data, None) == 2
+    assert b"cell 8000" in library.weir_message() and b"weights" in library.weir_message()
+    library.weir_limiter_free(limiter)

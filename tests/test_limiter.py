@@ -42,6 +42,9 @@ def test_reference_cells():
         ("disc", "quad", 6, 300, "affine"),
         ("euler", "tri", 4, 900, "curved"),
         ("scalar", "hex", 3, 300, "affine"),
+        ("scalar", "tet", 2, 2000, "affine"),  # two of these have a ridge too long for the boxes
+        ("scalar", "prism", 4, 300, "affine"),
+        ("root", "quad", 3, 900, "affine"),
         ("disc", "tet", 3, 300, "affine"),
         ("euler", "prism", 2, 300, "curved"),
     ],
@@ -65,7 +68,7 @@ def test_the_gpu_search_keeps_it_too(system, shape, order, cells, geometry):
 
 @pytest.mark.full
 @pytest.mark.parametrize("schedule", ["cpu", "gpu"])
-@pytest.mark.parametrize("system", ["scalar", "euler", "disc"])
+@pytest.mark.parametrize("system", ["scalar", "euler", "disc", "root"])
 @pytest.mark.parametrize("shape, order", [(s, p) for s, d in DIMENSION.items() for p in range(1, 9 if d < 3 else 7)])
 def test_certified_on_a_million_cells(system, shape, order, schedule, record_property):
     cells = min(230_000 // (len(lattice(shape, order)) * DIMENSION[shape] ** 2), 33_000)

@@ -1,4 +1,4 @@
--- Transformations of expression graphs: derivatives, interval bounds and structure.
+-- Transformations of expression graphs: derivatives and structure.
 local symbol = require "weir.symbol"
 
 local where, lt = symbol.where, symbol.lt
@@ -75,72 +75,6 @@ function calculus.highest_degree(values, parameter)
   local highest = 0
   for _, value in ipairs(values) do highest = math.max(highest, calculus.degree(value, parameter)) end
   return highest
-end
-
----@alias weir.Interval { [1]: weir.Value, [2]: weir.Value }
-
----@param a weir.Interval
----@param b weir.Interval
----@return weir.Interval
-local function product(a, b)
-  if type(b[1]) == "number" and b[1] == b[2] then a, b = b, a end
-  if type(a[1]) == "number" and a[1] == a[2] then
-    return a[1] < 0 and { a[1] * b[2], a[1] * b[1] } or { a[1] * b[1], a[1] * b[2] }
-  end
-  local corners = { a[1] * b[1], a[1] * b[2], a[2] * b[1], a[2] * b[2] }
-  return { math.min(table.unpack(corners)), math.max(table.unpack(corners)) }
-end
-
----@param a weir.Interval
----@return weir.Interval
-local function magnitude(a)
-  return { math.max(a[1], -a[2], 0), math.max(-a[1], a[2]) }
-end
-
----Each rule gives the result's interval, then a condition on which it depends.
----@type table<string, fun(a: weir.Interval, b: weir.Interval): weir.Interval?, weir.Condition?>
-local enclosures = {
-  add = function(a, b) return { a[1] + b[1], a[2] + b[2] } end,
-  sub = function(a, b) return { a[1] - b[2], a[2] - b[1] } end,
-  neg = function(a) return { -a[2], -a[1] } end,
-  mul = function(a, b)
-    if a ~= b then return product(a, b) end
-    local size = magnitude(a)
-    return { size[1] * size[1], size[2] * size[2] }
-  end,
-  div = function(a, b) return product(a, { 1 / b[2], 1 / b[1] }), symbol.either(lt(0, b[1]), lt(b[2], 0)) end,
-  abs = magnitude,
-  min = function(a, b) return { math.min(a[1], b[1]), math.min(a[2], b[2]) } end,
-  max = function(a, b) return { math.max(a[1], b[1]), math.max(a[2], b[2]) } end,
-  sqrt = function(a) return { math.sqrt(a[1]), math.sqrt(a[2]) }, symbol.le(0, a[1]) end,
-  exp = function(a) return { math.exp(a[1]), math.exp(a[2]) } end,
-  log = function(a) return { math.log(a[1]), math.log(a[2]) }, lt(0, a[1]) end,
-  pow = function(a, b)
-    if type(b[1]) ~= "number" or b[1] ~= b[2] then return nil end
-    local ends = { a[1] ^ b[1], a[2] ^ b[1] }
-    return b[1] < 0 and { ends[2], ends[1] } or ends, lt(0, a[1])
-  end,
-}
-
----Bounds on `f` over a box of inputs; infinite where interval arithmetic cannot give any.
----@param f weir.Value
----@param box table<weir.Symbol, weir.Interval>
----@return weir.Interval
-function calculus.enclose(f, box)
-  local known = {}
-  local valid = true ---@type weir.Condition
-  local function interval(node) return symbol.is(node) and known[node] or { node or 0, node or 0 } end
-  local function visit(node)
-    if not symbol.is(node) then return true end
-    if node.op == "input" then return box[node] end
-    local result, condition
-    if enclosures[node.op] then result, condition = enclosures[node.op](interval(node[1]), interval(node[2])) end
-    valid = result ~= nil and symbol.both(valid, condition == nil or condition)
-    return result or { 0, 0 }
-  end
-  symbol.walk(f, known, visit, function(node) return enclosures[node.op] ~= nil end)
-  local bounds = interval(f)
-  return { where(valid, bounds[1], -math.huge), where(valid, bounds[2], math.huge) }
 end
 
 return calculus

@@ -52,6 +52,7 @@ local keys = {
       method = { check.one_of { "certified", "newton", "nodal", "none" }, default = "certified" },
       iterations = { check.integer(0, 1000), default = 3 },
       tolerance = { check.nonnegative, default = 1e-2 },
+      local_bounds = { check.list(check.text), default = {} },
     },
     default = {},
   },

@@ -1,6 +1,7 @@
 -- What the limiters need to know about a system's constraints.
 local calculus = require "weir.calculus"
 local check = require "weir.check"
+local enclosure = require "weir.enclosure"
 local trace = require "weir.trace"
 
 local constraints = {}
@@ -35,22 +36,11 @@ local function jet_program(value, q, dimension, where)
   return trace.program({ q, slope, bend }, results, where)
 end
 
----The least and greatest value of a constraint over a box of states.
----@param value weir.Value
----@param q weir.Parameter
----@param where string|weir.Place
----@return table
-local function range_program(value, q, where)
-  local low, high, box = trace.parameter("low", q.labels), trace.parameter("high", q.labels), {}
-  for v, input in ipairs(q.values) do box[input] = { low.values[v], high.values[v] } end
-  return trace.program({ low, high }, calculus.enclose(value, box), where)
-end
-
 ---Traces the constraints into `model`.
 ---@param system weir.System
 ---@param model table
 function constraints.trace(system, model)
-  local q, values = trace.parameter("q", system.variables), {}
+  local q, values, nonnegative = trace.parameter("q", system.variables), {}, {}
   for i, constraint in ipairs(system.constraints) do
     local where, name = system:blame(constraint.value), "constraint" .. i - 1
     local value = system:scalar(constraint.value, "constraint '" .. constraint.name .. "'", system:state(q.values))
@@ -62,7 +52,7 @@ function constraints.trace(system, model)
     trace.derive(where, "constraint '" .. constraint.name .. "'", function()
       for v, input in ipairs(q.values) do results[1 + v] = calculus.derivative(value, { [input] = 1 }) end
       model.programs[name] = trace.program({ q }, results, where)
-      model.programs[name .. "_range"] = range_program(value, q, where)
+      model.programs[name .. "_range"] = enclosure.program({ value }, q, where, not constraint.strict, nonnegative)
       model.programs[name .. "_jet"] = jet_program(value, q, system.dimension, where)
     end)
     model.constraints[i] = {
@@ -71,6 +61,7 @@ function constraints.trace(system, model)
       below = constraint.min ~= nil and constraint.min ~= -math.huge,
       above = constraint.max ~= nil and constraint.max ~= math.huge,
       gradient = degree == 1 and { table.unpack(results, 2) } or nil,
+      variable = value.op == "input" and value[2] - 1 or nil, -- from 0, if the constraint is just that variable
       -- A bound from the data is set once they have been seen.
       min = check.is_finite(constraint.min) and constraint.min or nil,
       max = check.is_finite(constraint.max) and constraint.max or nil,
@@ -79,8 +70,27 @@ function constraints.trace(system, model)
       advice = constraint.advice,
     }
     values[i] = value
+    if value.op == "input" and constraint.strict and constraint.min == 0 then nonnegative[value] = true end
   end
   model.programs.constraints = trace.program({ q }, values, system.place)
+end
+
+---Puts the numbers of the variables that have local bounds, from 0, into `model`.
+---@param limiter { method: string, local_bounds: string[] }
+---@param model table
+function constraints.choose_local(limiter, model)
+  local place, numbers, chosen = check.child(check.child(check.root, "limiter"), "local_bounds"), {}, {}
+  for v, name in ipairs(model.variables) do numbers[name] = v - 1 end
+  model.local_bounds, model.local_bounds_place = {}, check.where(place)
+  for i, name in ipairs(limiter.local_bounds) do
+    if not numbers[name] then
+      check.fail(place, "'limiter.local_bounds' takes conserved variables (%s), and '%s' is not one",
+        table.concat(model.variables, ", "), name)
+    end
+    if chosen[name] then check.fail(place, "'limiter.local_bounds' names '%s' twice", name) end
+    if limiter.method == "none" then check.fail(place, "'limiter.local_bounds' needs a limiter, but the method is 'none'") end
+    model.local_bounds[i], chosen[name] = numbers[name], true
+  end
 end
 
 ---The bounds and floor of a constraint as numbers, given the range of its value in the data.

@@ -143,6 +143,7 @@ return function(case, system, keys, depths)
   symbol.keeping_factors(trace_boundaries, case, system, keys, depths, tracer)
   trace_fields(system, model, q)
   constraints.trace(system, model)
+  constraints.choose_local(case.limiter, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]
   model.own_indicator = system.indicator ~= nil
   tracer.add("indicator", { q }, { indicator }, system.place)

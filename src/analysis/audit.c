@@ -96,13 +96,19 @@ void wr_audit_take(wr_audit *audit) {
   if (audit->solution->mesh->team) share_ranges(audit);
 }
 
-bool wr_audit_holds(const wr_audit *audit, int constraint, double epsilon) {
+double wr_audit_slack(const wr_audit *audit, int constraint, double epsilon) {
   const wr_range *range = &audit->range[constraint];
   wr_constraint judged = audit->solution->model->constraint[constraint];
   judged.scale = fmax(judged.scale, fmax(fabs(range->least.value), fabs(range->greatest.value)));
-  const double slack = 1.25 * wr_constraint_slack(&judged, epsilon);
-  return !range->undefined && wr_constraint_holds(&judged, range->least.value, slack) &&
-         wr_constraint_holds(&judged, range->greatest.value, slack);
+  return 1.25 * wr_constraint_slack(&judged, epsilon);
+}
+
+bool wr_audit_holds(const wr_audit *audit, int constraint, double epsilon) {
+  const wr_range *range = &audit->range[constraint];
+  const wr_constraint *judged = &audit->solution->model->constraint[constraint];
+  const double slack = wr_audit_slack(audit, constraint, epsilon);
+  return !range->undefined && wr_constraint_holds(judged, range->least.value, slack) &&
+         wr_constraint_holds(judged, range->greatest.value, slack);
 }
 
 static json_t *describe_place(const wr_extreme *extreme, int dimension) {

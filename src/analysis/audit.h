@@ -32,7 +32,10 @@ void wr_audit_free(wr_audit *audit);
 /* Widens the ranges by the solution as it now is, on all the ranks of its team. */
 void wr_audit_take(wr_audit *audit);
 
-/* Whether a constraint has kept its bounds, to the round-off of a precision's `epsilon`. */
+/* How far a constraint may pass its bounds by the round-off of a precision's `epsilon`. */
+double wr_audit_slack(const wr_audit *audit, int constraint, double epsilon);
+
+/* Whether it has kept them, to that round-off. */
 bool wr_audit_holds(const wr_audit *audit, int constraint, double epsilon);
 
 /* By constraint name: min, max, where and when each was seen, and whether the bounds held. */

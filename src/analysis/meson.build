@@ -8,7 +8,10 @@ library_sources += files(
   'initial.c',
   'near.c',
   'norms.c',
+  'patch.c',
+  'patch_bound.c',
   'primitives.c',
   'probe.c',
+  'proof.c',
   'remap.c',
 )

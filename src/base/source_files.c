@@ -51,3 +51,8 @@ void wr_list_source_files(const char *folder, wr_text *names) {
   if (listing) closedir(listing);
   wr_pool_free(&pool);
 }
+
+bool wr_read_built_in(const char *path, wr_text *content) {
+  const size_t mark = strlen(WR_BUILT_IN);
+  return strncmp(path, WR_BUILT_IN, mark) == 0 && wr_read_source_file(path + mark, content);
+}

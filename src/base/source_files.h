@@ -13,6 +13,12 @@ weir_status wr_check_source_folder(void);
  */
 bool wr_read_source_file(const char *path, wr_text *content);
 
+/* Before a path, this selects the built-in file of that name. */
+#define WR_BUILT_IN "built-in:"
+
+/* Appends the file that such a path selects. False for any other path. */
+bool wr_read_built_in(const char *path, wr_text *content);
+
 /* Appends the name of each file of a folder, and a line feed. A name may come twice. */
 void wr_list_source_files(const char *folder, wr_text *names);
 

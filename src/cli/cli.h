@@ -16,7 +16,7 @@ typedef struct cli_arguments {
   const char *field;
   int samples;
   double timeout; /* seconds, or 0 for the default */
-  bool json, quick, test;
+  bool json, quick, test, prove;
 } cli_arguments;
 
 typedef struct cli_command {

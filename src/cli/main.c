@@ -20,6 +20,7 @@ typedef enum {
   RESTART,
   OVERWRITE,
   SAMPLES,
+  PROVE,
   FIELD,
   QUICK,
   TEST,
@@ -38,6 +39,7 @@ static const struct {
     [RESTART] = {"--restart", "FILE", "go on from a checkpoint"},
     [OVERWRITE] = {"--overwrite", NULL, "delete earlier results once this run has finished"},
     [SAMPLES] = {"--samples", "N", "samples a direction in each cell"},
+    [PROVE] = {"--prove", NULL, "prove bounds on each constraint, in place of sampling it"},
     [FIELD] = {"--field", "NAME", "the variable to draw"},
     [QUICK] = {"--quick", NULL, "only the small sizes"},
     [TEST] = {"--test", NULL, "run known answers on each device and schedule"},
@@ -85,6 +87,7 @@ static const char *store(cli_arguments *arguments, const char **settings, option
   if (which == FIELD) arguments->field = value;
   if (which == QUICK) arguments->quick = true;
   if (which == JSON) arguments->json = true;
+  if (which == PROVE) arguments->prove = true;
   if (which == TEST) arguments->test = true;
   char *end = NULL;
   if (which == SAMPLES) {

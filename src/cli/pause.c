@@ -74,6 +74,10 @@ void cli_watch_signals(void) {
     pthread_sigmask(SIG_UNBLOCK, &awaited, NULL); /* or nothing could stop the run */
 }
 
+void cli_stop_answering_signals(void) {
+  requested = true;
+}
+
 bool cli_must_pause(void) {
   return requested;
 }

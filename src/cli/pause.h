@@ -13,6 +13,8 @@ void cli_block_signals(void);
 /* Starts that thread. A SIGINT or SIGTERM that repeats one of a second or more before then ends
  * the program at once. */
 void cli_watch_signals(void);
+/* Once a run is over there is nothing to save. A launcher may yet signal a rank that ends late. */
+void cli_stop_answering_signals(void);
 
 bool cli_must_pause(void);
 

@@ -87,6 +87,7 @@ static weir_status perform(const cli_arguments *arguments) {
   cli_watch_signals();
   char *summary = NULL;
   const weir_status status = weir_run(arguments->operand[0], &options, &summary);
+  cli_stop_answering_signals();
   cli_progress_erase(&progress);
   return cli_conclude(arguments, status, summary, show_summary);
 }

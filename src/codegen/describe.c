@@ -145,7 +145,6 @@ static json_t *describe_faces(const wr_element *element) {
 }
 
 static void add_operators(const wr_recipe *recipe, wr_kind kind, json_t *result) {
-  enum { QUARTERS = 4 };
   wr_pool pool = {0};
   const wr_element *element = kind.element;
   const wr_shape *shape = element->shape;
@@ -155,9 +154,10 @@ static void add_operators(const wr_recipe *recipe, wr_kind kind, json_t *result)
                          json_array_get(json_object_get(result, "factors"), (size_t)f));
   const wr_points gauss = wr_gauss(&pool, shape, order);
   const wr_corners corners = wr_corners_of(&pool, element);
-  json_object_update_new(result,
-                         json_pack("{sfsfsf}", "volume", wr_shape_volume(shape), "lebesgue",
-                                   element->lebesgue, "condition", element->bernstein_condition));
+  json_object_update_new(
+      result, json_pack("{sfsfsfsf}", "volume", wr_shape_volume(shape), "condition",
+                        element->bernstein_condition, "lebesgue", element->lebesgue, "hull_error",
+                        wr_hull_error(element, wr_model_linear_terms(recipe->model))));
   json_object_set_new(result, "faces", describe_faces(element));
   json_object_set_new(result, "weight", wr_json_numbers(element->weight, nodes));
   json_object_set_new(result, "lattice", describe_lattice(&pool, shape, order));
@@ -166,9 +166,6 @@ static void add_operators(const wr_recipe *recipe, wr_kind kind, json_t *result)
   json_object_set_new(result, "gauss_x", describe_points(gauss.x, gauss.count, d));
   json_object_set_new(result, "corners", wr_json_integers(corners.node, corners.count));
   json_object_set_new(result, "corner_shares", wr_json_matrix(corners.share, nodes, corners.count));
-  json_object_set_new(
-      result, "refinement",
-      wr_json_matrix(wr_refinement(&pool, order, QUARTERS), QUARTERS * order + 1, order + 1));
   json_object_set_new(result, "old_node",
                       kind.renumbered ? wr_json_integers(wr_renumber_lattice(&pool, shape, order),
                                                          WR_RENUMBERINGS * nodes)

@@ -155,7 +155,8 @@ static void emit(emitter self, const char *name) {
     if (op->code >= WR_OP_INPUT) continue;
     for (int k = 0; k < op->operands; k++)
       if (depth[op->operand[k]] >= depth[i]) depth[i] = depth[op->operand[k]] + 1;
-    if (uses[i] == 1 && depth[i] <= DEEPEST + (op->code == WR_OP_MUL)) continue;
+    const bool chooses = op->code == WR_OP_MIN || op->code == WR_OP_MAX;
+    if (uses[i] == 1 && !chooses && depth[i] <= DEEPEST + (op->code == WR_OP_MUL)) continue;
     depth[i] = 0;
     self.name[i] = wr_format(&pool, "a%d", ++named);
     wr_text_printf(output, "  const %s%s %s = ", type, is_condition(op->code) ? "_mask" : "",

@@ -180,8 +180,13 @@ static void build_factor(wr_pool *pool, wr_element *element, int f, int stride) 
 
   double *row_sums = WR_NEW(pool, double, n);
   for (int i = 0; i < n * n; i++) row_sums[i / n] += fabs(factor->to_bernstein[i]);
-  element->lebesgue *= largest_sum(simplex, order, factor->to_bernstein, n);
+  const double lebesgue = largest_sum(simplex, order, factor->to_bernstein, n);
+  element->lebesgue *= lebesgue;
   element->bernstein_condition *= largest_sum(simplex, order, row_sums, 1);
+  /* The errors so far are interpolated along this factor. Each of its sums has n roundings, of half
+   * an epsilon, and the matrix has up to two. */
+  element->bernstein_error =
+      element->bernstein_error * lebesgue + (n + 2) / 2.0 * element->bernstein_condition;
 }
 
 static void list_face_nodes(wr_pool *pool, wr_element *element, int face) {

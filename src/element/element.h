@@ -42,9 +42,12 @@ typedef struct wr_element {
   /* A proven upper bound on the Lebesgue constant: no value of a polynomial is further from the
    * middle of its nodal values' range than this many half-ranges. */
   double lebesgue;
-  /* By how much the change to the Bernstein basis can amplify round-off in a polynomial's values.
-   */
+  /* Likewise for the polynomial whose coefficients are the magnitudes of the Bernstein ones, given
+   * nodal values of magnitude 1 at most. */
   double bernstein_condition;
+  /* And for the error in a value, in epsilons, from finding those coefficients in floating point.
+   */
+  double bernstein_error;
 } wr_element;
 
 const wr_element *wr_element_new(wr_pool *pool, const wr_shape *shape, int order);

@@ -33,19 +33,8 @@ wr_corners wr_corners_of(wr_pool *pool, const wr_element *element) {
   return corners;
 }
 
-/* Coefficient k on [a, b] is the blossom at order - k copies of a and k of b, so its weights are
- * the coefficients of a product of that many linear factors. */
-double *wr_refinement(wr_pool *pool, int order, int pieces) {
-  double *matrix = WR_NEW(pool, double, (pieces * order + 1) * (order + 1));
-  for (int row = 0; row <= pieces * order; row++) {
-    const int piece = row / order, k = row % order;
-    double *weight = matrix + row * (order + 1);
-    weight[0] = 1;
-    for (int level = 0; level < order; level++) {
-      const double t = (double)(piece + (level < k)) / pieces;
-      for (int j = level + 1; j >= 0; j--)
-        weight[j] = (1 - t) * weight[j] + (j ? t * weight[j - 1] : 0);
-    }
-  }
-  return matrix;
+double wr_hull_error(const wr_element *element, int variables) {
+  const double stored = 2 * element->lebesgue;
+  const double tested = (1 + variables / 2.0) * element->bernstein_condition;
+  return element->bernstein_error + stored + tested;
 }

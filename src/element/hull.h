@@ -12,8 +12,9 @@ typedef struct wr_corners {
 
 wr_corners wr_corners_of(wr_pool *pool, const wr_element *element);
 
-/* [pieces * order + 1][order + 1]: from a line's Bernstein coefficients to those of its equal
- * pieces, which share their ends. */
-double *wr_refinement(wr_pool *pool, int order, int pieces);
+/* The most that the limiter's round-off can move a polynomial's value, in epsilons of its greatest
+ * deviation at a node. It is the number A of docs/limiter.md, "Round-off". `variables` is the most
+ * that a linear constraint adds up. */
+double wr_hull_error(const wr_element *element, int variables);
 
 #endif

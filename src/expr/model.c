@@ -110,6 +110,19 @@ json_t *wr_model_describe(const wr_model *model) {
   return description;
 }
 
+int wr_model_linear_terms(const wr_model *model) {
+  int most = 0;
+  for (size_t c = 0; c < (size_t)model->constraints; c++) {
+    const json_t *entry = json_array_get(json_object_get(model->source, "constraints"), c);
+    const json_t *gradient = json_object_get(entry, "gradient");
+    int terms = 0;
+    for (size_t v = 0; v < json_array_size(gradient); v++)
+      terms += json_number_value(json_array_get(gradient, v)) != 0;
+    if (terms > most && !json_object_get(entry, "variable")) most = terms;
+  }
+  return most;
+}
+
 bool wr_has_bound_from_data(const wr_constraint *constraint) {
   return constraint->min_from_data || constraint->max_from_data;
 }

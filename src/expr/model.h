@@ -51,6 +51,9 @@ const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const doub
 /* The part of the model that describes a solution, without the equations. */
 json_t *wr_model_describe(const wr_model *model);
 
+/* The most variables that a linear constraint depends on, or 0 if each is just one variable. */
+int wr_model_linear_terms(const wr_model *model);
+
 bool wr_has_bound_from_data(const wr_constraint *constraint);
 
 /* How far a value may pass a bound by round-off alone, at a precision's `epsilon`. */

@@ -194,12 +194,27 @@ static weir_status plan_stage(wr_layout *layout) {
   return wr_plan_init(&layout->plan, &layout->recipe);
 }
 
+/* A neighbour's range of one component of a vector says nothing of it once it is rotated. */
+static weir_status check_local_bounds(const wr_model *model) {
+  const json_t *chosen = json_object_get(model->source, "local_bounds");
+  for (size_t k = 0; k < json_array_size(chosen); k++) {
+    const int variable = (int)json_integer_value(json_array_get(chosen, k));
+    if (wr_model_is_component(model, variable))
+      return WR_BAD_INPUT(
+          "%s: 'limiter.local_bounds' cannot take '%s' on this mesh, whose periodic "
+          "sides rotate vectors",
+          wr_json_get_text(model->source, "local_bounds_place", ""), model->field[variable]);
+  }
+  return WEIR_OK;
+}
+
 weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
                            const wr_device_info *device) {
   const wr_mesh *mesh = solution->mesh;
   begin_layout(layout, solution->model, method, device);
   layout->solution = solution;
   layout->recipe.rotating = mesh->rotations > 0;
+  if (layout->recipe.rotating) WR_TRY(check_local_bounds(solution->model));
   for (int s = 0; s < WR_SHAPES; s++)
     if (mesh->cells[s].total) WR_TRY(add_shape(layout, &mesh->cells[s]));
   wr_renumber_cells(&layout->pool, mesh, layout->renumbering, layout->cells);
@@ -215,7 +230,8 @@ weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
                                  const wr_device_info *device) {
   begin_layout(layout, model, method, device);
   wr_recipe *recipe = &layout->recipe;
-  recipe->kind[recipe->kinds++] = (wr_kind){.element = element};
+  /* They count as curved, so that each has its own weights for the mean. */
+  recipe->kind[recipe->kinds++] = (wr_kind){.element = element, .curved = true};
   WR_TRY(wr_complete_kind(recipe, device, cells, recipe->kind));
   const int blocks = (cells + recipe->lanes - 1) / recipe->lanes;
   layout->batch[layout->batches++] = (wr_batch){.blocks = blocks};

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/source_files.h"
 #include "mesh/conformity.h"
 #include "mesh/gmsh_cells.h"
 #include "mesh/gmsh_periods.h"
@@ -94,7 +95,8 @@ weir_status wr_gmsh_decode(const wr_gmsh *request, const char *bytes, size_t len
 weir_status wr_gmsh_read(const wr_gmsh *request, wr_mesh *mesh) {
   *mesh = (wr_mesh){0};
   wr_text content = {0};
-  weir_status status = wr_read_file(request->path, &content);
+  weir_status status =
+      wr_read_built_in(request->path, &content) ? WEIR_OK : wr_read_file(request->path, &content);
   /* A text mesh may have passed through an editor that saves UTF-16, or ends lines with returns. */
   if (status == WEIR_OK && content.length > 12 &&
       (memchr(content.data, 0, 4) || strncmp(content.data, "$MeshFormat\r", 12) == 0) &&

@@ -4,6 +4,7 @@
 
 #include "analysis/audit.h"
 #include "analysis/probe.h"
+#include "analysis/proof.h"
 #include "base/file.h"
 #include "io/plot.h"
 #include "io/points.h"
@@ -12,6 +13,7 @@
 typedef struct examination {
   const char *path, *field, *picture;
   int samples;
+  bool proving;
   char **report;
   wr_state state;
   wr_audit audit;
@@ -30,25 +32,43 @@ static weir_status audit_state(void *context) {
   if (wr_audit_init(&self->audit, solution, self->samples) != WEIR_OK)
     return WR_BAD_INPUT("--samples: %s", wr_message());
   wr_audit_take(&self->audit);
-  json_t *report = json_pack(
-      "{sfsIsiso}", "time", solution->time, "cells", (json_int_t)wr_mesh_cell_count(solution->mesh),
-      "samples", self->audit.samples, "bounds", wr_audit_describe(&self->audit, epsilon));
+  wr_enclosure enclosure[WR_MAX_CONSTRAINTS] = {{0}};
+  const weir_status status = self->proving ? wr_prove(&self->audit, epsilon, enclosure) : WEIR_OK;
+  if (status != WEIR_OK) return wr_set_message("%s: %s", self->path, wr_message()), status;
+  const wr_model *model = solution->model;
+  json_t *bounds = wr_audit_describe(&self->audit, epsilon);
+  for (int c = 0; c < model->constraints && self->proving; c++)
+    wr_describe_enclosure(&enclosure[c], json_object_get(bounds, model->constraint[c].name));
+  json_t *report = json_pack("{sfsIsisbso}", "time", solution->time, "cells",
+                             (json_int_t)wr_mesh_cell_count(solution->mesh), "samples",
+                             self->audit.samples, "proven", self->proving, "bounds", bounds);
   *self->report = wr_json_dump(report);
   json_decref(report);
-  for (int c = 0; c < solution->model->constraints; c++)
-    if (!wr_audit_holds(&self->audit, c, epsilon))
-      return WR_FAILED("%s: '%s' leaves its bounds", self->path,
-                       solution->model->constraint[c].name);
+  for (int c = 0; c < model->constraints; c++) {
+    const char *name = model->constraint[c].name;
+    if (self->proving ? enclosure[c].broken : !wr_audit_holds(&self->audit, c, epsilon))
+      return WR_FAILED("%s: '%s' leaves its bounds", self->path, name);
+    if (self->proving && !enclosure[c].held)
+      return WR_FAILED("%s: '%s' is too close to its bounds to be proven in or out of them",
+                       self->path, name);
+  }
   return WEIR_OK;
 }
 
-weir_status weir_audit(const char *state_path, int samples, char **report) {
-  examination self = {.path = state_path, .samples = samples, .report = report};
-  *report = NULL;
+static weir_status audit(examination self) {
+  *self.report = NULL;
   const weir_status status = wr_guarded(audit_state, &self);
   wr_audit_free(&self.audit);
   wr_state_free(&self.state);
   return status;
+}
+
+weir_status weir_audit(const char *state_path, int samples, char **report) {
+  return audit((examination){.path = state_path, .samples = samples, .report = report});
+}
+
+weir_status weir_prove(const char *state_path, char **report) {
+  return audit((examination){.path = state_path, .proving = true, .report = report});
 }
 
 static weir_status plot_state(void *context) {

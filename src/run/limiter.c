@@ -18,9 +18,7 @@ struct weir_limiter {
 typedef struct call {
   weir_limiter *limiter;
   const weir_limiter_options *options;
-  size_t cells;
-  bool on_device;
-  void *u, *alphas;
+  wr_foreign_cells cells;
 } call;
 
 static double largest_row_sum(wr_matrix matrix) {
@@ -58,7 +56,7 @@ static weir_status relate_nodes(weir_limiter *self, const wr_shape *shape, const
     return WR_BAD_INPUT("these nodes do not determine a polynomial of order %d on a %s",
                         element->order, shape->noun);
   element->lebesgue *= growth;
-  element->bernstein_condition += 16 * growth * largest_row_sum(back);
+  element->bernstein_error += (n + 2) * element->lebesgue * largest_row_sum(back);
   *change = WR_NEW(pool, double, 2 * n * n);
   for (int k = 0; k < n * n; k++)
     (*change)[k] = (double)forth.at[k], (*change)[n * n + k] = (double)back.at[k];
@@ -124,16 +122,25 @@ void weir_limiter_free(weir_limiter *limiter) {
 
 static weir_status apply(void *context) {
   const call *self = context;
-  if (self->on_device && !self->limiter->layout.device.queue)
+  if (self->cells.on_device && !self->limiter->layout.device.queue)
     return WR_BAD_INPUT("to limit OpenCL buffers, give the limiter your queue when you make it");
-  return wr_foreign_limit(&self->limiter->core, self->cells, self->on_device, self->u,
-                          self->alphas);
+  return wr_foreign_limit(&self->limiter->core, &self->cells);
+}
+
+weir_status weir_limit_weighted(weir_limiter *limiter, size_t cells, double *u,
+                                const double *weights, double *alphas) {
+  return wr_guarded(apply, &(call){limiter, NULL, {cells, false, u, (void *)weights, alphas}});
+}
+
+weir_status weir_limit_buffer_weighted(weir_limiter *limiter, size_t cells, void *u, void *weights,
+                                       void *alphas) {
+  return wr_guarded(apply, &(call){limiter, NULL, {cells, true, u, weights, alphas}});
 }
 
 weir_status weir_limit(weir_limiter *limiter, size_t cells, double *u, double *alphas) {
-  return wr_guarded(apply, &(call){limiter, NULL, cells, false, u, alphas});
+  return weir_limit_weighted(limiter, cells, u, NULL, alphas);
 }
 
 weir_status weir_limit_buffer(weir_limiter *limiter, size_t cells, void *u, void *alphas) {
-  return wr_guarded(apply, &(call){limiter, NULL, cells, true, u, alphas});
+  return weir_limit_buffer_weighted(limiter, cells, u, NULL, alphas);
 }

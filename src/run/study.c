@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/source_files.h"
 #include "layout/footprint.h"
 #include "run/simulation.h"
 #include "run/summary.h"

@@ -37,10 +37,8 @@ static int list_source_files(lua_State *lua) {
 
 static int read_text(lua_State *lua) {
   const char *path = luaL_checkstring(lua, 1);
-  const size_t mark = strlen(WR_BUILT_IN);
-  if (strncmp(path, WR_BUILT_IN, mark) == 0 && push_source_file(lua, path + mark)) return 1;
   wr_text text = {0};
-  const bool read = wr_read_text(path, &text) == WEIR_OK;
+  const bool read = wr_read_built_in(path, &text) || wr_read_text(path, &text) == WEIR_OK;
   if (read)
     lua_pushlstring(lua, text.data, text.length);
   else

@@ -6,9 +6,6 @@
 
 #include "base/json.h"
 
-/* Before a script's path, this selects the embedded file of that name. */
-#define WR_BUILT_IN "built-in:"
-
 lua_State *wr_lua_new(void);
 void wr_lua_push_json(lua_State *lua, json_t *value);
 /* A table becomes an object if it has a key that is a string, and an array otherwise. */

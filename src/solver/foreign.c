@@ -18,8 +18,13 @@ weir_status wr_foreign_init(wr_foreign_limiter *self, const wr_compiled *compile
       wr_fields_add_reals(fields, "change of nodes", NULL, 2 * nodes * nodes, change);
   wr_buffer *const *state = binding->state;
   self->staged_alphas = wr_fields_add_reals(fields, "staged alphas", NULL, layout->slots, NULL);
+  self->staged_weights =
+      wr_fields_add_reals(fields, "staged weights", NULL, layout->slots * nodes, NULL);
   self->take = wr_kernel_new(binding->device, "take_cells",
-                             (wr_buffer *[]){state[STAGED], state[TAKEN], matrices}, 3);
+                             (wr_buffer *[]){state[STAGED], state[TAKEN], matrices,
+                                             wr_fields_find(fields, "geometry", layout->batch),
+                                             self->staged_weights},
+                             5);
   self->give = wr_kernel_new(binding->device, "return_cells",
                              (wr_buffer *[]){state[STAGED], state[LIMITED], matrices,
                                              wr_fields_find(fields, "alpha", layout->batch),
@@ -34,20 +39,21 @@ void wr_foreign_free(wr_foreign_limiter *self) {
   wr_binding_free(&self->binding);
 }
 
+/* The fifth buffer of each kernel is one that the caller need not give. */
 static void launch_nodes(const wr_binding *binding, wr_kernel *kernel, int first, int count,
-                         int last) {
+                         bool with_fifth) {
   const int group = wr_kernel_group_size(binding->device, kernel, 64);
   const int items = binding->layout->slots * binding->layout->batch[0].kind.element->nodes;
   wr_kernel_launch(binding->device, kernel, (size_t)((items + group - 1) / group), (size_t)group,
-                   (int[]){first, count, last}, 3);
+                   (int[]){first, count, binding->layout->slots, with_fifth}, 4);
 }
 
 /* `first` counts in the kernels' buffer, and `number` in the caller's cells. */
-static weir_status limit_run(wr_foreign_limiter *self, int first, size_t number, int count,
-                             bool with_alphas) {
+static weir_status limit_run(wr_foreign_limiter *self, const wr_foreign_cells *cells, int first,
+                             size_t number, int count) {
   wr_binding *binding = &self->binding;
   wr_control *control = &binding->control;
-  launch_nodes(binding, self->take, first, count, binding->layout->slots);
+  launch_nodes(binding, self->take, first, count, cells->weights);
   control->tally = (wr_tally){.progress = WR_STEPPING};
   wr_control_send(control);
   wr_queue_stage(binding, 0);
@@ -60,35 +66,48 @@ static weir_status limit_run(wr_foreign_limiter *self, int first, size_t number,
     return WR_BAD_INPUT(
         "the mean of cell %zu is outside the bounds of '%s', so no limiting can help", cell,
         binding->layout->recipe.model->constraint[fault.kind - WR_OUT_OF_BOUNDS].name);
-  if (fault.kind) return WR_BAD_INPUT("cell %zu holds a value that is not finite", cell);
-  launch_nodes(binding, self->give, first, count, with_alphas);
+  if (fault.kind)
+    return WR_BAD_INPUT("cell %zu holds a value that is not finite%s", cell,
+                        cells->weights ? ", or its weights do not have a positive sum" : "");
+  launch_nodes(binding, self->give, first, count, cells->alphas);
   return WEIR_OK;
 }
 
-weir_status wr_foreign_limit(wr_foreign_limiter *self, size_t cells, bool on_device, void *u,
-                             void *alphas) {
+static bool holds(void *buffer, size_t bytes) {
+  return !buffer || wr_foreign_size(buffer) >= bytes;
+}
+
+weir_status wr_foreign_limit(wr_foreign_limiter *self, const wr_foreign_cells *cells) {
   const wr_layout *layout = self->binding.layout;
   wr_device *device = self->binding.device;
   wr_buffer *staged = self->binding.state[STAGED];
-  const size_t slots = (size_t)layout->slots;
-  const size_t size =
-      (size_t)(layout->batch[0].kind.element->nodes * layout->recipe.model->variables) *
-      sizeof(double);
-  if (on_device && (cells > INT32_MAX || wr_foreign_size(u) < cells * size ||
-                    (alphas && wr_foreign_size(alphas) < cells * sizeof(double))))
-    return WR_BAD_INPUT("an OpenCL buffer is not valid, or is too small for %zu cells", cells);
-  wr_kernel_point(device, self->take, 0, on_device ? u : NULL, staged);
-  wr_kernel_point(device, self->give, 0, on_device ? u : NULL, staged);
-  wr_kernel_point(device, self->give, 4, on_device ? alphas : NULL, self->staged_alphas);
-  for (size_t first = 0; first < cells; first += slots) {
-    const size_t count = cells - first < slots ? cells - first : slots;
-    if (!on_device) wr_buffer_write(device, staged, 0, count * size, (char *)u + first * size);
-    WR_TRY(limit_run(self, on_device ? (int)first : 0, first, (int)count, alphas != NULL));
-    if (on_device) continue;
-    wr_buffer_read(device, staged, 0, count * size, (char *)u + first * size);
-    if (alphas)
-      wr_buffer_read(device, self->staged_alphas, 0, count * sizeof(double),
-                     (double *)alphas + first);
+  const bool on_device = cells->on_device;
+  const size_t slots = (size_t)layout->slots, total = cells->count;
+  /* Of one cell's alpha, weights and values, in bytes. */
+  const size_t one = sizeof(double), weights = one * (size_t)layout->batch[0].kind.element->nodes,
+               size = weights * (size_t)layout->recipe.model->variables;
+  if (on_device && (total > INT32_MAX || wr_foreign_size(cells->u) < total * size ||
+                    !holds(cells->weights, total * weights) || !holds(cells->alphas, total * one)))
+    return WR_BAD_INPUT("an OpenCL buffer is not valid, or is too small for %zu cells", total);
+  wr_kernel_point(device, self->take, 0, on_device ? cells->u : NULL, staged);
+  wr_kernel_point(device, self->take, 4, on_device ? cells->weights : NULL, self->staged_weights);
+  wr_kernel_point(device, self->give, 0, on_device ? cells->u : NULL, staged);
+  wr_kernel_point(device, self->give, 4, on_device ? cells->alphas : NULL, self->staged_alphas);
+  for (size_t first = 0; first < total; first += slots) {
+    const size_t count = total - first < slots ? total - first : slots;
+    if (on_device) {
+      WR_TRY(limit_run(self, cells, (int)first, first, (int)count));
+      continue;
+    }
+    char *u = (char *)cells->u + first * size;
+    wr_buffer_write(device, staged, 0, count * size, u);
+    if (cells->weights)
+      wr_buffer_write(device, self->staged_weights, 0, count * weights,
+                      (const char *)cells->weights + first * weights);
+    WR_TRY(limit_run(self, cells, 0, first, (int)count));
+    wr_buffer_read(device, staged, 0, count * size, u);
+    if (cells->alphas)
+      wr_buffer_read(device, self->staged_alphas, 0, count * one, (double *)cells->alphas + first);
   }
   return wr_device_check_launches(device);
 }

@@ -8,7 +8,7 @@
 typedef struct wr_foreign_limiter {
   wr_binding binding;
   wr_kernel *take, *give;
-  wr_buffer *staged_alphas;
+  wr_buffer *staged_weights, *staged_alphas;
 } wr_foreign_limiter;
 
 /* The layout is a loose one. `change` is the matrix from the other solver's nodes to Weir's, and
@@ -17,8 +17,15 @@ weir_status wr_foreign_init(wr_foreign_limiter *self, const wr_compiled *compile
                             const wr_layout *layout, const double *change);
 void wr_foreign_free(wr_foreign_limiter *self);
 
-/* As weir_limit, or as weir_limit_buffer if `on_device`. */
-weir_status wr_foreign_limit(wr_foreign_limiter *self, size_t cells, bool on_device, void *u,
-                             void *alphas);
+/* The arguments of weir_limit_weighted, or of weir_limit_buffer_weighted if `on_device`. */
+typedef struct wr_foreign_cells {
+  size_t count;
+  bool on_device;
+  void *u;
+  void *weights; /* only read */
+  void *alphas;
+} wr_foreign_cells;
+
+weir_status wr_foreign_limit(wr_foreign_limiter *self, const wr_foreign_cells *cells);
 
 #endif

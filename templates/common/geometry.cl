@@ -9,6 +9,8 @@ enum { @NODES = ${nodes}, @VALUES = @NODES * VARIABLES, @FACES = ${#faces}, @FAC
 % -- Unrolled on a GPU, these loops would spill registers.
 #define @EACH_NODE(i) ${gpu and "ROLLED" or nodes * V <= 40 and "UNROLL" or ""} for (int i = 0; i < @NODES; i++)
 constant real @node_x[@NODES][DIMENSION] = ${node_x};
+enum { @CORNERS = ${#corners} };
+constant short @corner[@CORNERS] = ${corners}; // their nodes
 constant real @weight[@NODES] = ${weight};
 constant real @face_normal[@FACES][DIMENSION] = ${tables.pluck(faces, "normal")};
 

@@ -35,3 +35,11 @@ typedef real_mask vreal_mask;
 % include("templates/common/extensions.cl")
 
 #define EACH(i, count) UNROLL for (int i = 0; i < (count); i++)
+
+// A set of lanes is a bit for each. This is the set of those that are not zero.
+INLINE int lanes_of(vreal flags) {
+  int lanes = 0;
+  EACH(lane, LANES) lanes |= (LANE(flags, lane) != 0) << lane;
+  return lanes;
+}
+#define FIRST_OF(lanes) (31 - clz((lanes) & -(lanes)))

@@ -5,43 +5,50 @@
 % --
 % -- So the polynomial lies in a box, and interval arithmetic bounds each constraint over that box.
 % if limiting then
-// Round-off is allowed this many epsilons of the mean, and this many of the deviation from it.
+// Round-off can move a value by this many epsilons of the mean, and this many of the deviation from it.
 #define @FIXED_EPSILONS ${4 + 2 * lebesgue}
-#define @SCALED_EPSILONS ${16 + condition}
+#define @SCALED_EPSILONS ${hull_error}
+#define @UNDERFLOW (TINY * (4 * @SCALED_EPSILONS)) // and by this much more, whatever its size
 
 // Where `offset` plus a polynomial with this range of nodal values may break a bound. Round-off is reckoned from
 // `size`.
-INLINE vreal_mask @may_break(const global run_constants *constants, const vreal *offset, const nodal_range *nodal,
-                             const vreal *size) {
+INLINE vreal_mask @may_break(const global run_constants *constants, const global vreal *local_bounds,
+                             const vreal *offset, const nodal_range *nodal, const vreal *size) {
+  const vreal rounding[] = ROUNDING;
   vreal low[VARIABLES], high[VARIABLES], range[2];
   vreal_mask unsure = 0;
   EACH(v, VARIABLES) {
     const vreal spread = nodal->high[v] - nodal->low[v];
+    const vreal underflow = nodal->high[v] > nodal->low[v] ? (vreal)(@UNDERFLOW) : 0;
     const vreal beyond = spread * (${(lebesgue - 1) / 2} + 4 * @SCALED_EPSILONS * EPSILON) +
-        size[v] * (4 * @FIXED_EPSILONS * EPSILON);
+        (size[v] * (4 * @FIXED_EPSILONS * EPSILON) + underflow);
     low[v] = offset[v] + (nodal->low[v] - beyond);
     high[v] = offset[v] + (nodal->high[v] + beyond);
   }
 %   for k, constraint in ipairs(model.constraints) do
-  constraint${k - 1}_range(low, high, range);
+  constraint${k - 1}_range(low, high, rounding, range);
 %     if constraint.below then
   unsure |= !(range[0] ${constraint.strict and ">" or ">="} constants->levels[${k - 1}].limit.lower);
 %     end
 %     if constraint.above then
-  unsure |= !(range[1] <= constants->levels[${k - 1}].limit.upper);
+  unsure |= !(range[1] ${constraint.strict and "<" or "<="} constants->levels[${k - 1}].limit.upper);
 %     end
+%   end
+%   for k, v in ipairs(model.local_bounds) do
+  unsure |= !(low[${v}] >= local_bounds[${2 * k - 2}] && high[${v}] <= local_bounds[${2 * k - 1}]);
 %   end
   return unsure;
 }
 
 % end
 // True if no cell of the block needs a closer look.
-INLINE bool @box_is_safe(const global run_constants *constants, const nodal_range *range) {
+INLINE bool @box_is_safe(const global run_constants *constants, const global vreal *local_bounds,
+                         const nodal_range *range) {
   vreal_mask unsure = NOT_FINITE(range->sum);
 % if limiting then
   vreal none[VARIABLES], size[VARIABLES];
   EACH(v, VARIABLES) none[v] = -0.0f, size[v] = fabs(range->high[v]);
-  unsure |= @may_break(constants, none, range, size);
+  unsure |= @may_break(constants, local_bounds, none, range, size);
 % end
   return !ANY(unsure);
 }

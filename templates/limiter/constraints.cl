@@ -1,5 +1,8 @@
 % -- The admissible set: lower_k <= g_k(q) <= upper_k for each constraint k, with < for a strict one.
-% -- Each function gives g_k and then its gradient.
+% -- Each function gives g_k and then its gradient. Each `_range` gives a proven lower and upper bound on g_k over a
+% -- box of states: see lua/weir/enclosure.lua.
+#define TINY (2 * ${single and "FLT" or "DBL"}_MIN) // more than an operation can lose by underflow
+#define ROUNDING {EPSILON, TINY, ${single and 1 or 0}}
 % for k = 0, #model.constraints - 1 do
 ${traced("constraint" .. k, "constraint" .. k)}
 

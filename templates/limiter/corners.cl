@@ -5,11 +5,11 @@
 % --
 % -- So u(x) is admissible if every u_c plus the box of the rest is.
 % local few = nodes <= 20
-constant short @corner[] = ${corners};
 constant real @corner_share[@NODES][${#corners}] = ${corner_shares};
 
-OUTLINE bool @is_nearly_linear(const global run_constants *constants, const global vreal *u) {
-  enum { CORNERS = ${#corners} };
+OUTLINE bool @is_nearly_linear(const global run_constants *constants, const global vreal *local_bounds,
+                              const global vreal *u) {
+  enum { CORNERS = @CORNERS };
   vreal corner[CORNERS][VARIABLES], size[VARIABLES];
   nodal_range rest = {.sum = 0};
   ROLLED for (size_t v = 0; v < VARIABLES; v++) {
@@ -42,6 +42,7 @@ OUTLINE bool @is_nearly_linear(const global run_constants *constants, const glob
     size[v] = largest * ((${lebesgue * #corners} + @SCALED_EPSILONS) / @FIXED_EPSILONS + 1);
   }
   if (ANY(NOT_FINITE(rest.sum))) return false;
-  ROLLED for (int c = 0; c < CORNERS; c++) if (ANY(@may_break(constants, corner[c], &rest, size))) return false;
+  ROLLED for (int c = 0; c < CORNERS; c++)
+    if (ANY(@may_break(constants, local_bounds, corner[c], &rest, size))) return false;
   return true;
 }

@@ -4,15 +4,22 @@
 % --   mean + theta (u_i - mean) is admissible at every node i.
 % include("templates/limiter/squeeze.cl")
 
-// The greatest theta, up to the given one, at which all the deviations keep the linear bounds.
-INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
 % for _, bound in ipairs(linear_bounds) do local b = bound.number
-  vreal most${b} = use${b}(d[0]);
+// The greatest theta, up to the given one, at which all the deviations keep bound ${b}.
+INLINE vreal @reach_bound${b}(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
+  vreal most = use${b}(d[0]);
   @EACH_NODE(i) if (i > 0) {
     const vreal use = use${b}(d[i]);
-    most${b} = MAX(most${b}, use);
+    most = MAX(most, use);
   }
-  theta = reach_within(theta, most${b} + cell->use_margin[${b}], cell->room[${b}]);
+  return reach_within(theta, most + use_margin${b}(cell), cell->room[${b}]);
+}
+
+% end
+// The same for all the linear bounds.
+INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
+% for _, bound in ipairs(linear_bounds) do
+  theta = @reach_bound${bound.number}(cell, d, theta);
 % end
   return theta;
 }
@@ -21,10 +28,7 @@ INLINE vreal @reach_linear(const squeeze *cell, vreal d[][VARIABLES], vreal thet
 INLINE vreal_mask @breaks_nonlinear(const squeeze *cell, vreal d[][VARIABLES], vreal theta) {
   vreal_mask broken = 0;
 % for _, bound in ipairs(nonlinear_bounds) do
-  for (int i = 0; i < @NODES; i++) {
-    vreal g[1 + VARIABLES];
-    broken |= !(slack${bound.number}(cell, d[i], theta, g) >= 0);
-  }
+  ROLLED for (int i = 0; i < @NODES; i++) broken |= !(slack${bound.number}(cell, d[i], theta) >= 0);
 % end
   return broken && theta > 0;
 }
@@ -48,7 +52,9 @@ OUTLINE vreal @reach_nodes(const squeeze *all, vreal d[][VARIABLES], vreal theta
   return theta;
 }
 
-% if limiter ~= "nodal" then
+% -- At order 1 the nodes are the corners, and the hull.
+% local nodal = limiter == "nodal" or order == 1
+% if not nodal then
 % include("templates/common/transform.cl", { key = "to_bernstein", width = V })
 
 % include("templates/limiter/" .. limiter .. ".cl")
@@ -71,15 +77,18 @@ INLINE void @restore_numbering(vreal renumbering, vreal d[][VARIABLES]) {
 }
 
 % end
-OUTLINE void @limit_block(const global @geometry *geometry, const global run_constants *constants, global vreal *u,
+OUTLINE void @limit_block(const global @geometry *geometry, const global run_constants *constants,
+                          const global vreal *local_bounds, const nodal_range *range, global vreal *u,
                           limiter_outcome *outcome) {
   squeeze cell;
-  vreal d[@NODES][VARIABLES], varies, theta = @begin_squeeze(geometry, constants, u, &cell, &outcome->fault, &varies);
+  vreal_mask idle;
+  vreal d[@NODES][VARIABLES];
+  vreal theta = @begin_squeeze(geometry, constants, local_bounds, u, range, &cell, &outcome->fault, &idle);
   @EACH_NODE(i) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
 % if old_node then
   @restore_numbering(geometry->renumbering, d);
 % end
-% if limiter == "nodal" then
+% if nodal then
   theta = @reach_nodes(&cell, d, theta);
 % else
   // The second test: a polynomial lies in the convex hull of its Bernstein coefficients.
@@ -90,6 +99,6 @@ OUTLINE void @limit_block(const global @geometry *geometry, const global run_con
   const vreal_mask unsure = proven < theta || @breaks_nonlinear(&cell, hull, theta);
   if (ANY(unsure)) theta = @${limiter}(constants, &cell, d, hull, unsure, proven, theta, &outcome->search);
 % end
-  outcome->theta = theta = varies > 0 ? theta : 1;
+  outcome->theta = theta = @end_squeeze(theta, idle);
   if (ANY(theta < 1)) @EACH_NODE(i) @squeeze_node(&cell, theta, u + i * VARIABLES);
 }

@@ -27,30 +27,43 @@ INLINE void @evaluate(vreal modes[][VARIABLES], const vreal *x, bool all, vreal 
 %   local o = { 0, 0, 0 }; o[a] = 1; o[b] = o[b] + 1; orders[#orders + 1] = o
 % end end
   const int derivative[${#orders}][3] = ${orders};
-  EACH(n, ${#orders}) if (all || n == 0) EACH(v, VARIABLES) jet[n][v] = 0;
+  EACH(n, ${#orders}) if (all || n == 0) EACH(v, VARIABLES) jet[n][v] = -0.0f;
   ${unroll(nodes <= 16)} for (int i = 0; i < @NODES; i++) EACH(n, ${#orders}) if (all || n == 0) {
     vreal term = 1;
+%   if nodes <= 16 then
+    bool vanishes = false;
+    EACH(a, DIMENSION) vanishes |= derivative[n][a] > @exponent[i][a];
+    if (vanishes) continue;
+%   end
     EACH(a, DIMENSION) term *= power[a][derivative[n][a]][@exponent[i][a]];
     EACH(v, VARIABLES) jet[n][v] += term * modes[i][v];
   }
 }
 
-// Shortens a step so that it ends in the cell.
-INLINE void @confine(const vreal *x, vreal *step) {
-  vreal share = 1;
+// The greatest share of a step, up to the given one, that ends in the cell.
+INLINE vreal @confine(const vreal *x, const vreal *step, vreal share) {
+  vreal whole = 1; // the share is a fraction until the end
   EACH(face, @FACES) {
-    vreal gap = @face_offset[face], advance = 0;
-    EACH(a, DIMENSION) gap -= @face_normal[face][a] * x[a], advance += @face_normal[face][a] * step[a];
+    vreal gap = @face_offset[face], advance = -0.0f;
+    EACH(a, DIMENSION) if (@face_normal[face][a] != 0)
+      gap -= @face_normal[face][a] * x[a], advance += @face_normal[face][a] * step[a];
     gap = MAX(gap, (vreal)(0));
-    share = share * advance > gap + 4 * EPSILON ? gap / advance : share;
+    const vreal_mask crosses = share * advance > (gap + 4 * EPSILON) * whole;
+    share = crosses ? gap : share, whole = crosses ? advance : whole;
   }
-  EACH(a, DIMENSION) step[a] *= share;
+  return share / whole;
 }
 
 // The projection on the faces that x lies on and that descent would cross. It is applied to J.
 INLINE void @project(const vreal *x, vreal *J, vreal P[DIMENSION][DIMENSION]) {
   EACH(a, DIMENSION) EACH(b, DIMENSION) P[a][b] = (real)(a == b);
-  ROLLED for (int pass = 0; pass < ${#factors < D and D or 1}; pass++) EACH(face, @FACES) {
+% if #factors == D then
+  EACH(a, DIMENSION) {
+    const vreal_mask blocked = fabs(x[a]) > 1 - 64 * EPSILON && x[a] * J[a] < 0;
+    J[a] = blocked ? 0 : J[a], P[a][a] = blocked ? 0 : P[a][a];
+  }
+% else
+  ROLLED for (int pass = 0; pass < DIMENSION; pass++) EACH(face, @FACES) {
     vreal gap = @face_offset[face], m[DIMENSION], square = 0, along = 0;
     EACH(a, DIMENSION) {
       gap -= @face_normal[face][a] * x[a];
@@ -65,6 +78,7 @@ INLINE void @project(const vreal *x, vreal *J, vreal P[DIMENSION][DIMENSION]) {
       EACH(b, DIMENSION) P[a][b] -= weight * m[a] * m[b];
     }
   }
+% end
 }
 
 // Newton's step within the range of P, by an unrolled LDL' solve. Yields where the Hessian H, given
@@ -96,46 +110,60 @@ INLINE vreal_mask @newton_step(const vreal *H, const vreal *J, vreal P[DIMENSION
   return !indefinite;
 }
 
-% for _, bound in ipairs(bounds) do local b = bound.number
-INLINE vreal @h${b}(const squeeze *cell, const vreal *d, vreal theta) {
-%   if bound.gradient then
-  const vreal g = cell->room[${b}] - theta * (use${b}(d) + cell->use_margin[${b}]);
-%   else
-  vreal unused[1 + VARIABLES];
-  const vreal g = slack${b}(cell, d, theta, unused);
-%   end
-  const vreal h = g / (cell->room[${b}] - MIN(g, (vreal)(0)));
+// h, from the distances inside a bound here and at the mean.
+INLINE vreal @functional(vreal g, vreal at_mean) {
+  const vreal h = g / (at_mean - MIN(g, (vreal)(0)));
   return h == h ? h : g == 0 ? (vreal)(0) : (vreal)(-1);
 }
 
-OUTLINE vreal @h${b}_at(const squeeze *cell, vreal modes[][VARIABLES], vreal theta, const vreal *x,
-    const vreal *step) {
-  vreal moved[DIMENSION], d[1][VARIABLES];
-  EACH(a, DIMENSION) moved[a] = x[a] + step[a];
-  @evaluate(modes, moved, false, d);
-  return @h${b}(cell, d[0], theta);
+// A search has converged when its correction is this small beside alpha.
+#define @CONVERGED ${tolerance / 10}
+
+% for _, bound in ipairs(bounds) do local b = bound.number
+// g, or minus infinity where it is undefined.
+INLINE vreal @g${b}(const squeeze *cell, const vreal *d, vreal theta) {
+  const vreal g = slack${b}(cell, d, theta);
+  return MAX(g, (vreal)(-INFINITY));
+}
+
+${nodes * V <= 16 and "INLINE" or "OUTLINE"} vreal @g${b}_at(const squeeze *cell, vreal modes[][VARIABLES], vreal theta,
+    const vreal *x) {
+  vreal d[1][VARIABLES];
+  @evaluate(modes, x, false, d);
+  return @g${b}(cell, d[0], theta);
+}
+
+INLINE vreal @h${b}_along(const squeeze *cell, vreal modes[][VARIABLES], vreal theta, const vreal *x, const vreal *step,
+                          vreal share) {
+  vreal moved[DIMENSION];
+  EACH(a, DIMENSION) moved[a] = x[a] + share * step[a];
+  return @functional(@g${b}_at(cell, modes, theta, moved), cell->room[${b}]);
 }
 
 // The least h of bound ${b} in a cell that is already squeezed by theta.
 OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal modes[][VARIABLES],
                             vreal_mask active, vreal theta) {
   // Start from the best of the nodes and of the Gauss points, which lie between them.
-  vreal h = INFINITY, x[DIMENSION], origin[DIMENSION], correction = 0;
-  EACH(a, DIMENSION) x[a] = origin[a] = 0;
-  ROLLED for (int i = 0; i < @NODES + ${#gauss_x}; i++) {
+  vreal lowest = INFINITY, x[DIMENSION], correction = 0;
+  EACH(a, DIMENSION) x[a] = @node_x[0][a];
+  ${unroll(nodes * V <= 16)} for (int i = 0; i < @NODES + ${#gauss_x}; i++) {
     vreal seed[DIMENSION];
     EACH(a, DIMENSION) seed[a] = i < @NODES ? @node_x[i][a] : @gauss_x[i - @NODES][a];
-    const vreal here = i < @NODES ? @h${b}(cell, d[i], theta) : @h${b}_at(cell, modes, theta, origin, seed);
-    EACH(a, DIMENSION) x[a] = here < h || i == 0 ? seed[a] : x[a];
-    h = MIN(here, h);
+    const vreal here = i < @NODES ? @g${b}(cell, d[i], theta) : @g${b}_at(cell, modes, theta, seed);
+    EACH(a, DIMENSION) x[a] = here < lowest ? seed[a] : x[a];
+    lowest = MIN(here, lowest);
   }
-  vreal least = h;
+  vreal h = @functional(lowest, cell->room[${b}]), least = h;
   ROLLED for (int iteration = 0; iteration < ${iterations}; iteration++) {
     vreal jet[${1 + D + pairs_count}][VARIABLES], g[${1 + D + pairs_count}];
     @evaluate(modes, x, true, jet);
     EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES)
       jet[n][v] = theta * jet[n][v] + (n ? (vreal)(0) : cell->mean[v]);
+%   if bound.entry then
+    EACH(n, ${1 + D + pairs_count}) g[n] = jet[n][${bound.variable}];
+%   else
     constraint${bound.constraint}_jet(jet[0], jet[1], jet[1 + DIMENSION], g);
+%   end
 
     // The gradient J and the Hessian H of h, by the chain rule.
     const vreal outside = 1 + MIN(h, (vreal)(0)), slope = ${bound.sign} * outside / cell->room[${b}];
@@ -149,29 +177,35 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
     @project(x, J, P);
     EACH(a, DIMENSION) steepness += J[a] * J[a];
     steepness = sqrt(steepness);
-    active = active && steepness > 0 && steepness < INFINITY;
+    // At a minimum there is nothing left to gain or to correct.
+    const vreal_mask moving = steepness > 0 && steepness < INFINITY;
+    correction = active && !moving ? 0 : correction, active = active && moving;
+    if (!ANY(active)) break;
 
     vreal_mask settled = @newton_step(H, J, P, step);
-    @confine(x, step);
-    vreal next = @h${b}_at(cell, modes, theta, x, step);
+    vreal share = @confine(x, step, 1), next = @h${b}_along(cell, modes, theta, x, step, share);
     settled = !active || (settled && (next < h || steepness < ${single and 1e-3 or 1e-7}));
+    const vreal_mask by_newton = settled;
 
     // Elsewhere, steepest descent with Armijo's backtracking.
-    real beta = ${2 / (order + 1)};
-    ROLLED for (int trial = 0; trial < 5 && ANY(!settled); trial++, beta /= 2) {
-      vreal descent[DIMENSION], gain = 0;
-      EACH(a, DIMENSION) descent[a] = -beta * J[a] / steepness;
-      @confine(x, descent);
-      EACH(a, DIMENSION) gain += J[a] * descent[a], step[a] = settled ? step[a] : descent[a];
-      next = settled ? next : @h${b}_at(cell, modes, theta, x, descent);
-      settled |= next <= h + gain / 2;
+    if (ANY(!settled)) {
+      EACH(a, DIMENSION) step[a] = settled ? step[a] : -J[a] / steepness;
+      real beta = ${2 / (order + 1)};
+      const vreal furthest = @confine(x, step, beta);
+      ROLLED for (int trial = 0; trial < 5 && ANY(!settled); trial++, beta /= 2) {
+        share = settled ? share : MIN(furthest, (vreal)(beta));
+        next = settled ? next : @h${b}_along(cell, modes, theta, x, step, share);
+        settled |= next <= h - share * steepness / 2;
+      }
     }
 
-    vreal length = 0;
-    EACH(a, DIMENSION) length += step[a] * step[a], x[a] = active ? x[a] + step[a] : x[a];
-    correction = active ? steepness * sqrt(length) : 0;
+    vreal length = -0.0f;
+    EACH(a, DIMENSION) length += step[a] * step[a], x[a] = active ? x[a] + share * step[a] : x[a];
+    correction = active ? steepness * share * sqrt(length) : correction;
     h = active ? next : h;
     least = MIN(h, least);
+    active = active && !(by_newton && share == 1 && correction < @CONVERGED * fabs(least));
+    if (!ANY(active)) break;
   }
   return least - correction;
 }
@@ -181,14 +215,14 @@ INLINE vreal @newton(const global run_constants *constants, const squeeze *cell,
                      vreal hull[][VARIABLES],
                      vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
   vreal modes[@NODES][VARIABLES];
-  for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) modes[i][v] = d[i][v];
+  @EACH_NODE(i) EACH(v, VARIABLES) modes[i][v] = d[i][v];
   @to_monomial(constants, modes);
   *search = unsure ? (vreal)(SEARCHED) : (vreal)(NOT_SEARCHED);
   // The bounds are taken in sequence. One that the hull keeps needs no search.
 % for _, bound in ipairs(bounds) do
   {
     vreal_mask open = 0;
-    for (int i = 0; i < @NODES; i++) open |= @h${bound.number}(cell, hull[i], theta) < 0;
+    @EACH_NODE(i) open |= !(slack${bound.number}(cell, hull[i], theta) >= 0);
 %   if not bound.gradient then
     open |= proven < theta;
 %   end

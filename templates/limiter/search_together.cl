@@ -2,7 +2,7 @@
 % --
 % --   least reach of the coefficients <= theta* <= least reach of the corners,
 % --
-% -- and a patch is halved until the two are within the tolerance. The stack of patches is in global memory.
+% -- and a patch is cut until the two are within the tolerance. The stack of patches is in global memory.
 % include("templates/limiter/squeeze.cl")
 % include("templates/limiter/tolerance.cl")
 
@@ -36,7 +36,7 @@ INLINE @vote @poll(local @vote *votes, @vote own) {
   return own;
 }
 
-% local edges, is_corner = tables.edges(lattice, factors, order), tables.map(lattice, function() return 0 end)
+% local is_corner = tables.map(lattice, function() return 0 end)
 % for _, corner in ipairs(corners) do is_corner[corner + 1] = 1 end
 constant uchar @is_corner[@NODES] = ${is_corner};
 
@@ -57,22 +57,21 @@ INLINE @vote @survey(const squeeze_one *cell, local real patch[][VARIABLES], rea
 % for _, factor in ipairs(factors) do
 % include("templates/common/matrix.cl", { name = "to_bernstein" .. factor.number, matrix = factor.to_bernstein })
 % end
-// For each edge and coefficient: the one before, the one after, and how many lie on each side.
-constant short @row[${#edges}][@NODES][4] = ${tables.map(edges, tables.neighbours)};
+% include("templates/limiter/cut.cl")
 
 // The inward normal of the bound that stops a deviation at theta, and round-off along it.
 INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, real *normal) {
-  real least = INFINITY, noise = 0, g[1 + VARIABLES];
+  real least = INFINITY, noise = 0;
   EACH(v, VARIABLES) normal[v] = 0;
 %   for _, bound in ipairs(bounds) do local b = bound.number
   {
 %     if bound.gradient then
     const real inward[] = ${bound.gradient};
-    const real slack = cell->room[${b}] - theta * (use${b}_one(d) + cell->use_margin[${b}]);
+    const real slack = slack${b}_one(cell, d, theta);
 %     else
     // Without a gradient, a bound counts only if the deviation is about to break it.
-    real inward[VARIABLES], slack = slack${b}_one(cell, d, theta, g);
-    if (!normal${b}(cell, d, theta, inward)) slack = slack${b}_one(cell, d, theta + ${2 ^ -18}, g) >= 0 ? INFINITY : 0;
+    real inward[VARIABLES], slack = slack${b}_one(cell, d, theta);
+    if (!normal${b}(cell, d, theta, inward)) slack = slack${b}_one(cell, d, theta + ${2 ^ -18}) >= 0 ? INFINITY : 0;
 %     end
     real closing = 0; // how fast the slack is being used up
     EACH(v, VARIABLES) closing -= inward[v] * d[v];
@@ -85,20 +84,27 @@ INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, rea
   return noise;
 }
 
-// One coefficient of the half of a patch that lies toward `side` of an edge, by binomial weights.
-INLINE void @halve(local real patch[][VARIABLES], int edge, int i, int side, global real *half_patch) {
-  const int steps = @row[edge][i][2 + side];
-  real sum[VARIABLES], weight = 1;
+// One coefficient of the part of a patch that lies toward `side` of a cut. It is a Bernstein sum, by Horner's rule.
+INLINE void @cut_coefficient(local real patch[][VARIABLES], @cut cut, int i, int side, global real *part) {
+  const real s = 1 - cut.at, own = side ? s : 1 - s, other = 1 - own; // so that they add up to exactly 1
+  const int steps = @row[i][cut.edge][2 + side];
+  real sum[VARIABLES], power = 1;
   EACH(v, VARIABLES) sum[v] = 0;
-  for (int k = 0, j = i; k <= steps; j = @row[edge][j][side], k++) {
-    EACH(v, VARIABLES) sum[v] += weight * patch[j][v];
-    weight = weight * (steps - k) / (k + 1);
+  for (int k = 0, j = i, binomial = 1; k <= steps; j = @row[j][cut.edge][side], k++) {
+    EACH(v, VARIABLES) sum[v] = sum[v] * own + binomial * power * patch[j][v];
+    binomial = binomial * (steps - k) / (k + 1), power *= other;
   }
-  EACH(v, VARIABLES) half_patch[i * VARIABLES + v] = sum[v] / (1 << steps);
+  EACH(v, VARIABLES) part[i * VARIABLES + v] = sum[v];
+}
+
+INLINE real @distance_out(const real *normal, const local real *d) {
+  real out = -0.0f;
+  EACH(v, VARIABLES) out -= normal[v] * d[v];
+  return out;
 }
 
 // `patch` holds the nodes' deviations at first, and is overwritten.
-INLINE real @search(const global run_constants *constants, const squeeze_one *cell, local real patch[][VARIABLES],
+INLINE real @search(const global run_constants *constants, squeeze_one *cell, local real patch[][VARIABLES],
                     global real *stack, real theta, real seen, local @vote *votes, real *search) {
 %   for _, factor in ipairs(factors) do
   @EACH_SHARED(i) EACH(v, VARIABLES) {
@@ -113,33 +119,47 @@ INLINE real @search(const global run_constants *constants, const squeeze_one *ce
   @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = stack[i * VARIABLES + v];
   barrier(CLK_LOCAL_MEM_FENCE);
 %   end
-  real absolute = @FINE;
+  real scaled[VARIABLES], drift[VARIABLES], absolute = @FINE;
+  @begin_drift(cell, patch, scaled, drift);
+  int depth[@DEPTH]; // the cuts that made each patch
+  depth[0] = 0;
   seen = seen < 1 ? seen : @CLEAR;
-  for (int top = 0, halvings = 0; top >= 0;) {
+  for (int top = 0, cuts = 0; top >= 0;) {
+    EACH(v, VARIABLES) cell->scaled[v] = scaled[v] + depth[top] * drift[v];
     const @vote worst = @survey(cell, patch, theta, votes);
     seen = MIN(worst.other, seen);
-    const bool open = worst.least < theta && worst.least < @ENOUGH(seen, absolute);
+    const real enough = MIN(@ENOUGH(seen, absolute), theta);
+    const bool open = worst.least < enough;
     real d[VARIABLES], normal[VARIABLES];
     EACH(v, VARIABLES) d[v] = patch[worst.tag][v];
-    @vote bent = {-@find_normal(cell, d, worst.least, normal), 0, -1};
-    @EACH_SHARED(i) for (int edge = 0; edge < ${#edges} && open; edge++) {
-      const int before = @row[edge][i][0], after = @row[edge][i][1];
+    const real noise = @find_normal(cell, d, worst.least, normal), out = @distance_out(normal, patch[worst.tag]);
+    @cut cut = {-1, 0.5f, MAX(out * (1 - worst.least / enough) * @WORTHWHILE, noise)};
+    for (int edge = 0; edge < @EDGES && open; edge++) {
+      constant short *row = @row[worst.tag][edge];
+      if (!row[2] || !row[3]) continue;
+      @weigh_cut(edge, row, out - @distance_out(normal, patch[row[0]]), out - @distance_out(normal, patch[row[1]]), &cut);
+    }
+    @vote bent = {-noise, 0, -1};
+    @EACH_SHARED(i) for (int edge = 0; edge < @EDGES && open && cut.edge < 0; edge++) {
+      constant short *row = @row[i][edge];
       real bend = 0;
-      if (before >= 0 && after >= 0)
-        EACH(v, VARIABLES) bend += normal[v] * @BEND(patch[before][v], patch[i][v], patch[after][v]);
+      if (row[2] && row[3])
+        EACH(v, VARIABLES) bend += normal[v] * @BEND(patch[row[0]][v], patch[i][v], patch[row[1]][v]);
       if (-fabs(bend) < bent.least) bent.least = -fabs(bend), bent.tag = edge;
     }
-    const int edge = @poll(votes, bent).tag;
-    if (edge < 0 || top + 1 == @DEPTH) {
-      if (edge >= 0) *search = BUDGET_EXHAUSTED;
+    const int most_bent = @poll(votes, bent).tag;
+    if (cut.edge < 0) cut.edge = most_bent;
+    if (cut.edge < 0 || top + 1 == @DEPTH) {
+      if (cut.edge >= 0) *search = BUDGET_EXHAUSTED;
       theta = worst.least;
       top--;
     } else {
-      const int lean = @row[edge][worst.tag][2] > @row[edge][worst.tag][3];
-      @EACH_SHARED(i) EACH(side, 2) @halve(patch, edge, i, side, stack + (top + (side == lean)) * @VALUES);
+      const int shorter = cut.at >= 0.5f; // the side whose part goes on top
+      @EACH_SHARED(i) EACH(side, 2) @cut_coefficient(patch, cut, i, side, stack + (top + (side == shorter)) * @VALUES);
+      depth[top + 1] = ++depth[top];
       top++;
       *search = MAX(*search, (real)SEARCHED);
-      @loosen(++halvings, &absolute, search);
+      @loosen(++cuts, &absolute, search);
     }
     barrier(CLK_LOCAL_MEM_FENCE);
     if (top >= 0) @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = stack[top * @VALUES + i * VARIABLES + v];
@@ -150,7 +170,8 @@ INLINE real @search(const global run_constants *constants, const squeeze_one *ce
 
 % end
 // Every work-item of the group calls this, and each gets the outcome. `patch` is scratch.
-INLINE void @limit_together(const global @geometry *geometry, const global run_constants *constants, global real *u,
+INLINE void @limit_together(const global @geometry *geometry, const global run_constants *constants,
+                            const global real *local_bounds, const nodal_range *range, global real *u,
                             local real patch[][VARIABLES],
 % if limiter == "certified" then
                             global real *stack,
@@ -158,7 +179,8 @@ INLINE void @limit_together(const global @geometry *geometry, const global run_c
                             local @vote *votes, limiter_outcome *outcome) {
   squeeze all;
   squeeze_one cell;
-  real varies, theta = @begin_squeeze(geometry, constants, u, &all, &outcome->fault, &varies);
+  int idle;
+  real theta = @begin_squeeze(geometry, constants, local_bounds, u, range, &all, &outcome->fault, &idle);
   take_lane(&all, 0, &cell);
   @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = u[i * VARIABLES + v] - cell.mean[v];
   barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
@@ -168,6 +190,6 @@ INLINE void @limit_together(const global @geometry *geometry, const global run_c
 % else
   theta = seen;
 % end
-  outcome->theta = theta = varies > 0 ? theta : 1;
+  outcome->theta = theta = @end_squeeze(theta, idle);
   if (theta < 1) @EACH_SHARED(i) @squeeze_node(&all, theta, u + i * VARIABLES);
 }

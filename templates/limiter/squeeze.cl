@@ -3,28 +3,50 @@
 % --   u(x) <- mean + theta (u(x) - mean),   0 <= theta <= 1.
 % --
 % -- It keeps the mean, which must itself be admissible.
-// Sets up the squeeze and checks the mean. Returns the theta to start from: 0 flattens a cell whose mean lies between
-// a bound and its floor. `varies` is 0 for a cell that is flat already.
+// A variable's mean that is past its bound only by the cell's own round-off goes back on it. Yields where one did.
+INLINE vreal_mask @put_back(const global run_constants *constants, squeeze *cell, vreal_mask sound) {
+  vreal_mask moved = 0;
+% for _, bound in ipairs(bounds) do if bound.variable and bound.constraint and not bound.strict then
+  {
+    const int v = ${bound.variable};
+    const real limit = constants->levels[${bound.constraint}].limit.${bound.side};
+    const vreal past = ${bound.sign} * (limit - cell->mean[v]);
+    const vreal_mask back =
+        sound && past > 0 && past <= @FIXED_EPSILONS * EPSILON * fabs(limit) + @UNDERFLOW + cell->scaled[v];
+    cell->mean[v] = back ? limit : cell->mean[v];
+    moved |= back;
+  }
+% end end
+  return moved;
+}
+
+// Sets up the squeeze and checks the mean. Returns the theta to start from: 0 flattens a cell whose mean leaves no
+// room. `idle` is where a squeeze would change nothing.
 INLINE vreal @begin_squeeze(const global @geometry *geometry, const global run_constants *constants,
-                            const global vreal *u, squeeze *cell, vreal *fault, vreal *varies) {
+                            const global vreal *local_bounds, const global vreal *u, const nodal_range *range,
+                            squeeze *cell, vreal *fault, vreal_mask *idle) {
   @mean(geometry, u, cell->mean);
-  EACH(v, VARIABLES) cell->scaled[v] = 0;
-  @EACH_NODE(i) EACH(v, VARIABLES) {
-    const vreal size = fabs(u[i * VARIABLES + v] - cell->mean[v]);
-    cell->scaled[v] = MAX(cell->scaled[v], size);
-  }
-  real margin = @SCALED_EPSILONS * EPSILON;
-% if limiter ~= "certified" then
-  margin += constants->settings.clearance;
-% end
-  *varies = 0;
-  EACH(v, VARIABLES) {
-    *varies += cell->scaled[v];
-    cell->fixed[v] = @FIXED_EPSILONS * EPSILON * fabs(cell->mean[v]);
-    cell->scaled[v] *= margin;
-  }
   *fault = *fault == WR_SOUND ? breach(cell->mean, constants) : *fault;
-  return measure_room(cell, constants) || *fault != WR_SOUND || *varies == 0 ? (vreal)(0) : (vreal)(1);
+  *idle = (vreal)(0) == 0;
+  EACH(v, VARIABLES) {
+    // A variable that is the same at every node takes no round-off.
+    const vreal_mask flat = range->high[v] == range->low[v];
+    const vreal above = range->high[v] - cell->mean[v], below = cell->mean[v] - range->low[v];
+    cell->scaled[v] = MAX(above, below) * (@SCALED_EPSILONS * EPSILON);
+    cell->fixed[v] = flat ? 0 : @FIXED_EPSILONS * EPSILON * fabs(cell->mean[v]) + @UNDERFLOW;
+% if limiter ~= "certified" then
+    cell->scaled[v] += MAX(above, below) * constants->settings.clearance;
+% end
+    *idle &= flat;
+  }
+  const vreal_mask full = measure_room(cell, constants, local_bounds);
+  if (ANY(full)) *idle &= ~@put_back(constants, cell, *fault == WR_SOUND);
+  return (full | (*fault != WR_SOUND) | *idle) ? (vreal)(0) : (vreal)(1);
+}
+
+// The theta to apply. One so small that it may have lost digits to underflow is 0.
+INLINE vreal @end_squeeze(vreal theta, vreal_mask idle) {
+  return idle ? (vreal)(1) : theta < TINY / EPSILON ? (vreal)(0) : theta;
 }
 
 // A cell that keeps all of its deviation is left alone, bit for bit.

@@ -7,7 +7,7 @@
 % include("templates/shock/subcells.cl")
 
 OUTLINE void @mix(const global run_constants *constants, vreal low[][VARIABLES], global vreal *u, vreal *blend) {
-% for _, bound in ipairs(bounds) do
+% for _, bound in ipairs(bounds) do if bound.constraint then
   // Blend enough that no node comes ten times nearer a bound than the subcells take it
   // (Rueda-Ramirez and Gassner 2021). Wave speeds there would shrink the step without end.
   {
@@ -25,7 +25,7 @@ OUTLINE void @mix(const global run_constants *constants, vreal low[][VARIABLES],
     }
     *blend += *blend > 0 ? needed * (1 - *blend) : 0;
   }
-% end
+% end end
   @EACH_NODE(i) EACH(v, VARIABLES) {
     const vreal high = u[i * VARIABLES + v];
     u[i * VARIABLES + v] = *blend > 0 ? high + *blend * (low[i][v] - high) : high;

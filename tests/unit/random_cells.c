@@ -3,7 +3,8 @@
  *
  *   random_cells CASE.lua SYSTEM SHAPE ORDER CELLS LIMITER affine|curved SCHEDULE
  *
- * The case is tests/data/random_cells.lua. SYSTEM is scalar, euler or disc. */
+ * The case is tests/data/random_cells.lua. SYSTEM is scalar, euler, disc or root. The last is the
+ * disc again, by a constraint that is not concave. */
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
@@ -11,6 +12,7 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "element/hull.h"
 #include "mesh/geometry.h"
 #include "oracle.h"
 #include "solver/solver.h"
@@ -19,6 +21,7 @@ typedef long double wide;
 
 typedef struct trial {
   enum { SCALAR, EULER, DISC } system;
+  bool by_root;
   int variables;
   double scale; /* the scalar's upper bound, the disc's radius, or the gas's units */
   wide mean[ORACLE_VARIABLES];
@@ -59,6 +62,9 @@ static wide outside(const trial *self, const wide *d, wide theta, bool shrunk) {
         slip[v] * (self->system == DISC
                        ? 2 * fabsl(q[v])
                        : fabsl(q[v && v < self->variables - 1 ? v : self->variables - 1 - v]));
+  /* Twice the round-off in evaluating the constraint, which is nearly all in its squares. */
+  for (int v = self->system == EULER; shrunk && v < self->variables - (self->system == EULER); v++)
+    margin += (self->by_root ? 16 : 4) * DBL_EPSILON * q[v] * q[v];
   const wide beyond = (margin - form(self, q, q, 1)) / (self->scale * self->scale);
   return self->system == EULER ? fmaxl(beyond, (2 * slip[0] - q[0]) / self->scale) : beyond;
 }
@@ -188,27 +194,24 @@ static void judge_cell(trial *self, oracle *judge, const wr_element *element,
   trial limited = *self;
   find_mean(self, weigher, before);
   find_mean(&limited, weigher, after);
-  wide largest = 0;
+  const double drift = 4 * (element->order + 2) * element->bernstein_condition; /* of four cuts */
   bool conserved = true, same = true;
   for (int v = 0; v < variables; v++) {
     wide spread = 0;
     for (int k = v; k < count; k += variables) {
       spread = fmaxl(spread, fabsl(before[k] - self->mean[v]));
-      largest = fmaxl(largest, fabs(after[k]));
       same = same && before[k] == after[k];
     }
     /* Twice the margin that docs/limiter.md states, since the mean itself has round-off. */
     self->fixed[v] = 2 * (4 + 2 * element->lebesgue) * DBL_EPSILON * fabsl(self->mean[v]) +
                      4 * DBL_EPSILON * spread;
-    self->scaled[v] = 2 * (16 + element->bernstein_condition) * DBL_EPSILON * spread;
+    self->scaled[v] = 2 * (wr_hull_error(element, 0) + drift) * DBL_EPSILON * spread;
     conserved = conserved && fabsl(limited.mean[v] - self->mean[v]) <=
                                  16 * DBL_EPSILON * (fabsl(self->mean[v]) + spread);
   }
   oracle_take(judge, after, limited.mean);
   const wide worst = oracle_greatest(judge, violation, &limited, 1);
-  tally->unsafe += self->system == EULER
-                       ? !(worst < 0)
-                       : !(worst <= 2 * element->lebesgue * DBL_EPSILON * largest / self->scale);
+  tally->unsafe += self->system == EULER ? !(worst < 0) : !(worst <= 0);
   tally->not_conserved += !conserved;
   tally->limited += !same;
   tally->cells++;
@@ -239,7 +242,7 @@ static weir_status run_batch(trial *self, wr_case *script, wr_solution *solution
   const wr_cells *cells = &solution->mesh->cells[shape];
   wr_pool *pool = &solution->pool;
   wr_weigher weigher = wr_weigher_new(pool, cells, &element->basis);
-  const double top = self->system == DISC ? self->scale * self->scale : self->scale;
+  const double top = self->system == DISC ? pow(self->scale, self->by_root ? 0.5 : 2) : self->scale;
   for (int c = 0; c < script->model.constraints; c++)
     wr_model_set_levels(&script->model, c, self->system == DISC ? -HUGE_VAL : 0,
                         self->system == EULER ? HUGE_VAL : top, 0, top);
@@ -286,6 +289,7 @@ static weir_status run_all(char **words, wr_case *script, wr_mesh *mesh, wr_solu
   trial self = {.system = *words[2] == 's'   ? SCALAR
                           : *words[2] == 'e' ? EULER
                                              : DISC,
+                .by_root = *words[2] == 'r',
                 .variables = script->model.variables,
                 .seed = 100U * shape->id + (uint64_t)script->method.order};
   place_cells(&self, mesh, shape, (int)(strtol(words[5], NULL, 10) + 2) / 3, *words[7] == 'c');

@@ -27,6 +27,7 @@
 return function(recipe, kind)
   local variables, gpu = #recipe.model.variables, recipe.schedule == "gpu"
   local values, first = kind.nodes * variables, kind.factors[1]
+  local bounded = #recipe.model.local_bounds
   local function own(type) return kind.prefix .. type end -- each kind of cell has its own
   return {
     -- The three states of a Runge-Kutta stage: u[base], u[i - 1] and u[i].
@@ -41,6 +42,12 @@ return function(recipe, kind)
     { name = "blend", place = "cell", type = "vreal", width = 1 }, -- the subcells' share in it
     -- The shock indicator's greatest jump across one of its faces.
     { name = "jump", place = gpu and "cell" or "private", type = "vreal", width = 1 },
+
+    -- Each variable's local bounds, and the extremes from which they are found, within 0, 1 and 2 faces of the cell.
+    { name = "local_bounds", place = "cell", type = "vreal", width = 2 * bounded },
+    { name = "extremes1", place = "node", type = "vreal", width = 4 * bounded },
+    { name = "extremes2", place = "node", type = "vreal", width = 4 * bounded },
+    { name = "extremes3", place = "node", type = "vreal", width = 4 * bounded },
 
     -- What lies beyond each face: see kernels/shared.h.
     { name = "links", place = "face", type = "wr_face_link" },

@@ -48,9 +48,9 @@ local terms = require "weir.scheme.terms"
 ---@field gauss_x number[][] the Gauss points that lie between the nodes
 ---@field corners integer[] the nodes at the corners
 ---@field corner_shares number[][] each corner's share in the multilinear interpolant at each node
----@field refinement number[][] from a line's Bernstein coefficients to those of its four quarters
 ---@field lebesgue number a bound on the Lebesgue constant
----@field condition number by how much the change to the Bernstein basis can amplify round-off
+---@field condition number by how much the change to the Bernstein basis can amplify a deviation
+---@field hull_error number how far the limiter's round-off can move a deviation, in epsilons: see src/element/hull.h
 ---@field old_node integer[]|false if cells may be renumbered: see src/element/renumbering.h
 ---@field kernels weir.Kernel[]
 ---@field along_lines boolean every factor is a line, so the update is that of templates/volume/lines.cl
@@ -168,7 +168,7 @@ return function(recipe, traced, directed, tunable)
     and recipe.order >= (inputs.D == 3 and 3 or 4)
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
-  inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model.constraints)
+  inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0
   inputs.numbers = {}
   inputs.tunable = function(program, name) return tunable(program, name, inputs.numbers) end

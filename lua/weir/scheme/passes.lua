@@ -20,6 +20,20 @@ local function present(...)
   return list
 end
 
+---The pass that takes in the extremes one face further from each cell. The last one finds the local bounds.
+---@param model table
+---@param step integer from 1
+---@return weir.Pass|false
+local function widen_extremes(model, step)
+  local hops = math.max(model.dimension, 2)
+  local last, known = step == hops, "extremes" .. step
+  return #model.local_bounds > 0 and step <= hops and {
+    name = last and "find_local_bounds" or "spread_extremes" .. step,
+    reads = present(known, last and "base", "links", "records", "node_lists"), across = { known },
+    writes = { last and "local_bounds" or "extremes" .. step + 1 },
+  }
+end
+
 ---@param recipe weir.Recipe
 ---@param kind weir.Kind
 ---@param has_sources boolean
@@ -28,6 +42,7 @@ return function(recipe, kind, has_sources)
   local gpu, cpu = recipe.schedule == "gpu", recipe.schedule == "cpu"
   local equations, capturing = not recipe.limit_only, recipe.shock_capturing ~= "none"
   local gain, jump = has_sources and "gain", recipe.shock_capturing == "blend" and "jump"
+  local model, local_bounds = recipe.model, #recipe.model.local_bounds > 0 and "local_bounds"
 
   local load_tile = gpu and equations and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
   local face_fluxes = equations and {
@@ -46,6 +61,11 @@ return function(recipe, kind, has_sources)
     name = "multiply", library = true, reads = { "operands" }, writes = { "products" },
   }
   return present(
+    local_bounds and {
+      name = "find_extremes", reads = { "state", "geometry", "constants", "links", "records", "node_lists" },
+      across = { "state" }, writes = { "extremes1" },
+    },
+    widen_extremes(model, 1), widen_extremes(model, 2), widen_extremes(model, 3),
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,
     face_fluxes,
@@ -73,7 +93,7 @@ return function(recipe, kind, has_sources)
     },
     {
       name = "limit", kernel = gpu and "limiter" or nil,
-      reads = present("geometry", "constants", cpu and "range"),
+      reads = present("geometry", "constants", local_bounds, cpu and "range"),
       writes = present("next", "alpha", "report", gpu and "tile", gpu and "screening",
         gpu and recipe.limiter == "certified" and "stack"),
     },

@@ -33,35 +33,40 @@ function tables.tile(rows, width, registers)
   return best
 end
 
----One bound of one constraint.
+---One side of a constraint, or of a variable's local bounds.
 ---@class weir.Bound
 ---@field number integer from 0
----@field constraint integer from 0
+---@field constraint integer|false from 0
+---@field entry integer|false for a local bound: where it is in the field `local_bounds`
 ---@field side "lower"|"upper"
 ---@field sign integer 1 for a lower bound and -1 for an upper one
----@field gradient number[]|false of a linear constraint, pointing inward
+---@field gradient number[]|false if it is linear, pointing inward
+---@field variable integer|false from 0, if it bounds just that variable
 ---@field strict boolean
 
----@param constraints table[]
+---@param model table
 ---@return weir.Bound[] all, weir.Bound[] linear, weir.Bound[] nonlinear
-function tables.bounds(constraints)
+function tables.bounds(model)
   local all, linear, nonlinear = {}, {}, {}
-  for i, constraint in ipairs(constraints) do
-    for _, side in ipairs { { "below", 1, "lower" }, { "above", -1, "upper" } } do
-      if constraint[side[1]] then
-        local bound = {
-          number = #all,
-          constraint = i - 1,
-          sign = side[2],
-          side = side[3],
-          gradient = constraint.gradient ~= nil
-            and tables.map(constraint.gradient, function(g) return side[2] * (g + 0.0) end),
-          strict = constraint.strict,
-        }
-        table.insert(all, bound)
-        table.insert(bound.gradient and linear or nonlinear, bound)
-      end
-    end
+  local function add(constraint, sign, number, entry)
+    local bound = {
+      number = #all, constraint = number, entry = entry, sign = sign, side = sign > 0 and "lower" or "upper",
+      gradient = constraint.gradient ~= nil
+        and tables.map(constraint.gradient, function(g) return sign * (g + 0.0) end),
+      variable = constraint.variable or false,
+      strict = constraint.strict or false,
+    }
+    table.insert(all, bound)
+    table.insert(bound.gradient and linear or nonlinear, bound)
+  end
+  for i, constraint in ipairs(model.constraints) do
+    if constraint.below then add(constraint, 1, i - 1, false) end
+    if constraint.above then add(constraint, -1, i - 1, false) end
+  end
+  for i, variable in ipairs(model.local_bounds) do
+    local unit = tables.map(model.variables, function(_, v) return v == variable + 1 and 1 or 0 end)
+    add({ gradient = unit, variable = variable }, 1, false, 2 * i - 2)
+    add({ gradient = unit, variable = variable }, -1, false, 2 * i - 1)
   end
   return all, linear, nonlinear
 end
@@ -79,24 +84,9 @@ local function exponent(index, factor, k, order)
   return rest
 end
 
----@param index integer[]
----@param factors weir.Factor[]
----@param order integer
----@return boolean
-local function is_corner(index, factors, order)
-  for _, factor in ipairs(factors) do
-    for k = 0, factor.dimension do
-      if exponent(index, factor, k, order) % order ~= 0 then return false end
-    end
-  end
-  return true
-end
-
----An edge of one factor, along which a Bernstein patch can be halved.
+---An edge of one factor, along which a Bernstein patch can be cut.
 ---@class weir.Edge
 ---@field lines table<integer, integer[][]> by length: the rows of coefficients parallel to it
----@field near integer[] the corners of the half at its start that lie on the cut
----@field lean integer[] for each coefficient, 1 if it is nearer the edge's end than its start
 
 ---@param lattice integer[][]
 ---@param factors weir.Factor[]
@@ -106,11 +96,9 @@ function tables.edges(lattice, factors, order)
   local node_at, edges = {}, {}
   for i, index in ipairs(lattice) do node_at[table.concat(index, " ")] = i - 1 end
   local function trace_edge(factor, a, b)
-    local edge = { lines = {}, near = {}, lean = {} }
-    for i, index in ipairs(lattice) do
+    local edge = { lines = {} }
+    for _, index in ipairs(lattice) do
       local from, to = exponent(index, factor, a, order), exponent(index, factor, b, order)
-      edge.lean[i] = to > from and 1 or 0
-      if to == order and is_corner(index, factors, order) then table.insert(edge.near, i - 1) end
       if to == 0 then
         local line, at = {}, { table.unpack(index) }
         for step = 0, from do
@@ -132,17 +120,76 @@ function tables.edges(lattice, factors, order)
   return edges
 end
 
----For each coefficient, its neighbours in its row along an edge (or -1), and how many lie on each side.
----@param edge weir.Edge
----@return integer[][]
-function tables.neighbours(edge)
+---For each coefficient and edge: its neighbours in its row along that edge (or -1), and how many lie on each side.
+---@param edges weir.Edge[]
+---@return integer[][][]
+function tables.rows(edges)
   local list = {}
-  for _, rows in pairs(edge.lines) do
-    for _, row in ipairs(rows) do
-      for k, node in ipairs(row) do list[node + 1] = { row[k - 1] or -1, row[k + 1] or -1, k - 1, #row - k } end
+  for e, edge in ipairs(edges) do
+    for _, rows in pairs(edge.lines) do
+      for _, row in ipairs(rows) do
+        for k, node in ipairs(row) do
+          list[node + 1] = list[node + 1] or {}
+          list[node + 1][e] = { row[k - 1] or -1, row[k + 1] or -1, k - 1, #row - k }
+        end
+      end
     end
   end
   return list
+end
+
+---@param n integer
+---@param k integer
+---@return number
+local function binomial(n, k)
+  local result = k >= 0 and k <= n and 1.0 or 0.0
+  for i = 1, k do result = result * (n - i + 1) / i end
+  return result
+end
+
+---Rows of a box whose coefficients are of too low a degree.
+---@class weir.Raising
+---@field rows integer[] where each starts
+---@field stride integer between its coefficients
+---@field length integer how many it has
+---@field matrix number[][] from those to the coefficients of the full degree
+
+---How a cell's Bernstein coefficients become those of a box: see templates/limiter/collapse.cl.
+---@param lattice integer[][]
+---@param factors weir.Factor[]
+---@param order integer
+---@return integer[] places of the cell's coefficients in the box
+---@return weir.Raising[] raisings in the order in which they are done
+function tables.collapse(lattice, factors, order)
+  local side, strides, raisings = order + 1, { 1 }, {}
+  for d = 1, #lattice[1] do strides[d + 1] = strides[d] * side end
+  local places = tables.map(lattice, function(index)
+    local place = 0
+    for d, i in ipairs(index) do place = place + i * strides[d] end
+    return place
+  end)
+  local function raise(axis, last, degree)
+    local raising = { rows = {}, stride = strides[axis], length = degree + 1, matrix = {} }
+    for place = 0, strides[#strides] - 1 do
+      local left = order
+      for d = axis + 1, last do left = left - place // strides[d] % side end
+      if left == degree and place // strides[axis] % side == 0 then table.insert(raising.rows, place) end
+    end
+    for j = 0, order do
+      raising.matrix[j + 1] = {}
+      for i = 0, degree do
+        raising.matrix[j + 1][i + 1] = binomial(degree, i) * binomial(order - degree, j - i) / binomial(order, j)
+      end
+    end
+    return raising
+  end
+  for _, factor in ipairs(factors) do
+    local last = factor.axis + factor.dimension
+    for axis = factor.axis + 1, last - 1 do
+      for degree = 0, order - 1 do table.insert(raisings, raise(axis, last, degree)) end
+    end
+  end
+  return places, raisings
 end
 
 ---A split operator's entries in one list.

@@ -117,6 +117,54 @@ local function time_rotation(host, quick)
   return result
 end
 
+---Races `certified` against `nodal`, and prints a line.
+---@param host weir.Host
+---@param title string
+---@param case string
+---@param common string
+---@param turns integer
+---@param steps integer
+---@return table
+local function time_guarantee(host, title, case, common, turns, steps)
+  local nodal, certified = table.unpack(race(host, case, common, { "limiter.method=nodal", "" }, turns, steps))
+  local result = {
+    nodal = nodal.time, certified = certified.time, certified_over_nodal = ratio(certified, nodal),
+    searched = certified.cells_searched / (3 * certified.steps * certified.cells),
+  }
+  host.print(("%-20s ns a node a stage: nodal %5.2f, certified %6.2f (%5.2f x), %2.0f%% of cells searched")
+    :format(title, result.nodal, result.certified, result.certified_over_nodal, 100 * result.searched))
+  return result
+end
+
+---A sharp-edged body, whose ripples put most cells near a bound.
+---@param host weir.Host
+---@param quick boolean
+---@return table<string, table>
+local function time_ball(host, quick)
+  local boxes = { { "line", 4096 }, { "quad", 96 }, { "tri", 64 }, { "hex", 16 }, { "prism", 12 }, { "tet", 10 } }
+  local result = {}
+  for _, box in ipairs(quick and { { "tri", 8 } } or boxes) do
+    for order = 2, quick and 2 or 4 do
+      local shape, n = table.unpack(box)
+      result[shape .. order] = time_guarantee(host, ("ball, %s, order %d"):format(shape, order), "ball",
+        ("shape=%s n=%d order=%d"):format(shape, n, order), quick and 3 or 11, 4)
+    end
+  end
+  return result
+end
+
+---Gas with strong shocks. Both limiters get the default's quadrature.
+---@param host weir.Host
+---@param quick boolean
+---@return table<string, table>
+local function time_shocks(host, quick)
+  local turns, steps = quick and 3 or 41, quick and 2 or 40
+  return {
+    sedov = time_guarantee(host, "sedov", "sedov", "quadrature=gauss", turns, steps),
+    cylinder = time_guarantee(host, "cylinder at Mach 3", "cylinder", "quadrature=gauss", turns, steps),
+  }
+end
+
 ---Generated products against CLBlast's. What it finds guides `operators = "auto"` from then on.
 ---@param host weir.Host
 ---@param quick boolean
@@ -147,12 +195,14 @@ end
 ---@return table?, string?
 return function(host, name, quick)
   local report = { passed = true } ---@type table<string, boolean|table>
-  local names = { "rotation", "operators" }
+  local names = { "rotation", "ball", "shocks", "operators" }
   for _, problem in ipairs(problems) do
     table.insert(names, problem.name)
     if not name or name == problem.name then report[problem.name] = time_wave(host, problem, quick) end
   end
   if not name or name == "rotation" then report.rotation = time_rotation(host, quick) end
+  if not name or name == "ball" then report.ball = time_ball(host, quick) end
+  if not name or name == "shocks" then report.shocks = time_shocks(host, quick) end
   if name == "operators" then report.operators = time_operators(host, quick) end
   if not name or report[name] then return report end
   return nil, ("there is no benchmark '%s'%s"):format(name, check.hint(name, names))

@@ -2,6 +2,7 @@
 % -- all the passes on a block while it is in the cache.
 % include("templates/common/geometry.cl")
 #define @EACH_OWN_NODE(i) for (int i = 0; i < @NODES; i++)
+#define @LEADS true // whether this work-item does what is done once a block
 % include("templates/schedule/cpu/combine.cl")
 % if not limit_only then
 % include("templates/terms/faces.cl")
@@ -15,6 +16,9 @@
 %   if shock_capturing ~= "none" then
 % include("templates/schedule/cpu/capture.cl")
 %   end
+% end
+% if #model.local_bounds > 0 then
+% include("templates/limiter/local_bounds.cl")
 % end
 % include("templates/schedule/cpu/limit.cl")
 % include("templates/schedule/term_passes.cl")

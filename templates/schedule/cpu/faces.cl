@@ -183,7 +183,7 @@ INLINE void @take_kept_flux(const @kept_flux *kept, const global int *node_lists
 INLINE void @fetch_beyond(const global vreal *all_state, const global int *records, const global int *node_lists,
                           wr_face_link link, int face) {
   for (int far = link.kind == WR_SCATTERED ? link.far_lanes : 0; far; far &= far - 1) {
-    const global int *record = records + link.place + 31 - clz(far & -far);
+    const global int *record = records + link.place + FIRST_OF(far);
     const global real *cell = (const global real *)all_state + first_real(record[WR_RECORD_PLACE * LANES], VARIABLES);
     const global int *nodes = node_lists + record[WR_RECORD_NODES * LANES];
     for (size_t j = 0; j < @face_size(face); j++) FETCH(cell + nodes[j] * (size_t)(VARIABLES * LANES), VARIABLES);

@@ -3,6 +3,7 @@
 % include("templates/common/geometry.cl")
 enum { @ITEMS_PER_CELL = ${items_per_cell}, @TILE_CELLS = ${cells_per_group}, @GROUP = @ITEMS_PER_CELL * @TILE_CELLS };
 #define @EACH_OWN_NODE(i) for (int i = at.item; i < @NODES && at.live; i += @ITEMS_PER_CELL)
+#define @LEADS (at.live && at.item == 0) // whether this work-item does what is done once a block
 
 // Neighbouring work-items take neighbouring values of the tile. Value k of the tile is value k - @TILE_OFFSET of a
 // work-item's own cell.
@@ -23,7 +24,7 @@ INLINE void @copy_to_tile(const work_item at, const global real *own, local @til
 % include("templates/schedule/pass.cl", { name = "combine" })
   @EACH_TILE_VALUE(k)
     next[k - @TILE_OFFSET] = next_stage(base[k - @TILE_OFFSET], state[k - @TILE_OFFSET], 0, 0, stage.share);
-  if (at.live && at.item == 0) *blend = 0;
+  if (@LEADS) *blend = 0;
 }
 % if not limit_only then
 
@@ -41,6 +42,9 @@ INLINE void @copy_to_tile(const work_item at, const global real *own, local @til
 %   if shock_capturing ~= "none" then
 % include("templates/schedule/gpu/capture.cl")
 %   end
+% end
+% if #model.local_bounds > 0 then
+% include("templates/limiter/local_bounds.cl")
 % end
 % include("templates/schedule/gpu/limit.cl")
 % include("templates/schedule/term_passes.cl")

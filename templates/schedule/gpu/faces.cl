@@ -59,7 +59,7 @@ INLINE void @cross_point(const stage_info stage, int slot, const global real *al
 % if blending then
   if (at.live) face_fluxes->jump[at.cell][at.item] = greatest;
   barrier(CLK_LOCAL_MEM_FENCE);
-  if (at.live && at.item == 0) {
+  if (@LEADS) {
     for (int k = 1; k < @ITEMS_PER_CELL; k++) greatest = MAX(face_fluxes->jump[at.cell][k], greatest);
     *jump = greatest;
   }

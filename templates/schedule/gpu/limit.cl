@@ -17,7 +17,9 @@ typedef struct {
 } @screening;
 
 % include("templates/schedule/pass.cl", { name = "limit" })
-  const bool leads = at.live && at.item == 0;
+% if #model.local_bounds == 0 then
+  const global vreal *local_bounds = 0;
+% end
   @copy_to_tile(at, next, tile);
 % if together then
   if (get_local_id(0) == 0) screening->count = 0;
@@ -32,7 +34,7 @@ typedef struct {
     screening->range[at.cell].low[v] = low, screening->range[at.cell].high[v] = high, screening->sum[at.cell][v] = sum;
   }
   barrier(CLK_LOCAL_MEM_FENCE);
-  if (leads) {
+  if (@LEADS) {
     nodal_range range;
     range.sum = 0;
     EACH(v, VARIABLES) {
@@ -41,9 +43,10 @@ typedef struct {
     }
     limiter_outcome outcome = begin_outcome(&range);
 % if together then
-    if (!@box_is_safe(constants, &range)) screening->unsure[atomic_inc(&screening->count)] = at.cell;
+    if (!@box_is_safe(constants, local_bounds, &range)) screening->unsure[atomic_inc(&screening->count)] = at.cell;
 % elseif limiting then
-    if (!@box_is_safe(constants, &range)) @limit_block(geometry, constants, next, &outcome);
+    if (!@box_is_safe(constants, local_bounds, &range))
+      @limit_block(geometry, constants, local_bounds, &range, next, &outcome);
 % end
     screening->outcome[at.cell] = outcome;
   }
@@ -52,7 +55,9 @@ typedef struct {
   for (int k = 0, count = screening->count; k < count; k++) {
     const int cell = screening->unsure[k];
     limiter_outcome outcome = screening->outcome[cell];
-    @limit_together(geometry + (cell - at.cell), constants, next + (cell - at.cell) * @VALUES, @IN_TILE(cell),
+    const nodal_range range = screening->range[cell];
+    @limit_together(geometry + (cell - at.cell), constants, local_bounds + (cell - at.cell) * ${2 * #model.local_bounds},
+                    &range, next + (cell - at.cell) * @VALUES, @IN_TILE(cell),
 %   if limiter == "certified" then
                     stack,
 %   end
@@ -61,7 +66,7 @@ typedef struct {
     barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
   }
 % end
-  if (leads) {
+  if (@LEADS) {
     const limiter_outcome outcome = screening->outcome[at.cell];
     *alpha = 1 - outcome.theta;
     note_outcome(report, &stage, at.slot, 1, &outcome);
