@@ -78,7 +78,8 @@ WEIR_API weir_status weir_find_devices(const char *device, char **report);
 /* `samples` is for each direction, or 0 for the default. A broken bound fails, with a report. */
 WEIR_API weir_status weir_audit(const char *state_path, int samples, char **report);
 
-/* Likewise, but with proven bounds on each constraint. One that cannot be proven to hold fails. */
+/* Likewise, but with proven bounds on each constraint. One that is broken fails, and so does
+ * one that is undecided; the report tells them apart. */
 WEIR_API weir_status weir_prove(const char *state_path, char **report);
 
 /* Writes CSV to the file `table_path`, or to `stream` if that is NULL. Counts the points outside

@@ -108,6 +108,34 @@ def test_a_dip_between_the_samples_is_found(weir, depth, status):
     assert bounds["min"] <= -depth and bounds["held"] == (bounds["min"] >= 0) == (depth < 0) != bounds["broken"]
 
 
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("depth, status", [(1e-9, 1), (-1e-10, 0)])
+def test_a_cell_that_is_out_by_round_off_does_not_end_the_search(weir, first, depth, status):
+    weir.run("ball", "shape=line n=2 order=2 time.stop=0")
+    with h5py.File(weir.out / "final.h5", "r+") as file:
+        file["cells/line/u"][first, :, 0] = -1e-17
+        file["cells/line/u"][1 - first, :, 0] = 0.4 * (file["cells/line/reference_nodes"][:, 0] - 0.3) ** 2 - depth
+        middle = file["cells/line/x"][1 - first].mean()
+    bounds = prove(weir, status=status)["bounds"]["u"]
+    assert bounds["broken"] == (depth > 0) != bounds["held"]
+    assert f"x={middle:g})" in bounds["failed_in"] if depth > 0 else "failed_in" not in bounds
+
+
+def test_a_constraint_that_is_undefined_between_the_samples(weir):
+    case = weir.script("""return weir.case {
+      system = weir.system { variables = { "u" }, flux = function(q, n) return { q.u * n[1] } end,
+        wavespeed = function() return 1 end,
+        constraints = { { name = "root", value = function(q) return math.sqrt(q.u) end, max = 2 } } },
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 2, periodic = true },
+      order = 2, initial = function() return 0.5 end, time = { stop = 0 } }""")
+    weir.run(case)
+    with h5py.File(weir.out / "final.h5", "r+") as file:
+        file["cells/line/u"][1, :, 0] = 0.4 * (file["cells/line/reference_nodes"][:, 0] - 0.3) ** 2 - 1e-8
+    message = weir.call("audit", "--prove", weir.out / "final.h5", status=1).stderr
+    assert "'root' may be undefined" in message and "x=0.75" in message
+    assert "is a folder" in weir.call("audit", "--prove", weir.out, status=2).stderr
+
+
 def test_a_file_of_the_first_format_is_proven(weir):
     path = shutil.copy(next(DATA.rglob("*.h5")), weir.folder)
     report = prove(weir, path)

@@ -88,7 +88,9 @@ function constraints.choose_local(limiter, model)
         table.concat(model.variables, ", "), name)
     end
     if chosen[name] then check.fail(place, "'limiter.local_bounds' names '%s' twice", name) end
-    if limiter.method == "none" then check.fail(place, "'limiter.local_bounds' needs a limiter, but the method is 'none'") end
+    if limiter.method == "none" then
+      check.fail(place, "'limiter.local_bounds' needs a limiter, but the method is 'none'")
+    end
     model.local_bounds[i], chosen[name] = numbers[name], true
   end
 end

@@ -5,7 +5,7 @@
 
 #include "script/interpreter.h"
 
-enum { MOST_NODES = 343, ROUNDING_INPUTS = 3 };
+enum { MOST_NODES = WR_MAX_FACE_NODES * (WR_MAX_ORDER + 1), ROUNDING_INPUTS = 3 };
 
 static json_t *derive_programs(lua_State *lua, const wr_model *model) {
   if (luaL_dostring(lua, "return (require 'weir.proof')") != LUA_OK) return NULL;
@@ -71,7 +71,8 @@ static bool is_corner(const wr_patcher *patcher, int i) {
 /* The box that holds a whole patch, and what is known of a constraint's gradient in it. */
 typedef struct box {
   long double middle[WR_MAX_VARIABLES], radius[WR_MAX_VARIABLES]; /* of the deviations */
-  double slope[WR_MAX_VARIABLES], doubt[WR_MAX_VARIABLES];        /* the gradient's, likewise */
+  double slope[WR_MAX_VARIABLES],
+      slope_radius[WR_MAX_VARIABLES]; /* the gradient's middle and radius */
 } box;
 
 /* Makes the inputs the box about the middle that is so many radii wide. */
@@ -107,8 +108,8 @@ static bool find_slopes(wr_bounder *self, wr_signed_constraint side, box *around
   for (int v = 0; ends && v < self->model->variables; v++) {
     const double low = ends[2 * v], high = ends[2 * v + 1];
     around->slope[v] = side.sign * (low + high) / 2;
-    around->doubt[v] = (high - low) / 2 + DBL_EPSILON * (fabs(low) + fabs(high));
-    if (!isfinite(around->doubt[v])) return false;
+    around->slope_radius[v] = (high - low) / 2 + DBL_EPSILON * (fabs(low) + fabs(high));
+    if (!isfinite(around->slope_radius[v])) return false;
   }
   return ends;
 }
@@ -128,20 +129,21 @@ static long double measure_along(wr_bounder *self, const wr_patcher *patcher, co
   return least;
 }
 
-/* The mean value theorem: g(u) >= g(middle) + slope . (u - middle) - doubt . radius. The second
- * term is a polynomial, which its coefficients bound, so the error is of second order. The middle
- * is taken as a box as wide as the coefficients' round-off, which so counts too. */
+/* The mean value theorem: g(u) >= g(middle) + slope . (u - middle) - slope_radius . radius. The
+ * second term is a polynomial, which its coefficients bound, so the error is of second order. The
+ * middle is taken as a box as wide as the coefficients' round-off, which so counts too. */
 static double bound_by_slopes(wr_bounder *self, const wr_patcher *patcher, const wr_patch *patch,
                               wr_signed_constraint side, const box *around,
                               long double least_along) {
   put_box(self, patcher, patch, around, 0);
   long double least = end_of(enclose(self, &self->value[side.constraint], 1), 1, side, true);
   least += least_along - DBL_EPSILON * fabsl(least);
-  for (int v = 0; v < patcher->variables; v++) least -= around->doubt[v] * around->radius[v];
+  for (int v = 0; v < patcher->variables; v++) least -= around->slope_radius[v] * around->radius[v];
   return nextafter((double)least, -HUGE_VAL);
 }
 
-/* Halving mends the bend of the distances along the slope, and the doubt across the patch. */
+/* Halving mends the bend of the distances along the slope, and the gradient's change across the
+ * patch. */
 static int choose_edge(const wr_bounder *self, const wr_patcher *patcher, const wr_patch *patch,
                        const box *around) {
   const int nodes = patcher->element->nodes;
@@ -154,7 +156,7 @@ static int choose_edge(const wr_bounder *self, const wr_patcher *patcher, const 
       long double gain =
           before < 0 ? 0 : fabsl(self->along[before] - 2 * self->along[i] + self->along[after]);
       for (int v = 0; v < patcher->variables; v++)
-        gain += patcher->element->order * around->doubt[v] *
+        gain += patcher->element->order * around->slope_radius[v] *
                 fabsl(patch->deviation[v * nodes + after] - patch->deviation[v * nodes + i]);
       if (gain > most) most = gain, chosen = edge;
     }
@@ -181,7 +183,7 @@ wr_patch_bound wr_bound_patch(wr_bounder *bounder, const wr_patcher *patcher, co
   const bool sloped = find_slopes(bounder, side, &around);
   /* With no slopes, only a smaller box helps. */
   for (int v = 0; !sloped && v < patcher->variables; v++)
-    around.slope[v] = 0, around.doubt[v] = (double)(1 / (patcher->spread[v] + DBL_MIN));
+    around.slope[v] = 0, around.slope_radius[v] = (double)(1 / (patcher->spread[v] + DBL_MIN));
   const long double least_along = measure_along(bounder, patcher, patch, &around);
   if (bounder->model->constraint[side.constraint].linear)
     bound.least = least_coefficient;
@@ -192,11 +194,10 @@ wr_patch_bound wr_bound_patch(wr_bounder *bounder, const wr_patcher *patcher, co
   return bound;
 }
 
-bool wr_hull_is_admissible(wr_bounder *bounder, const wr_patcher *patcher, const wr_patch *patch,
-                           wr_signed_constraint side) {
+bool wr_hull_is_admissible(wr_bounder *bounder, const wr_patcher *patcher, const wr_patch *patch) {
   const int nodes = patcher->element->nodes;
   box_coefficients(bounder, patcher, patch);
-  for (int c = 0; c <= side.constraint; c++) {
+  for (int c = 0; c < bounder->model->constraints; c++) {
     const double *ends = enclose(bounder, &bounder->value[c], nodes);
     for (int k = 0; k < 2 * nodes; k++)
       if (!isfinite(ends[k]) || !wr_constraint_holds(&bounder->model->constraint[c], ends[k], 0))

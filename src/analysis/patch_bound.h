@@ -32,8 +32,7 @@ void wr_bounder_free(wr_bounder *bounder);
 wr_patch_bound wr_bound_patch(wr_bounder *bounder, const wr_patcher *patcher, const wr_patch *patch,
                               wr_signed_constraint side);
 
-/* Whether every coefficient keeps the bounds of that constraint and of those before it. */
-bool wr_hull_is_admissible(wr_bounder *bounder, const wr_patcher *patcher, const wr_patch *patch,
-                           wr_signed_constraint side);
+/* Whether every coefficient keeps the bounds of every constraint. */
+bool wr_hull_is_admissible(wr_bounder *bounder, const wr_patcher *patcher, const wr_patch *patch);
 
 #endif

@@ -10,6 +10,7 @@ typedef struct wr_enclosure {
   bool held;           /* the bounds are proven to hold */
   bool broken;         /* they are proven not to. If neither, the search gave up */
   bool assumes_convex; /* somewhere the proof needed the admissible set to be convex */
+  wr_phrase failed_in; /* a cell that breaks the bounds, or else one that may; or empty */
 } wr_enclosure;
 
 /* Fills enclosure[constraint]. It starts from an audit's samples, and judges a bound as

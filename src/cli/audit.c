@@ -8,12 +8,13 @@ static void show_enclosures(json_t *bounds) {
   for (void *at = json_object_iter(bounds); at; at = json_object_iter_next(bounds, at)) {
     const json_t *entry = json_object_iter_value(at);
     const double min = cli_number(entry, "min"), max = cli_number(entry, "max");
-    printf("proven   %s: within [%.17g, %.17g]%s%s\n", json_object_iter_key(at),
+    printf("bounds   %s: proven within [%.17g, %.17g]%s%s\n", json_object_iter_key(at),
            isnan(min) ? -HUGE_VAL : min, isnan(max) ? HUGE_VAL : max,
            json_is_true(json_object_get(entry, "assumes_convex")) ? ", if the set is convex" : "",
-           json_is_true(json_object_get(entry, "held"))     ? ""
-           : json_is_true(json_object_get(entry, "broken")) ? "  OUT OF BOUNDS"
-                                                            : "  UNDECIDED");
+           json_is_true(json_object_get(entry, "held"))        ? ""
+           : json_is_true(json_object_get(entry, "undefined")) ? "  UNDEFINED IN PLACES"
+           : json_is_true(json_object_get(entry, "broken"))    ? "  OUT OF BOUNDS"
+                                                               : "  UNDECIDED");
   }
 }
 

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/hdf.h"
@@ -135,6 +136,9 @@ weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const voi
                                   wr_state *state) {
   *state = (wr_state){0};
   if (access(path, R_OK) != 0) return WR_BAD_INPUT("%s: cannot read: %s", path, strerror(errno));
+  struct stat found;
+  if (stat(path, &found) == 0 && S_ISDIR(found.st_mode))
+    return WR_BAD_INPUT("%s: this is a folder; name a state file in it, such as final.h5", path);
   state->mesh.origin = wr_format(&state->mesh.pool, "%s", path);
   wr_hdf file;
   wr_hdf_open(&file, path);

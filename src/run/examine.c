@@ -1,4 +1,5 @@
 /* The entry points that work on a state file. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,6 +25,21 @@ typedef struct examination {
   size_t outside;
 } examination;
 
+/* By the samples, and by the `proof` unless that is NULL. */
+static weir_status judge_constraint(const examination *self, int c, const wr_enclosure *proof) {
+  const char *name = self->state.model.constraint[c].name;
+  const bool sampled_inside = wr_audit_holds(&self->audit, c, wr_state_epsilon(&self->state));
+  if (proof ? proof->held : sampled_inside) return WEIR_OK;
+  if (self->audit.range[c].undefined)
+    return WR_FAILED("%s: '%s' is undefined in places, and so leaves its bounds", self->path, name);
+  if (!proof || !sampled_inside) return WR_FAILED("%s: '%s' leaves its bounds", self->path, name);
+  const char *fault = proof->broken ? "leaves its bounds"
+                      : isfinite(proof->min) && isfinite(proof->max)
+                          ? "is too close to its bounds to be proven in or out of them"
+                          : "may be undefined or infinite";
+  return WR_FAILED("%s: '%s' %s, in %s", self->path, name, fault, proof->failed_in.text);
+}
+
 static weir_status audit_state(void *context) {
   examination *self = context;
   WR_TRY(wr_read_state(self->path, &self->state));
@@ -44,14 +60,8 @@ static weir_status audit_state(void *context) {
                              self->audit.samples, "proven", self->proving, "bounds", bounds);
   *self->report = wr_json_dump(report);
   json_decref(report);
-  for (int c = 0; c < model->constraints; c++) {
-    const char *name = model->constraint[c].name;
-    if (self->proving ? enclosure[c].broken : !wr_audit_holds(&self->audit, c, epsilon))
-      return WR_FAILED("%s: '%s' leaves its bounds", self->path, name);
-    if (self->proving && !enclosure[c].held)
-      return WR_FAILED("%s: '%s' is too close to its bounds to be proven in or out of them",
-                       self->path, name);
-  }
+  for (int c = 0; c < model->constraints; c++)
+    WR_TRY(judge_constraint(self, c, self->proving ? &enclosure[c] : NULL));
   return WEIR_OK;
 }
 

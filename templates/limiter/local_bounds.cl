@@ -6,17 +6,18 @@
 % -- where "near" is across DIMENSION faces at most, which reaches the cells round a corner. Each pass crosses one face.
 % -- Smoothness is judged across two at least.
 % local chosen, hops = model.local_bounds, math.max(D, 2)
-// What is known of a variable near a cell. Each is a least value, so that neighbours' are merged alike.
+// What is known of a variable near a cell: its range, the least spread of the nodal values within one cell, and the greatest
+// jump at a face. Each is kept as a least value, so that neighbours' are merged alike.
 enum { @LOW, @MINUS_HIGH, @LEAST_SPREAD, @MINUS_JUMP, @MEASURES, @EXTREMES = @MEASURES * ${#chosen} };
 constant uchar @bounded[] = ${chosen};
 
-// Bounds would clip a smooth peak, so they are lifted where the jumps between cells are small beside the spread within
-// each of them. Beside a step, some cell has almost none. A steady inlet may stand in its place, so jumps weigh
-// more there.
+// Bounds would clip a smooth peak, so they are lifted where every jump is small beside the least spread. A step fails that
+// test, since the plateau beside it has almost no spread. For a step that comes in through a steady boundary that
+// plateau is outside the mesh, so there the jumps are weighted instead.
 #define @SMOOTH ${0.1}
 #define @AT_INLET ${30.0}
 
-// They are stored at the corners, since the first point of any face is one.
+// Extremes are stored at a cell's corners, since the first point of any face is one.
 INLINE void @store_extremes(const vreal *found, global vreal *field) {
   EACH(c, @CORNERS) EACH(k, @EXTREMES) field[@corner[c] * @EXTREMES + k] = found[k];
 }
@@ -27,7 +28,10 @@ INLINE void @merge_extremes(const global vreal *own, const global vreal *all, co
   ROLLED for (int face = 0; face < @FACES; face++) {
     vreal beyond[@EXTREMES];
     @read_beyond(all, @EXTREMES, links[face], records, node_lists, 0, beyond);
-    EACH(k, @EXTREMES) if (hop <= DIMENSION || k % @MEASURES >= @LEAST_SPREAD) found[k] = MIN(beyond[k], found[k]);
+    EACH(k, @EXTREMES) {
+      const bool is_range = k % @MEASURES == @LOW || k % @MEASURES == @MINUS_HIGH;
+      if (hop <= DIMENSION || !is_range) found[k] = MIN(beyond[k], found[k]);
+    }
   }
 }
 
@@ -37,13 +41,13 @@ INLINE void @take_in(vreal value, vreal *found) {
 
 % include("templates/schedule/pass.cl", { name = "find_extremes" })
   if (!@LEADS) return;
-  vreal found[${#chosen}][@MEASURES], mean[VARIABLES], weight = 1;
+  vreal found[${#chosen}][@MEASURES], mean[VARIABLES], weight[${#chosen}];
   @mean(geometry, state, mean);
   EACH(k, ${#chosen}) {
-    found[k][@LOW] = found[k][@MINUS_HIGH] = INFINITY, found[k][@MINUS_JUMP] = 0;
+    found[k][@LOW] = found[k][@MINUS_HIGH] = INFINITY, found[k][@MINUS_JUMP] = 0, weight[k] = 1;
     ROLLED for (int i = 0; i < @NODES; i++) @take_in(state[i * VARIABLES + @bounded[k]], found[k]);
     found[k][@LEAST_SPREAD] = -found[k][@MINUS_HIGH] - found[k][@LOW];
-    // The nodal values of a projected jump overshoot, so at the start only the means count.
+    // The nodal values of a projected jump overshoot, so for the initial state, which is stage 0, only the means count.
     if (stage.number == 0) found[k][@LOW] = mean[@bounded[k]], found[k][@MINUS_HIGH] = -mean[@bounded[k]];
   }
   ROLLED for (int face = 0; face < @FACES; face++)
@@ -67,16 +71,17 @@ INLINE void @take_in(vreal value, vreal *found) {
       EACH(k, ${#chosen}) {
         const int v = @bounded[k];
         EACH(end, 2) @take_in(condition >= 0 ? given[end][v] : mean[v], found[k]);
-        weight = condition >= 0 && given[0][v] == given[1][v] && given[0][v] != inner[v] ? (vreal)(@AT_INLET) : weight;
+        const vreal_mask steady_jump = condition >= 0 && given[0][v] == given[1][v] && given[0][v] != inner[v];
+        weight[k] = steady_jump ? (vreal)(@AT_INLET) : weight[k];
       }
 % end
     }
-  EACH(k, ${#chosen}) found[k][@MINUS_JUMP] *= weight;
+  EACH(k, ${#chosen}) found[k][@MINUS_JUMP] *= weight[k];
   @store_extremes(found[0], extremes1);
 }
 % for step = 1, hops - 1 do
 
-% include("templates/schedule/pass.cl", { name = "spread_extremes" .. step })
+% include("templates/schedule/pass.cl", { name = "widen_extremes" .. step })
   if (!@LEADS) return;
   vreal found[@EXTREMES];
   @merge_extremes(extremes${step}, all_extremes${step}, links, records, node_lists, ${step}, found);

@@ -56,7 +56,8 @@ INLINE void @orient(vreal *box) {
 // Turns a box so that the axis to cut comes last, with the peak's place along it in `at`. That is the one that bends
 // most, unless the rows along the first are in `doubt`. Yields where there is more than `noise` to gain.
 INLINE vreal_mask @choose_axis(vreal *box, vreal doubt, vreal noise, vreal *at) {
-  doubt = doubt > noise ? 64 * doubt : 0; // it is all error, where only a small share of a bend is
+  // `doubt` overstates the peak in full, but a bend does so only by a small share of itself. The factor evens them.
+  doubt = doubt > noise ? 64 * doubt : 0;
 % if D == 1 then
   return doubt > 0;
 % else
@@ -96,7 +97,7 @@ OUTLINE vreal @search_boxes(vreal stack[][@BOX], vreal_mask open, vreal margin, 
       open = open && bound * @ENOUGH(known, absolute) > 1;
     }
     if (ANY(open)) open = open && @choose_axis(box, doubt, 4 * EPSILON * size, at);
-    const vreal_mask tired = open && (top + 1 == @DEPTH ? (vreal)(@BOX_BUDGET) : cuts) >= @BOX_BUDGET;
+    const vreal_mask tired = top + 1 == @DEPTH ? open : open && cuts >= @BOX_BUDGET;
     *given_up |= tired, open &= ~tired;
     settled = open ? settled : MAX(bound, settled);
     if (!ANY(open)) {

@@ -28,7 +28,7 @@ local function widen_extremes(model, step)
   local hops = math.max(model.dimension, 2)
   local last, known = step == hops, "extremes" .. step
   return #model.local_bounds > 0 and step <= hops and {
-    name = last and "find_local_bounds" or "spread_extremes" .. step,
+    name = last and "find_local_bounds" or "widen_extremes" .. step,
     reads = present(known, last and "base", "links", "records", "node_lists"), across = { known },
     writes = { last and "local_bounds" or "extremes" .. step + 1 },
   }
