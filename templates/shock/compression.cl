@@ -50,6 +50,9 @@ INLINE vreal @mean_wavespeed(const global @geometry *geometry, const global vrea
   return speed;
 }
 
+// A velocity that varies by less than this share of the waves' speed counts as uniform, as at a contact.
+#define @SLIGHT ${1e-3}
+
 INLINE vreal @compression_share(const global @geometry *geometry, const global run_constants *constants,
                                const global vreal *u) {
   vreal w[DIMENSION][@NODES], compression = 0, all = 0;
@@ -73,8 +76,8 @@ INLINE vreal @compression_share(const global @geometry *geometry, const global r
     compression += divergence < 0 ? divergence * divergence : 0;
   }
 
-  // A velocity that varies by far less than the waves' speed says nothing, as at a contact, and counts as a shock.
-  const vreal slight = ${1e-3} * @mean_wavespeed(geometry, u) * @inverse_half_width(geometry);
+  // A uniform velocity says nothing, and counts as a shock.
+  const vreal slight = @SLIGHT * @mean_wavespeed(geometry, u) * @inverse_half_width(geometry);
   const vreal least = @NODES * DIMENSION * slight * slight;
   return all + least > 0 ? (compression + least) / (all + least) : 1;
 }

@@ -18,11 +18,20 @@ OUTLINE vreal @top_modes(const global @geometry *geometry, const global run_cons
   return variation;
 }
 
+// Whether the velocity `w` is anywhere more than slightly off that at the first node.
+INLINE vreal_mask @is_stirred(const global @geometry *geometry, const global vreal *u, vreal w[DIMENSION][@NODES]) {
+  vreal most = 0;
+  ROLLED for (int i = 1; i < @NODES; i++) EACH(c, DIMENSION) most = MAX(fabs(w[c][i] - w[c][0]), most);
+  return most > @SLIGHT * @mean_wavespeed(geometry, u);
+}
+
 // Damps the `suspect` cells for the time dt. Returns whether any has changed.
 OUTLINE bool @damp_eddies(const global @geometry *geometry, const global run_constants *constants, vreal_mask suspect,
                           real dt, global vreal *u) {
   vreal w[DIMENSION][@NODES], variation = 0, top = 0;
   @find_velocities(u, w);
+  suspect = suspect && @is_stirred(geometry, u, w);
+  if (!ANY(suspect)) return false;
   ROLLED for (int c = 0; c < DIMENSION; c++) variation += @top_modes(geometry, constants, w[c]);
   ROLLED for (int i = 0; i < @NODES; i++) EACH(c, DIMENSION) top += w[c][i] * w[c][i];
   const vreal excess = (sqrt(top) - ${tolerated} * sqrt(variation)) * ${nodes ^ -0.5};
