@@ -45,6 +45,8 @@ def test_reference_cells():
         ("scalar", "tet", 2, 2000, "affine"),  # two of these have a ridge too long for the boxes
         ("scalar", "prism", 4, 300, "affine"),
         ("root", "quad", 3, 900, "affine"),
+        ("root", "tet", 4, 730, "affine"),  # one has a ridge that cuts at peaks never settle
+        ("euler", "tet", 2, 2555, "curved"),  # in one, the round-off of each cut outweighs its gain
         ("disc", "tet", 3, 300, "affine"),
         ("euler", "prism", 2, 300, "curved"),
     ],

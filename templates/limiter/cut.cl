@@ -17,7 +17,7 @@ INLINE void @begin_drift(const squeeze_one *cell, ${gpu and "local" or "private"
   ROLLED for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) drift[v] = MAX(fabs(hull[i][v]), drift[v]);
   EACH(v, VARIABLES) {
     const real rounding = MIN(drift[v] * EPSILON, scaled[v] * ${condition / hull_error});
-    drift[v] = drift[v] > 0 ? ${order + 2} * (rounding + 3 * TINY) : 0;
+    drift[v] = drift[v] > 0 ? ${order + 1} * (rounding + 3 * TINY) : 0;
   }
 }
 
@@ -33,14 +33,18 @@ INLINE void @weigh_cut(int edge, constant short *row, real rise, real fall, @cut
   if (gain > best->gain) best->edge = edge, best->at = @TEMPERED(at), best->gain = gain;
 }
 
-// A cut must gain this share of what the worst coefficient is too high by. If none does, the patch is halved along the
-// edge on which any of its coefficients bend most. That is slower, but sure to close in.
-#define @WORTHWHILE ${1 / 16}
+// What a cut at a peak must gain: a share of the `excess` by which the worst coefficient is too high. If none does, the
+// patch is halved along the edge on which any of its coefficients bend most. That is slower, but sure to close in. A
+// search that has taken many `cuts` is on a ridge, which has no peak, so it only halves.
+INLINE real @worthwhile_gain(real excess, real noise, int cuts) {
+  return cuts < @PATIENCE ? MAX(excess * ${1 / 16}, noise) : INFINITY;
+}
 
-// The round-off in a coefficient's distance along a normal. A bend below it is not worth a cut.
-INLINE real @noise_along(const squeeze_one *cell, const real *normal, bool linear) {
+// The least bend along a normal that is worth a cut. It is above the round-off in a coefficient, and the cut, which gains
+// only a share of the bend, must make up for the `drift` that it adds to the margin.
+INLINE real @noise_along(const squeeze_one *cell, const real *drift, const real *normal, bool linear) {
   real noise = 0;
-  EACH(v, VARIABLES)
-    noise += fabs(normal[v]) * ((linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS));
+  EACH(v, VARIABLES) noise +=
+      fabs(normal[v]) * ((linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS) + 2 * drift[v]);
   return noise;
 }

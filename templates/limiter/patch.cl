@@ -45,8 +45,8 @@ OUTLINE int @most_bent(const real *c, real noise) {
 
 // Where to cut a patch, given how far out each coefficient lies. The `worst` is too far out by `excess`. The edge is
 // -1 if no cut can help.
-INLINE @cut @choose_cut(const real *out, int worst, real excess, real noise) {
-  @cut cut = {-1, 0.5f, MAX(excess * @WORTHWHILE, noise)};
+INLINE @cut @choose_cut(const real *out, int worst, real excess, real noise, int cuts) {
+  @cut cut = {-1, 0.5f, @worthwhile_gain(excess, noise, cuts)};
   EACH(edge, @EDGES) {
     constant short *row = @row[worst][edge];
     if (row[2] && row[3]) @weigh_cut(edge, row, out[worst] - out[row[0]], out[worst] - out[row[1]], &cut);

@@ -12,7 +12,8 @@ typedef struct {
 } @breach;
 
 // Looks for the first bound that a patch breaks at `theta`.
-INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real theta, @breach *found) {
+INLINE bool @find_breach(const squeeze_one *cell, const real *drift, real patch[][VARIABLES], real theta,
+                         @breach *found) {
   // The lanes take coefficients in turn.
   const squeeze spread = spread_lane(cell);
   vreal least[${#bounds}], where[${#bounds}];
@@ -55,7 +56,7 @@ INLINE bool @find_breach(const squeeze_one *cell, real patch[][VARIABLES], real 
       EACH(v, VARIABLES) found->excess -= found->normal[v] * d[v] * (1 - reached / theta);
     }
 %   end
-    found->noise = @noise_along(cell, found->normal, ${bound.gradient and true});
+    found->noise = @noise_along(cell, drift, found->normal, ${bound.gradient and true});
     return true;
   }
 % end end
@@ -79,7 +80,7 @@ OUTLINE real @search_patches(squeeze_one *cell, real stack[][@NODES][VARIABLES],
       const real enough = @ENOUGH(seen, absolute), before = seen;
       theta = MIN(enough, theta);
       if (theta <= 0) return 0;
-      broken = @find_breach(cell, stack[top], theta, &breach);
+      broken = @find_breach(cell, drift, stack[top], theta, &breach);
       if (!broken || !again) break;
       ROLLED for (int c = 0; c < @CORNERS; c++) seen = reach(cell, stack[top][@corner[c]], seen);
       if (seen == before) break;
@@ -91,7 +92,7 @@ OUTLINE real @search_patches(squeeze_one *cell, real stack[][@NODES][VARIABLES],
         out[i] = -0.0f;
         EACH(v, VARIABLES) out[i] -= breach.normal[v] * stack[top][i][v];
       }
-      cut = @choose_cut(out, breach.worst, breach.excess, breach.noise);
+      cut = @choose_cut(out, breach.worst, breach.excess, breach.noise, cuts);
       if (cut.edge >= 0 && top + 1 == @DEPTH) *search = BUDGET_EXHAUSTED, cut.edge = -1;
       if (cut.edge < 0) ROLLED for (int i = 0; i < @NODES; i++) theta = reach(cell, stack[top][i], theta);
     }

@@ -60,7 +60,7 @@ INLINE @vote @survey(const squeeze_one *cell, local real patch[][VARIABLES], rea
 % include("templates/limiter/cut.cl")
 
 // The inward normal of the bound that stops a deviation at theta, and round-off along it.
-INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, real *normal) {
+INLINE real @find_normal(const squeeze_one *cell, const real *drift, const real *d, real theta, real *normal) {
   real least = INFINITY, noise = 0;
   EACH(v, VARIABLES) normal[v] = 0;
 %   for _, bound in ipairs(bounds) do local b = bound.number
@@ -76,7 +76,7 @@ INLINE real @find_normal(const squeeze_one *cell, const real *d, real theta, rea
     real closing = 0; // how fast the slack is being used up
     EACH(v, VARIABLES) closing -= inward[v] * d[v];
     if (closing > 0 && slack / closing < least) {
-      least = slack / closing, noise = @noise_along(cell, inward, ${bound.gradient and true});
+      least = slack / closing, noise = @noise_along(cell, drift, inward, ${bound.gradient and true});
       EACH(v, VARIABLES) normal[v] = inward[v];
     }
   }
@@ -132,8 +132,9 @@ INLINE real @search(const global run_constants *constants, squeeze_one *cell, lo
     const bool open = worst.least < enough;
     real d[VARIABLES], normal[VARIABLES];
     EACH(v, VARIABLES) d[v] = patch[worst.tag][v];
-    const real noise = @find_normal(cell, d, worst.least, normal), out = @distance_out(normal, patch[worst.tag]);
-    @cut cut = {-1, 0.5f, MAX(out * (1 - worst.least / enough) * @WORTHWHILE, noise)};
+    const real noise = @find_normal(cell, drift, d, worst.least, normal);
+    const real out = @distance_out(normal, patch[worst.tag]);
+    @cut cut = {-1, 0.5f, @worthwhile_gain(out * (1 - worst.least / enough), noise, cuts)};
     for (int edge = 0; edge < @EDGES && open; edge++) {
       constant short *row = @row[worst.tag][edge];
       if (!row[2] || !row[3]) continue;

@@ -194,7 +194,7 @@ static void judge_cell(trial *self, oracle *judge, const wr_element *element,
   trial limited = *self;
   find_mean(self, weigher, before);
   find_mean(&limited, weigher, after);
-  const double drift = 4 * (element->order + 2) * element->bernstein_condition; /* of four cuts */
+  const double drift = 4 * (element->order + 2) * element->bernstein_condition; /* of a few cuts */
   bool conserved = true, same = true;
   for (int v = 0; v < variables; v++) {
     wide spread = 0;
