@@ -40,11 +40,13 @@ INLINE real @worthwhile_gain(real excess, real noise, int cuts) {
   return cuts < @PATIENCE ? MAX(excess * ${1 / 16}, noise) : INFINITY;
 }
 
-// The least bend along a normal that is worth a cut. It is above the round-off in a coefficient, and the cut, which gains
-// only a share of the bend, must make up for the `drift` that it adds to the margin.
+// The least bend along a normal that is worth a cut. It is above the round-off in a coefficient, and the cut, which
+// gains only a share of the bend, must make up for the `drift` that it adds to the margin.
 INLINE real @noise_along(const squeeze_one *cell, const real *drift, const real *normal, bool linear) {
   real noise = 0;
-  EACH(v, VARIABLES) noise +=
-      fabs(normal[v]) * ((linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS) + 2 * drift[v]);
+  EACH(v, VARIABLES) {
+    const real rounding = (linear ? 0 : cell->fixed[v] / 8) + cell->scaled[v] * (1 / @SCALED_EPSILONS);
+    noise += fabs(normal[v]) * (rounding + 2 * drift[v]);
+  }
   return noise;
 }

@@ -6,14 +6,14 @@
 % -- where "near" is across DIMENSION faces at most, which reaches the cells round a corner. Each pass crosses one face.
 % -- Smoothness is judged across two at least.
 % local chosen, hops = model.local_bounds, math.max(D, 2)
-// What is known of a variable near a cell: its range, the least spread of the nodal values within one cell, and the greatest
-// jump at a face. Each is kept as a least value, so that neighbours' are merged alike.
+// What is known of a variable near a cell: its range, the least spread of the nodal values within one cell, and the
+// greatest jump at a face. Each is kept as a least value, so that neighbours' are merged alike.
 enum { @LOW, @MINUS_HIGH, @LEAST_SPREAD, @MINUS_JUMP, @MEASURES, @EXTREMES = @MEASURES * ${#chosen} };
 constant uchar @bounded[] = ${chosen};
 
-// Bounds would clip a smooth peak, so they are lifted where every jump is small beside the least spread. A step fails that
-// test, since the plateau beside it has almost no spread. For a step that comes in through a steady boundary that
-// plateau is outside the mesh, so there the jumps are weighted instead.
+// Bounds would clip a smooth peak, so they are lifted where every jump is small beside the least spread. A step fails
+// that test, since the plateau beside it has almost no spread. For a step that comes in through a steady boundary
+// that plateau is outside the mesh, so there the jumps are weighted instead.
 #define @SMOOTH ${0.1}
 #define @AT_INLET ${30.0}
 
