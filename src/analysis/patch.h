@@ -15,8 +15,7 @@ typedef struct wr_patch {
 typedef struct wr_patcher {
   const wr_element *element;
   int variables, edges;
-  /* [edge][coefficient]: the next and the previous coefficient in its row along that edge, or -1.
-   */
+  /* [edge][coefficient]: the next and the previous one in its row along that edge, or -1. */
   int *after[WR_MAX_EDGES], *before[WR_MAX_EDGES];
   const double *origin;                 /* [variable] */
   long double spread[WR_MAX_VARIABLES]; /* the greatest deviation at a node */

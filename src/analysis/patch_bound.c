@@ -71,8 +71,7 @@ static bool is_corner(const wr_patcher *patcher, int i) {
 /* The box that holds a whole patch, and what is known of a constraint's gradient in it. */
 typedef struct box {
   long double middle[WR_MAX_VARIABLES], radius[WR_MAX_VARIABLES]; /* of the deviations */
-  double slope[WR_MAX_VARIABLES],
-      slope_radius[WR_MAX_VARIABLES]; /* the gradient's middle and radius */
+  double slope[WR_MAX_VARIABLES], slope_radius[WR_MAX_VARIABLES]; /* the gradient's, likewise */
 } box;
 
 /* Makes the inputs the box about the middle that is so many radii wide. */
