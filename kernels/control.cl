@@ -16,7 +16,7 @@ typedef struct {
 } work_report;
 
 // Of several faults, the one from the earliest stage is the cause.
-static void merge_report(work_report *into, const work_report *from) {
+INLINE void merge_report(work_report *into, const work_report *from) {
   EACH(k, WR_COUNTS) into->ints.count[k] += from->ints.count[k];
   const wr_fault fault = from->ints.fault;
   if (fault.kind && (!into->ints.fault.kind || fault.stage < into->ints.fault.stage)) into->ints.fault = fault;
@@ -27,6 +27,35 @@ static void merge_report(work_report *into, const work_report *from) {
   EACH(k, WR_GAINS) EACH(v, VARIABLES) into->reals.gain[k][v] += from->reals.gain[k][v];
 }
 
+% if gpu then
+enum { MERGED_AT_ONCE = ${math.max(32 // ((V + 3) // 4), 2)} };
+
+// Gives each of a group's work-items the merger of all their reports, in order. They first take turns to fill `merged`,
+// whose entries are then joined in pairs.
+INLINE void merge_in_group(work_report *report, local work_report *merged, int items) {
+  const int item = get_local_id(0), turns = (items + MERGED_AT_ONCE - 1) / MERGED_AT_ONCE;
+  const int used = (items + turns - 1) / turns;
+  ROLLED for (int turn = 0; turn < turns; turn++) {
+    if (item % turns == turn) {
+      work_report so_far = {0};
+      if (turn > 0) so_far = merged[item / turns];
+      merge_report(&so_far, report);
+      merged[item / turns] = so_far;
+    }
+    SYNCHRONISE;
+  }
+  ROLLED for (int gap = 1; gap < used; gap *= 2) {
+    if (item % (2 * gap) == 0 && item + gap < used) {
+      work_report first = merged[item], second = merged[item + gap];
+      merge_report(&first, &second);
+      merged[item] = first;
+    }
+    SYNCHRONISE;
+  }
+  *report = merged[0];
+}
+
+% end
 // Kahan's summation.
 static void add_to_sum(global wr_sum *sum, real term) {
   const real added = term + sum->rest, value = sum->value + added;
@@ -35,7 +64,7 @@ static void add_to_sum(global wr_sum *sum, real term) {
 }
 
 // The longest step for which dt x rate is within `most` for every rate. Sets `which` to the rate that decides.
-static real longest_step(const global real *most, const real *rate, int *which) {
+INLINE real longest_step(const global real *most, const real *rate, int *which) {
   real step = INFINITY;
   *which = WR_WAVES;
   EACH(k, WR_RATES) if (most[k] / rate[k] < step) step = most[k] / rate[k], *which = k;
@@ -71,7 +100,7 @@ static void aim(global wr_clock *clock, global wr_tally *tally) {
   tally->fault = too_fast(tally, which);
 }
 
-static void accept_step(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, const work_report *all) {
+INLINE void accept_step(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, const work_report *all) {
   real rate[WR_RATES];
   EACH(k, WR_RATES) rate[k] = clock->rate[k];
   int which;
@@ -79,7 +108,7 @@ static void accept_step(global wr_clock *clock, global wr_tally *tally, global w
   // Once a step has been unstable, the rates may be those of its errors.
   if (clock->overstep <= 1) clock->stable_dt = stable;
   clock->overstep = fmax(clock->overstep, clock->dt / stable);
-  EACH(k, WR_GAINS) for (int v = 0; v < VARIABLES; v++)
+  EACH(k, WR_GAINS) EACH(v, VARIABLES)
     add_to_sum(gains + k * VARIABLES + v, clock->dt * all->reals.gain[k][v]);
   tally->steps++;
   tally->steps_set_by[tally->set_by]++;
@@ -88,16 +117,9 @@ static void accept_step(global wr_clock *clock, global wr_tally *tally, global w
   if (tally->landing) clock->time = clock->target;
 }
 
-// Gathers and clears the reports on a step, accepts or rejects it, and sizes the next.
-static void conclude(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, global wr_report *reports,
-                     global report_reals *reals, int count, bool beginning) {
-  const work_report empty = {0};
-  work_report all = empty;
-  for (int i = 0; i < count; i++) {
-    const work_report one = {reports[i], reals[i]};
-    merge_report(&all, &one);
-    reports[i] = empty.ints, reals[i] = empty.reals;
-  }
+// Accepts or rejects a step, given all the reports on it, and sizes the next.
+INLINE void conclude(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, const work_report all,
+                     bool beginning) {
   tally->fault = all.ints.fault;
   EACH(k, WR_RATES) if (all.reals.rate[k] > 0) tally->fastest_slot[k] = all.ints.fastest_slot[k];
   int which;
@@ -121,11 +143,29 @@ static void conclude(global wr_clock *clock, global wr_tally *tally, global wr_s
   if (!beginning) aim(clock, tally);
 }
 
-kernel void control(COUNTER_ARGUMENTS, global wr_clock *clock, global wr_tally *tally, global wr_sum *gains,
-                    global wr_report *reports, global report_reals *reals, int count, int task) {
+% local items = gpu and math.min(64, kinds[1].items_per_cell * kinds[1].cells_per_group) or 1
+kernel __attribute__((reqd_work_group_size(${items}, 1, 1)))
+void control(COUNTER_ARGUMENTS, global wr_clock *clock, global wr_tally *tally, global wr_sum *gains,
+             global wr_report *reports, global report_reals *reals, int count, int task) {
+  const bool concluding = task != WR_AIM && tally->progress == WR_STEPPING;
+% if not gpu then
   // There is only one work-item, but POCL 7.1 runs the rest twice without this test.
   if (get_global_id(0) != 0) return;
+% end
+  // Each work-item gathers and clears a run of the reports.
+  const int item = get_local_id(0), items = ${items};
+  const work_report empty = {0};
+  work_report all = empty;
+  for (int i = count * item / items; i < count * (item + 1) / items && concluding; i++) {
+    const work_report one = {reports[i], reals[i]};
+    merge_report(&all, &one);
+    reports[i] = empty.ints, reals[i] = empty.reals;
+  }
+% if gpu then
+  local work_report merged[MERGED_AT_ONCE];
+  merge_in_group(&all, merged, items);
+% end
   COUNT_LAUNCH;
-  if (task == WR_AIM) aim(clock, tally);
-  else if (tally->progress == WR_STEPPING) conclude(clock, tally, gains, reports, reals, count, task == WR_BEGIN);
+  if (item == 0 && task == WR_AIM) aim(clock, tally);
+  if (item == 0 && concluding) conclude(clock, tally, gains, all, task == WR_BEGIN);
 }

@@ -123,6 +123,12 @@ enum { WR_RECORD_PLACE, WR_RECORD_NODES, WR_RECORD_CONDITION, WR_RECORD_ROTATION
 /* The state of the block this far on is prefetched. */
 enum { WR_BLOCKS_AHEAD = 3 };
 
+/* ---- The gpu schedule ---- */
+
+/* A list of blocks starts with two counts, which stages use by turns. The kernel that goes over the
+ * list clears the other one. */
+enum { WR_LIST_START = 2 };
+
 /* ---- Launches ---- */
 
 /* Each kernel has one of these, which starts at zero. */

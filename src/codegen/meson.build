@@ -5,4 +5,5 @@ library_sources += files(
   'plan.c',
   'recipe.c',
   'template.c',
+  'tile.c',
 )

@@ -7,7 +7,7 @@
 
 static wr_field read_field(const json_t *source) {
   static const char *const places[WR_FIELD_PLACES] = {"node",  "cell",  "face",
-                                                      "batch", "group", "table"};
+                                                      "batch", "list", "group", "table"};
   wr_field field = {.name = wr_json_get_text(source, "name", ""),
                     .width = wr_json_get_int(source, "width", 0),
                     .is_state = json_object_get(source, "register") != NULL};
@@ -34,6 +34,7 @@ static void read_kind(wr_pool *pool, const json_t *source, wr_planned_kind *kind
     kernel->name = wr_json_get_text(entry, "name", "");
     kernel->phase = wr_json_get_int(entry, "phase", 0);
     kernel->library = wr_json_get_flag(entry, "library");
+    kernel->listed = wr_json_get_flag(entry, "listed");
     kernel->field = read_fields(pool, json_object_get(entry, "buffers"), &kernel->fields);
   }
 }

@@ -14,6 +14,7 @@ typedef enum {
   WR_IN_CELLS,
   WR_ON_FACES,
   WR_IN_BATCH,
+  WR_IN_LIST,
   WR_IN_GROUPS,
   WR_IN_TABLE,
   WR_FIELD_PLACES
@@ -30,6 +31,7 @@ typedef struct wr_planned_kernel {
   const char *name;
   int phase;
   bool library; /* CLBlast multiplies its first field into its second */
+  bool listed;  /* it goes over the blocks of a list, and not over all */
   int fields;
   wr_field *field; /* in the order of its arguments, which follow the registers */
 } wr_planned_kernel;

@@ -16,25 +16,6 @@ wr_phrase wr_kind_prefix(wr_kind kind) {
   return prefix;
 }
 
-/* The state, the face fluxes, and the limiter's range and outcome. */
-int wr_local_bytes(const wr_recipe *recipe, const wr_element *element) {
-  int points = element->nodes + 3;
-  for (int face = 0; face < element->shape->faces; face++) points += element->face_nodes[face];
-  return points * recipe->model->variables * (int)wr_real_size(recipe) + 32;
-}
-
-void wr_shape_groups(wr_recipe *recipe, int largest) {
-  enum { USUAL_GROUP = 128 };
-  const int group = largest < USUAL_GROUP ? largest : USUAL_GROUP;
-  for (wr_kind *kind = recipe->kind; kind < recipe->kind + recipe->kinds; kind++) {
-    const int nodes = kind->element->nodes, nodes_per_item = (nodes + group - 1) / group;
-    const int fitting = WR_LOCAL_BYTES / wr_local_bytes(recipe, kind->element);
-    kind->items_per_cell = (nodes + nodes_per_item - 1) / nodes_per_item;
-    kind->cells_per_group = group / kind->items_per_cell;
-    if (kind->cells_per_group > fitting) kind->cells_per_group = fitting;
-  }
-}
-
 bool wr_has_metric_rest(wr_kind kind) {
   return kind.superparametric && kind.element->shape->id == WR_QUAD;
 }

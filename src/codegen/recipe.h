@@ -16,6 +16,7 @@ typedef struct wr_kind {
   bool aligned;    /* each reference axis is the same axis of space, so most of a normal is 0 */
   bool renumbered; /* they may be numbered from other corners than in the mesh */
   bool clblast;    /* CLBlast applies the first factor's operator */
+  int group_size;  /* on the gpu schedule: the work-items that a group should have, at most */
   int items_per_cell, cells_per_group; /* on the gpu schedule; else 1 */
   int kept_fluxes; /* on the cpu schedule: faces whose fluxes a work-item can keep */
 } wr_kind;
@@ -35,13 +36,6 @@ size_t wr_real_size(const wr_recipe *recipe); /* in bytes */
 
 /* What the names of a kind's kernels start with: "quad_", "multilinear_hex_", "curved_tri_". */
 wr_phrase wr_kind_prefix(wr_kind kind);
-
-/* The gpu schedule may take so many bytes of local memory for its cells, and a cell needs these. */
-enum { WR_LOCAL_BYTES = 32768 - 4608 };
-int wr_local_bytes(const wr_recipe *recipe, const wr_element *element);
-
-/* For the gpu schedule: shares a work-group of at most `largest` work-items among cells. */
-void wr_shape_groups(wr_recipe *recipe, int largest);
 
 /* An array in a cell's geometry. Its shape ends at the first 0. */
 typedef struct wr_geometry_member {

@@ -16,6 +16,8 @@ size_t wr_field_bytes(const wr_layout *layout, const wr_batch *batch, const wr_f
     return (size_t)batch->blocks * lanes * bytes;
   case WR_ON_FACES:
     return (size_t)batch->blocks * (size_t)batch->kind.element->shape->faces * sizeof(wr_face_link);
+  case WR_IN_LIST:
+    return (WR_LIST_START + (size_t)batch->blocks) * sizeof(int);
   case WR_IN_GROUPS:
     return (size_t)wr_work_groups(layout, batch) * bytes;
   default:

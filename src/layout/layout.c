@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "codegen/tile.h"
 #include "layout/blocks.h"
 #include "layout/schedule.h"
 #include "mesh/geometry.h"
@@ -182,7 +183,7 @@ static void begin_layout(wr_layout *layout, const wr_model *model, const wr_meth
   const int lanes = wr_choose_lanes(method, &layout->device);
   layout->recipe = (wr_recipe){.model = model,
                                .method = *method,
-                               .gpu = lanes == 1,
+                               .gpu = wr_chooses_gpu(method, &layout->device),
                                .lanes = lanes,
                                .extensions = layout->device.extensions};
 }

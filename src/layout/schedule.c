@@ -3,16 +3,21 @@
 #include <math.h>
 #include <string.h>
 
+#include "codegen/tile.h"
 #include "layout/layout.h"
 
 /* What a work-item of the cpu schedule may take of its stack and second cache, to keep fluxes. */
 enum { KEPT_FLUX_BYTES = 160 << 10 };
 
+bool wr_chooses_gpu(const wr_method *method, const wr_device_info *device) {
+  return strcmp(strcmp(method->schedule, "auto") == 0 ? device->type : method->schedule, "gpu") == 0;
+}
+
+/* A device with no vectors of its own gets none. Oclgrind 21.10 is one, and it gets the inverse of a vector's mask wrong. */
 int wr_choose_lanes(const wr_method *method, const wr_device_info *device) {
-  if (strcmp(strcmp(method->schedule, "auto") == 0 ? device->type : method->schedule, "gpu") == 0)
-    return 1;
+  if (wr_chooses_gpu(method, device)) return 1;
   const int native = method->single ? device->single_lanes : device->double_lanes;
-  return native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : 2;
+  return native >= 16 ? 16 : native >= 8 ? 8 : native >= 4 ? 4 : native >= 2 ? 2 : 1;
 }
 
 /* Goes by the measurement of this shape at the nearest order below, if the mesh is not much
@@ -43,13 +48,14 @@ weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *devi
   const wr_element *element = kind->element;
   const char *operators = recipe->method.operators;
   kind->items_per_cell = kind->cells_per_group = 1;
+  kind->group_size = WR_USUAL_GROUP;
   kind->clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
                   (strcmp(operators, "clblast") == 0 ||
                    (strcmp(operators, "auto") == 0 && clblast_pays(device, element, cells)));
-  if (recipe->gpu && wr_local_bytes(recipe, element) > WR_LOCAL_BYTES)
+  if (recipe->gpu && wr_local_bytes(recipe, *kind) > WR_LOCAL_BYTES)
     return WR_BAD_INPUT("the gpu schedule needs %d bytes of local memory for one %s, and has %d; "
                         "lower the order, or use precision = \"single\" or a CPU device",
-                        wr_local_bytes(recipe, element), element->shape->noun, WR_LOCAL_BYTES);
+                        wr_local_bytes(recipe, *kind), element->shape->noun, WR_LOCAL_BYTES);
   int widest = 0;
   for (int face = 0; face < element->shape->faces; face++)
     widest = element->face_nodes[face] > widest ? element->face_nodes[face] : widest;

@@ -5,7 +5,9 @@
 #include "codegen/recipe.h"
 #include "device/device.h"
 
-/* Cells in a block. It is 1 on the gpu schedule, and only there. */
+bool wr_chooses_gpu(const wr_method *method, const wr_device_info *device); /* which schedule */
+
+/* Cells in a block. It is 1 on the gpu schedule. */
 int wr_choose_lanes(const wr_method *method, const wr_device_info *device);
 
 /* Completes a kind whose element and geometry are set, for so many cells. A cell that the schedule

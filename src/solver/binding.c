@@ -65,7 +65,7 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
     }
     WR_TRY(make_kernel(binding, batch, &kind->kernel[k], &bound->kernel[k]));
     bound->group_size[k] = wr_kernel_group_size(binding->device, bound->kernel[k], 1);
-    binding->visits += batch->blocks;
+    if (!kind->kernel[k].listed) binding->visits += batch->blocks;
   }
   return WEIR_OK;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "codegen/generate.h"
+#include "codegen/tile.h"
 
 /* All that a mesh decides about a kind's kernels. */
 static const char *signature_of(wr_pool *pool, const wr_recipe *recipe, wr_kind kind) {

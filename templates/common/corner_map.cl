@@ -8,7 +8,7 @@
 % end
 // The sum of the map's terms that have all the axes in the bit mask `with` and none of those in `without`,
 // differentiated along the former.
-INLINE vreal @map_terms(const global @geometry *geometry, const real *xi, int with, int without, int d) {
+INLINE vreal @map_terms(@GEOMETRY *geometry, const real *xi, int with, int without, int d) {
   const int axes[] = ${powers};
   vreal sum = -0.0f;
   UNROLL for (int term = ${#powers - 1}; term >= 0; term--) {
@@ -20,11 +20,11 @@ INLINE vreal @map_terms(const global @geometry *geometry, const real *xi, int wi
   return sum;
 }
 
-INLINE void @position_at(const global @geometry *geometry, const real *xi, vreal *x) {
+INLINE void @position_at(@GEOMETRY *geometry, const real *xi, vreal *x) {
   EACH(d, DIMENSION) x[d] = @map_terms(geometry, xi, 0, 0, d);
 }
 
-INLINE void @metric_at(const global @geometry *geometry, const real *xi, int axis, vreal *n) {
+INLINE void @metric_at(@GEOMETRY *geometry, const real *xi, int axis, vreal *n) {
 % if multilinear then
   // The tangents along the other axes, written so that the points of a line along this one share most of the work.
   vreal tangent[DIMENSION - 1][DIMENSION];

@@ -15,6 +15,11 @@
 #define OUTLINE static
 #define PRAGMA(text)
 % end
+% if gpu then
+// On a GPU, a call would put its arguments' arrays in memory.
+#undef OUTLINE
+#define OUTLINE INLINE
+% end
 #define UNROLL PRAGMA(unroll)
 #define UNROLL_BY(count) PRAGMA(unroll count)
 #define ROLLED PRAGMA(nounroll)

@@ -19,6 +19,12 @@ constant short @face_start[@FACES + 1] = ${starts};
 constant short @face_node[@FACE_POINTS] = ${face_nodes};
 constant real @face_weight[@FACE_POINTS] = ${face_weights};
 
+INLINE int @face_of(int point) {
+  int face = 0;
+  EACH(f, @FACES - 1) face += point >= @face_start[f + 1];
+  return face;
+}
+
 // A slice is the nodes that differ in one factor alone. These give the first node of slice s.
 % for _, factor in ipairs(factors) do
 %   if factor.stride == 1 then
@@ -52,12 +58,13 @@ typedef struct {
 %   end
 % end
 } @geometry;
+#define @GEOMETRY const ${local_geometry and "local" or "global"} @geometry
 
 % if by_corners then
 % include("templates/common/corner_map.cl")
 
 % end
-INLINE void @position(const global @geometry *geometry, int node, vreal *x) {
+INLINE void @position(@GEOMETRY *geometry, int node, vreal *x) {
 % if by_corners then
   real xi[DIMENSION];
   EACH(r, DIMENSION) xi[r] = @node_x[node][r];
@@ -68,7 +75,7 @@ INLINE void @position(const global @geometry *geometry, int node, vreal *x) {
 }
 
 // The vector along which the flux is that through a plane of constant reference coordinate.
-INLINE void @metric(const global @geometry *geometry, int node, int axis, vreal *n) {
+INLINE void @metric(@GEOMETRY *geometry, int node, int axis, vreal *n) {
 % if by_corners then
   real xi[DIMENSION];
   EACH(r, DIMENSION) xi[r] = @node_x[node][r];
@@ -82,7 +89,7 @@ INLINE void @metric(const global @geometry *geometry, int node, int axis, vreal 
 constant real @node_polynomial[] = ${factors[1].node_polynomial};
 
 // Adds what interpolation misses of the metric, at a point of the line that runs along `axis` from node `first`.
-INLINE void @complete_metric(const global @geometry *geometry, int axis, int first, int point, vreal *n) {
+INLINE void @complete_metric(@GEOMETRY *geometry, int axis, int first, int point, vreal *n) {
   const int slice = axis == 0 ? first / ${order + 1} : first;
   EACH(d, DIMENSION) n[d] += @node_polynomial[point] * geometry->metric_rest[axis][slice][d];
 }
@@ -90,7 +97,7 @@ INLINE void @complete_metric(const global @geometry *geometry, int axis, int fir
 % end
 // The unit outward normal of a face. Returns the face's area per unit of reference area, which for an affine cell is
 // divided by the Jacobian.
-INLINE vreal @normal(const global @geometry *geometry, int node, int face, vreal *n) {
+INLINE vreal @normal(@GEOMETRY *geometry, int node, int face, vreal *n) {
 % if aligned then
   EACH(d, DIMENSION) n[d] = @face_normal[face][d];
   return geometry->metric[0][face / 2][face / 2];
@@ -108,7 +115,7 @@ INLINE vreal @normal(const global @geometry *geometry, int node, int face, vreal
 % end
 }
 
-INLINE vreal @mean_weight(const global @geometry *geometry, int node) {
+INLINE vreal @mean_weight(@GEOMETRY *geometry, int node) {
 % if curved then
   return geometry->mean_weight[node];
 % else
@@ -117,7 +124,7 @@ INLINE vreal @mean_weight(const global @geometry *geometry, int node) {
 }
 
 // The mean that the scheme conserves. It is exact for a constant.
-INLINE void @mean(const global @geometry *geometry, const global vreal *u, vreal *mean) {
+INLINE void @mean(@GEOMETRY *geometry, const global vreal *u, vreal *mean) {
   EACH(v, VARIABLES) mean[v] = 0;
   @EACH_NODE(i) if (i > 0)
     EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i * VARIABLES + v] - u[v]);

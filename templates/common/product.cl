@@ -16,10 +16,7 @@ INLINE void @${name}(const global run_constants *constants, vreal in[][${width}]
 %   if small then
     EACH(t, ${count}) EACH(v, ${width}) sum[t][v] = -0.0f;
     EACH(j, ${columns}) EACH(t, ${count})
-%     if not gpu then
-      if (@${name}_matrix[t][j] != 0)
-%     end
-        EACH(v, ${width}) sum[t][v] += @${name}_matrix[t][j] * in[j][v];
+      if (@${name}_matrix[t][j] != 0) EACH(v, ${width}) sum[t][v] += @${name}_matrix[t][j] * in[j][v];
 %   else
     EACH(t, ${count}) EACH(v, ${width}) sum[t][v] = 0;
     ROLLED for (size_t j = 0; j < ${columns}; j++) EACH(v, ${width}) EACH(t, ${count}) {

@@ -19,11 +19,25 @@ typedef struct {
   int cell, cells; // its place in the work-group's tile, and how many the tile has
   int item;        // which of the cell's work-items this is
   bool live;       // false for a work-item beyond the last cell, which is given the tile's first
+  int turn;        // which of a list's two counts this stage uses
+  local real *votes; // a real for each of the cell's work-items: see schedule/gpu/cell_wide.cl
 % end
 } work_item;
 
-// The field `gain` is in global memory on the gpu schedule, and private on the other.
+// Where the schedules keep the field `gain`; the state that they work on; and what a cell's work-items share.
 #define GAIN_SPACE ${gpu and "global" or "private"}
+#define STATE_SPACE ${gpu and "local" or "global"}
+#define CELL_SPACE ${gpu and "local" or "private"}
+
+// After SYNCHRONISE, a cell's work-items see what the others wrote. Work that has one cannot be skipped for some cells
+// of a work-group, so it is always WORTH doing there.
+% if gpu then
+#define SYNCHRONISE barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
+#define WORTH(mask) true
+% else
+#define SYNCHRONISE
+#define WORTH(mask) ANY(mask)
+% end
 
 // Where a node's first value is in a field of some width, counted in reals. `place` is the node times the lanes, plus
 // the lane.

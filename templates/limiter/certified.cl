@@ -27,8 +27,8 @@ OUTLINE vreal @search_lanes(const squeeze *all, vreal hull[][VARIABLES], vreal_m
   return found;
 }
 
-INLINE vreal @certified(const global run_constants *constants, const squeeze *all, vreal d[][VARIABLES],
-                        vreal hull[][VARIABLES], vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
+INLINE vreal @certified(const squeeze *all, vreal d[][VARIABLES], vreal hull[][VARIABLES], vreal_mask unsure,
+                        vreal theta, vreal *search) {
   vreal seen = @${linear and "reach_linear" or "reach_nodes"}(all, d, theta), found = theta;
   seen = seen < 1 ? seen : @CLEAR;
 % if linear then

@@ -11,10 +11,10 @@ enum { @EDGES = ${#edges} };
 // For each coefficient and edge, its row: the coefficient before, the one after, and how many lie on each side.
 constant short @row[@NODES][@EDGES][4] = ${tables.rows(edges)};
 
-// The round-off of each variable in a cell's coefficients, and what each cut adds to it.
-INLINE void @begin_drift(const squeeze_one *cell, ${gpu and "local" or "private"} real hull[][VARIABLES], real *scaled, real *drift) {
-  EACH(v, VARIABLES) scaled[v] = cell->scaled[v], drift[v] = 0;
-  ROLLED for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) drift[v] = MAX(fabs(hull[i][v]), drift[v]);
+// The round-off of each variable in a cell's coefficients, and what each cut adds to it. At first `drift` holds the
+// greatest size of a coefficient.
+INLINE void @begin_drift(const squeeze_one *cell, real *scaled, real *drift) {
+  EACH(v, VARIABLES) scaled[v] = cell->scaled[v];
   EACH(v, VARIABLES) {
     const real rounding = MIN(drift[v] * EPSILON, scaled[v] * ${condition / hull_error});
     drift[v] = drift[v] > 0 ? ${order + 1} * (rounding + 3 * TINY) : 0;

@@ -77,13 +77,14 @@ INLINE void @restore_numbering(vreal renumbering, vreal d[][VARIABLES]) {
 }
 
 % end
-OUTLINE void @limit_block(const global @geometry *geometry, const global run_constants *constants,
+OUTLINE void @limit_block(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
                           const global vreal *local_bounds, const nodal_range *range, global vreal *u,
                           limiter_outcome *outcome) {
   squeeze cell;
   vreal_mask idle;
   vreal d[@NODES][VARIABLES];
-  vreal theta = @begin_squeeze(geometry, constants, local_bounds, u, range, &cell, &outcome->fault, &idle);
+  @mean(geometry, u, cell.mean);
+  vreal theta = @begin_squeeze(constants, local_bounds, range, &cell, &outcome->fault, &idle);
   @EACH_NODE(i) EACH(v, VARIABLES) d[i][v] = u[i * VARIABLES + v] - cell.mean[v];
 % if old_node then
   @restore_numbering(geometry->renumbering, d);
@@ -94,10 +95,14 @@ OUTLINE void @limit_block(const global @geometry *geometry, const global run_con
   // The second test: a polynomial lies in the convex hull of its Bernstein coefficients.
   vreal hull[@NODES][VARIABLES];
   @EACH_NODE(i) EACH(v, VARIABLES) hull[i][v] = d[i][v];
-  @to_bernstein(constants, hull);
-  const vreal proven = @reach_linear(&cell, hull, theta);
-  const vreal_mask unsure = proven < theta || @breaks_nonlinear(&cell, hull, theta);
-  if (ANY(unsure)) theta = @${limiter}(constants, &cell, d, hull, unsure, proven, theta, &outcome->search);
+  @to_bernstein(at, constants, hull);
+  const vreal_mask unsure = @reach_linear(&cell, hull, theta) < theta || @breaks_nonlinear(&cell, hull, theta);
+%   if limiter == "certified" then
+  if (ANY(unsure)) theta = @certified(&cell, d, hull, unsure, theta, &outcome->search);
+%   else
+  vreal modes[@NODES][VARIABLES];
+  if (ANY(unsure)) theta = @reach_nodes(&cell, d, @newton(at, constants, &cell, d, hull, modes, theta, &outcome->search));
+%   end
 % end
   outcome->theta = theta = @end_squeeze(theta, idle);
   if (ANY(theta < 1)) @EACH_NODE(i) @squeeze_node(&cell, theta, u + i * VARIABLES);

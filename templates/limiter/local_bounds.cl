@@ -40,44 +40,47 @@ INLINE void @take_in(vreal value, vreal *found) {
 }
 
 % include("templates/schedule/pass.cl", { name = "find_extremes" })
-  if (!@LEADS) return;
   vreal found[${#chosen}][@MEASURES], mean[VARIABLES], weight[${#chosen}];
-  @mean(geometry, state, mean);
+  @cell_mean(at, geometry, state, tile->value[at.cell], mean);
   EACH(k, ${#chosen}) {
     found[k][@LOW] = found[k][@MINUS_HIGH] = INFINITY, found[k][@MINUS_JUMP] = 0, weight[k] = 1;
-    ROLLED for (int i = 0; i < @NODES; i++) @take_in(state[i * VARIABLES + @bounded[k]], found[k]);
-    found[k][@LEAST_SPREAD] = -found[k][@MINUS_HIGH] - found[k][@LOW];
+    ROLLED @EACH_OWN_NODE(i) @take_in(state[i * VARIABLES + @bounded[k]], found[k]);
+    const vreal low = @cell_least(at, found[k][@LOW]);
+    found[k][@LEAST_SPREAD] = -@cell_least(at, found[k][@MINUS_HIGH]) - low;
     // The nodal values of a projected jump overshoot, so for the initial state, which is stage 0, only the means count.
     if (stage.number == 0) found[k][@LOW] = mean[@bounded[k]], found[k][@MINUS_HIGH] = -mean[@bounded[k]];
   }
-  ROLLED for (int face = 0; face < @FACES; face++)
-    ROLLED for (int point = @face_start[face]; point < @face_start[face + 1]; point++) {
-      const wr_face_link link = links[face];
-      vreal inner[VARIABLES], outer[VARIABLES];
-      EACH(v, VARIABLES) inner[v] = state[@face_node[point] * VARIABLES + v];
-      @read_beyond(all_state, VARIABLES, link, records, node_lists, point - @face_start[face], outer);
-      EACH(k, ${#chosen})
-        found[k][@MINUS_JUMP] = MIN(-fabs(outer[@bounded[k]] - inner[@bounded[k]]), found[k][@MINUS_JUMP]);
+  ROLLED @EACH_OWN(point, @FACE_POINTS) {
+    const int face = @face_of(point);
+    const wr_face_link link = links[face];
+    vreal inner[VARIABLES], outer[VARIABLES];
+    EACH(v, VARIABLES) inner[v] = state[@face_node[point] * VARIABLES + v];
+    @read_beyond(all_state, VARIABLES, link, records, node_lists, point - @face_start[face], outer);
+    EACH(k, ${#chosen})
+      found[k][@MINUS_JUMP] = MIN(-fabs(outer[@bounded[k]] - inner[@bounded[k]]), found[k][@MINUS_JUMP]);
 % if #model.boundaries > 0 then
-      if (link.kind != WR_SPECIAL || stage.number == 0) continue;
-      // What a boundary lets in, at either end of the stage, is near the cell too.
-      vreal condition;
-      EACH(lane, LANES) LANE(condition, lane) = records[link.place + WR_RECORD_CONDITION * LANES + lane];
-      vreal given[2][VARIABLES];
-      ROLLED for (int end = 0; end < 2; end++) {
-        const real time = stage.time + end * stage.dt;
-        @boundary_state(geometry, constants, face, @face_node[point], condition, time, inner, mean, given[end]);
-      }
-      EACH(k, ${#chosen}) {
-        const int v = @bounded[k];
-        EACH(end, 2) @take_in(condition >= 0 ? given[end][v] : mean[v], found[k]);
-        const vreal_mask steady_jump = condition >= 0 && given[0][v] == given[1][v] && given[0][v] != inner[v];
-        weight[k] = steady_jump ? (vreal)(@AT_INLET) : weight[k];
-      }
-% end
+    if (link.kind != WR_SPECIAL || stage.number == 0) continue;
+    // What a boundary lets in, at either end of the stage, is near the cell too.
+    vreal condition;
+    EACH(lane, LANES) LANE(condition, lane) = records[link.place + WR_RECORD_CONDITION * LANES + lane];
+    vreal given[2][VARIABLES];
+    ROLLED for (int end = 0; end < 2; end++) {
+      const real time = stage.time + end * stage.dt;
+      @boundary_state(geometry, constants, face, @face_node[point], condition, time, inner, mean, given[end]);
     }
-  EACH(k, ${#chosen}) found[k][@MINUS_JUMP] *= weight[k];
-  @store_extremes(found[0], extremes1);
+    EACH(k, ${#chosen}) {
+      const int v = @bounded[k];
+      EACH(end, 2) @take_in(condition >= 0 ? given[end][v] : mean[v], found[k]);
+      const vreal_mask steady_jump = condition >= 0 && given[0][v] == given[1][v] && given[0][v] != inner[v];
+      weight[k] = steady_jump ? (vreal)(@AT_INLET) : weight[k];
+    }
+% end
+  }
+  EACH(k, ${#chosen}) {
+    EACH(m, @MEASURES) if (m != @LEAST_SPREAD) found[k][m] = @cell_least(at, found[k][m]);
+    found[k][@MINUS_JUMP] *= @cell_greatest(at, weight[k]);
+  }
+  if (@LEADS) @store_extremes(found[0], extremes1);
 }
 % for step = 1, hops - 1 do
 

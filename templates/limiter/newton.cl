@@ -3,42 +3,14 @@
 % --   h = g / g(mean) where g >= 0,   h = g / (g(mean) - g) where g < 0,   alpha = max(0, -min h).
 % --
 % -- That alpha gives g >= 0 everywhere if g is concave. The minimum is sought by a few Newton or gradient steps, so it
-% -- may be missed. All the lanes search at once.
+% -- may be missed. All the lanes, or all the cells of a tile, search at once. `d` and `hull` are a work-item's own
+% -- deviations and Bernstein coefficients.
 % local pairs_count = D * (D + 1) // 2
-% include("templates/common/transform.cl", { key = "to_monomial", width = V })
+% include("templates/limiter/monomials.cl")
 
-constant uchar @exponent[@NODES][DIMENSION] = ${lattice};
 constant real @gauss_x[${#gauss_x}][DIMENSION] = ${gauss_x};
+#define @SEED(i) ((i) < @NODES ? @node_x[i] : @gauss_x[(i) - @NODES])
 constant real @face_offset[@FACES] = ${tables.pluck(faces, "offset")};
-
-// The polynomial at x. With `all`, its first and second derivatives follow its value in `jet`.
-INLINE void @evaluate(vreal modes[][VARIABLES], const vreal *x, bool all, vreal jet[][VARIABLES]) {
-  vreal power[DIMENSION][3][${order + 1}]; // [axis][derivative][exponent]
-  EACH(a, DIMENSION) {
-    power[a][0][0] = 1, power[a][1][0] = power[a][2][0] = 0;
-    EACH(k, ${order}) {
-      power[a][0][k + 1] = power[a][0][k] * x[a];
-      if (all) EACH(n, 2) power[a][n + 1][k + 1] = (real)(k + 1) * power[a][n][k];
-    }
-  }
-% local orders = { { 0, 0, 0 } }
-% for a = 1, D do orders[#orders + 1] = { 0, 0, 0 }; orders[#orders][a] = 1 end
-% for a = 1, D do for b = 1, a do
-%   local o = { 0, 0, 0 }; o[a] = 1; o[b] = o[b] + 1; orders[#orders + 1] = o
-% end end
-  const int derivative[${#orders}][3] = ${orders};
-  EACH(n, ${#orders}) if (all || n == 0) EACH(v, VARIABLES) jet[n][v] = -0.0f;
-  ${unroll(nodes <= 16)} for (int i = 0; i < @NODES; i++) EACH(n, ${#orders}) if (all || n == 0) {
-    vreal term = 1;
-%   if nodes <= 16 then
-    bool vanishes = false;
-    EACH(a, DIMENSION) vanishes |= derivative[n][a] > @exponent[i][a];
-    if (vanishes) continue;
-%   end
-    EACH(a, DIMENSION) term *= power[a][derivative[n][a]][@exponent[i][a]];
-    EACH(v, VARIABLES) jet[n][v] += term * modes[i][v];
-  }
-}
 
 // The greatest share of a step, up to the given one, that ends in the cell.
 INLINE vreal @confine(const vreal *x, const vreal *step, vreal share) {
@@ -126,41 +98,54 @@ INLINE vreal @g${b}(const squeeze *cell, const vreal *d, vreal theta) {
   return MAX(g, (vreal)(-INFINITY));
 }
 
-${nodes * V <= 16 and "INLINE" or "OUTLINE"} vreal @g${b}_at(const squeeze *cell, vreal modes[][VARIABLES], vreal theta,
-    const vreal *x) {
-  vreal d[1][VARIABLES];
-  @evaluate(modes, x, false, d);
-  return @g${b}(cell, d[0], theta);
+INLINE vreal @h${b}_along(const work_item at, const squeeze *cell, CELL_SPACE vreal modes[][VARIABLES], vreal theta,
+                          const vreal *x, const vreal *step, vreal share) {
+  vreal moved[DIMENSION], d[1][VARIABLES];
+  EACH(a, DIMENSION) moved[a] = x[a] + share * step[a];
+  @evaluate(at, modes, moved, false, d);
+  return @functional(@g${b}(cell, d[0], theta), cell->room[${b}]);
 }
 
-INLINE vreal @h${b}_along(const squeeze *cell, vreal modes[][VARIABLES], vreal theta, const vreal *x, const vreal *step,
-                          vreal share) {
-  vreal moved[DIMENSION];
-  EACH(a, DIMENSION) moved[a] = x[a] + share * step[a];
-  return @functional(@g${b}_at(cell, modes, theta, moved), cell->room[${b}]);
+// Puts x at the best of the nodes and of the Gauss points, which lie between them. Returns h there.
+INLINE vreal @start${b}(const work_item at, const squeeze *cell, vreal d[][VARIABLES],
+                        CELL_SPACE vreal modes[][VARIABLES], vreal theta, vreal *x) {
+  vreal lowest = INFINITY;
+  EACH(a, DIMENSION) x[a] = @node_x[0][a];
+%   if gpu then
+  int best = 0;
+%   end
+  ${unroll(nodes * V <= 16 and not gpu)} @EACH_OWN(i, @NODES + ${#gauss_x}) {
+    vreal seed[DIMENSION], value[VARIABLES];
+    EACH(a, DIMENSION) seed[a] = @SEED(i)[a];
+    if (i < @NODES) EACH(v, VARIABLES) value[v] = d[@HELD(i)][v];
+    else @evaluate_alone(modes, seed, value);
+    const vreal here = @g${b}(cell, value, theta);
+%   if gpu then
+    best = here < lowest ? i : best;
+%   else
+    EACH(a, DIMENSION) x[a] = here < lowest ? seed[a] : x[a];
+%   end
+    lowest = MIN(here, lowest);
+  }
+%   if gpu then
+  const @vote own = {lowest, 0, best}, all = @poll(at, modes, own);
+  lowest = all.least;
+  EACH(a, DIMENSION) x[a] = @SEED(all.tag)[a];
+%   end
+  return @functional(lowest, cell->room[${b}]);
 }
 
 // The least h of bound ${b} in a cell that is already squeezed by theta.
-OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal modes[][VARIABLES],
-                            vreal_mask active, vreal theta) {
-  // Start from the best of the nodes and of the Gauss points, which lie between them.
-  vreal lowest = INFINITY, x[DIMENSION], correction = 0;
-  EACH(a, DIMENSION) x[a] = @node_x[0][a];
-  ${unroll(nodes * V <= 16)} for (int i = 0; i < @NODES + ${#gauss_x}; i++) {
-    vreal seed[DIMENSION];
-    EACH(a, DIMENSION) seed[a] = i < @NODES ? @node_x[i][a] : @gauss_x[i - @NODES][a];
-    const vreal here = i < @NODES ? @g${b}(cell, d[i], theta) : @g${b}_at(cell, modes, theta, seed);
-    EACH(a, DIMENSION) x[a] = here < lowest ? seed[a] : x[a];
-    lowest = MIN(here, lowest);
-  }
-  vreal h = @functional(lowest, cell->room[${b}]), least = h;
-  ROLLED for (int iteration = 0; iteration < ${iterations}; iteration++) {
-    vreal jet[${1 + D + pairs_count}][VARIABLES], g[${1 + D + pairs_count}];
-    @evaluate(modes, x, true, jet);
-    EACH(n, ${1 + D + pairs_count}) EACH(v, VARIABLES)
+OUTLINE vreal @minimise${b}(const work_item at, const squeeze *cell, vreal d[][VARIABLES],
+                            CELL_SPACE vreal modes[][VARIABLES], vreal_mask active, vreal theta) {
+  vreal x[DIMENSION], h = @start${b}(at, cell, d, modes, theta, x), least = h, correction = 0;
+  ROLLED for (int iteration = 0, more = ${iterations} > 0; more; more = @any_cell(at, active) && ++iteration < ${iterations}) {
+    vreal jet[@JET][VARIABLES], g[@JET];
+    @evaluate(at, modes, x, true, jet);
+    EACH(n, @JET) EACH(v, VARIABLES)
       jet[n][v] = theta * jet[n][v] + (n ? (vreal)(0) : cell->mean[v]);
 %   if bound.entry then
-    EACH(n, ${1 + D + pairs_count}) g[n] = jet[n][${bound.variable}];
+    EACH(n, @JET) g[n] = jet[n][${bound.variable}];
 %   else
     constraint${bound.constraint}_jet(jet[0], jet[1], jet[1 + DIMENSION], g);
 %   end
@@ -180,21 +165,22 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
     // At a minimum there is nothing left to gain or to correct.
     const vreal_mask moving = steepness > 0 && steepness < INFINITY;
     correction = active && !moving ? 0 : correction, active = active && moving;
-    if (!ANY(active)) break;
+    if (!WORTH(active)) break;
 
     vreal_mask settled = @newton_step(H, J, P, step);
-    vreal share = @confine(x, step, 1), next = @h${b}_along(cell, modes, theta, x, step, share);
+    vreal share = @confine(x, step, 1), next = @h${b}_along(at, cell, modes, theta, x, step, share);
     settled = !active || (settled && (next < h || steepness < ${single and 1e-3 or 1e-7}));
     const vreal_mask by_newton = settled;
 
     // Elsewhere, steepest descent with Armijo's backtracking.
-    if (ANY(!settled)) {
+    if (WORTH(!settled)) {
       EACH(a, DIMENSION) step[a] = settled ? step[a] : -J[a] / steepness;
       real beta = ${2 / (order + 1)};
       const vreal furthest = @confine(x, step, beta);
-      ROLLED for (int trial = 0; trial < 5 && ANY(!settled); trial++, beta /= 2) {
-        share = settled ? share : MIN(furthest, (vreal)(beta));
-        next = settled ? next : @h${b}_along(cell, modes, theta, x, step, share);
+      ROLLED for (int trial = 0, more = @any_cell(at, !settled); more; more = @any_cell(at, !settled) && ++trial < 5) {
+        share = settled ? share : MIN(furthest, (vreal)(beta)), beta /= 2;
+        const vreal tried = @h${b}_along(at, cell, modes, theta, x, step, share);
+        next = settled ? next : tried;
         settled |= next <= h - share * steepness / 2;
       }
     }
@@ -205,34 +191,32 @@ OUTLINE vreal @minimise${b}(const squeeze *cell, vreal d[][VARIABLES], vreal mod
     h = active ? next : h;
     least = MIN(h, least);
     active = active && !(by_newton && share == 1 && correction < @CONVERGED * fabs(least));
-    if (!ANY(active)) break;
   }
   return least - correction;
 }
 
 % end
-INLINE vreal @newton(const global run_constants *constants, const squeeze *cell, vreal d[][VARIABLES],
-                     vreal hull[][VARIABLES],
-                     vreal_mask unsure, vreal proven, vreal theta, vreal *search) {
-  vreal modes[@NODES][VARIABLES];
-  @EACH_NODE(i) EACH(v, VARIABLES) modes[i][v] = d[i][v];
-  @to_monomial(constants, modes);
-  *search = unsure ? (vreal)(SEARCHED) : (vreal)(NOT_SEARCHED);
-  // The bounds are taken in sequence. One that the hull keeps needs no search.
+// Returns a theta, up to the given one. h gives enough limiting only for concave constraints, so for others the nodes
+// may need more. `modes` is scratch.
+INLINE vreal @newton(const work_item at, const global run_constants *constants, const squeeze *cell,
+                     vreal d[][VARIABLES], vreal hull[][VARIABLES], CELL_SPACE vreal modes[][VARIABLES], vreal theta,
+                     vreal *search) {
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) modes[i][v] = d[@HELD(i)][v];
+  @to_monomial(at, constants, modes);
+  // The bounds are taken in sequence. One that the hull keeps needs no search, unless it may assume one that does.
+  vreal_mask searched = 0;
 % for _, bound in ipairs(bounds) do
   {
-    vreal_mask open = 0;
-    @EACH_NODE(i) open |= !(slack${bound.number}(cell, hull[i], theta) >= 0);
-%   if not bound.gradient then
-    open |= proven < theta;
-%   end
-    open = open && unsure && theta > 0;
-    if (ANY(open)) {
-      const vreal h = @minimise${bound.number}(cell, d, modes, open, theta);
+    vreal_mask open = ${bound.gradient and 0 or "searched"};
+    @EACH_OWN_NODE(i) open |= !(slack${bound.number}(cell, hull[@HELD(i)], theta) >= 0);
+    open = @cell_has(at, open) && theta > 0;
+    if (WORTH(open)) {
+      const vreal h = @minimise${bound.number}(at, cell, d, modes, open, theta);
       theta = open && h < 0 ? theta * MAX(1 + h, (vreal)(0)) : theta;
     }
+    searched |= open;
   }
 % end
-  // h gives enough limiting only for concave constraints. For others the nodes may need more.
-  return @reach_nodes(cell, d, theta);
+  *search = searched ? (vreal)(SEARCHED) : (vreal)(NOT_SEARCHED);
+  return theta;
 }

@@ -66,8 +66,9 @@ INLINE bool @find_breach(const squeeze_one *cell, const real *drift, real patch[
 // Searches depth first from stack[0]. Returns a theta, up to the given one, that is safe.
 OUTLINE real @search_patches(squeeze_one *cell, real stack[][@NODES][VARIABLES], real theta, real seen,
                              real *search) {
-  real scaled[VARIABLES], drift[VARIABLES], absolute = @FINE;
-  @begin_drift(cell, stack[0], scaled, drift);
+  real scaled[VARIABLES], drift[VARIABLES] = {0}, absolute = @FINE;
+  ROLLED for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) drift[v] = MAX(fabs(stack[0][i][v]), drift[v]);
+  @begin_drift(cell, scaled, drift);
   int depth[@DEPTH]; // the cuts that made each patch
   depth[0] = 0;
   *search = SEARCHED;

@@ -1,62 +1,8 @@
-% -- The nodal and certified limiters, by a whole work-group on one cell: a coefficient a work-item. As in certified.cl,
+% -- The certified search by the work-items of a cell together: a coefficient each. As in certified.cl,
 % --
 % --   least reach of the coefficients <= theta* <= least reach of the corners,
 % --
-% -- and a patch is cut until the two are within the tolerance. The stack of patches is in global memory.
-% include("templates/limiter/squeeze.cl")
-% include("templates/limiter/tolerance.cl")
-
-#define @EACH_SHARED(i) for (int i = get_local_id(0); i < @NODES; i += @GROUP)
-
-typedef struct {
-  real least, other; // of two values that each work-item gave
-  int tag;           // what came with the first
-} @vote;
-
-INLINE @vote @count_votes(local @vote *votes, int first, int stride, int end) {
-  @vote all = votes[first];
-  for (int k = first + stride; k < end; k += stride) {
-    if (votes[k].least < all.least) all.least = votes[k].least, all.tag = votes[k].tag;
-    all.other = MIN(votes[k].other, all.other);
-  }
-  return all;
-}
-
-// A few work-items each count a share of the votes, and then all count those few.
-INLINE @vote @poll(local @vote *votes, @vote own) {
-% local voters = math.min(nodes, items_per_cell * cells_per_group)
-  enum { VOTERS = ${voters}, COUNTERS = ${math.ceil(math.sqrt(voters))} };
-  const int item = get_local_id(0);
-  votes[item] = own;
-  barrier(CLK_LOCAL_MEM_FENCE);
-  if (item < COUNTERS) votes[item] = @count_votes(votes, item, COUNTERS, VOTERS);
-  barrier(CLK_LOCAL_MEM_FENCE);
-  own = @count_votes(votes, 0, 1, COUNTERS);
-  barrier(CLK_LOCAL_MEM_FENCE);
-  return own;
-}
-
-% local is_corner = tables.map(lattice, function() return 0 end)
-% for _, corner in ipairs(corners) do is_corner[corner + 1] = 1 end
-constant uchar @is_corner[@NODES] = ${is_corner};
-
-// The least reach of a patch's coefficients with the one that has it, and that of its corners.
-INLINE @vote @survey(const squeeze_one *cell, local real patch[][VARIABLES], real theta, local @vote *votes) {
-  @vote own = {theta, @CLEAR, 0};
-  @EACH_SHARED(i) {
-    real d[VARIABLES];
-    EACH(v, VARIABLES) d[v] = patch[i][v];
-    const real reached = theta > 0 ? reach(cell, d, @CLEAR) : 0;
-    if (reached < own.least) own.least = reached, own.tag = i;
-    if (@is_corner[i]) own.other = MIN(reached, own.other);
-  }
-  return @poll(votes, own);
-}
-
-% if limiter == "certified" then
-% for _, factor in ipairs(factors) do
-% include("templates/common/matrix.cl", { name = "to_bernstein" .. factor.number, matrix = factor.to_bernstein })
-% end
+% -- and a patch is cut until the two are within the tolerance. The cells of a tile step through their trees together.
 % include("templates/limiter/cut.cl")
 
 // The inward normal of the bound that stops a deviation at theta, and round-off along it.
@@ -94,7 +40,7 @@ INLINE void @cut_coefficient(local real patch[][VARIABLES], @cut cut, int i, int
     EACH(v, VARIABLES) sum[v] = sum[v] * own + binomial * power * patch[j][v];
     binomial = binomial * (steps - k) / (k + 1), power *= other;
   }
-  EACH(v, VARIABLES) part[i * VARIABLES + v] = sum[v];
+  EACH(v, VARIABLES) part[v * @NODES + i] = sum[v];
 }
 
 INLINE real @distance_out(const real *normal, const local real *d) {
@@ -103,94 +49,75 @@ INLINE real @distance_out(const real *normal, const local real *d) {
   return out;
 }
 
-// `patch` holds the nodes' deviations at first, and is overwritten.
-INLINE real @search(const global run_constants *constants, squeeze_one *cell, local real patch[][VARIABLES],
-                    global real *stack, real theta, real seen, local @vote *votes, real *search) {
-%   for _, factor in ipairs(factors) do
-  @EACH_SHARED(i) EACH(v, VARIABLES) {
-    const int own = i / ${factor.stride} % ${factor.nodes};
-    real sum = 0;
-    for (int j = 0; j < ${factor.nodes}; j++)
-      sum += @to_bernstein${factor.number}[own][j] * patch[i + (j - own) * ${factor.stride}][v];
-    stack[i * VARIABLES + v] = sum;
+// Where to cut a patch whose `worst` coefficient falls short of `enough`. The edge is -1 if no cut can help.
+INLINE @cut @choose_cut(const work_item at, const squeeze_one *cell, const real *drift, local real patch[][VARIABLES],
+                        @vote worst, real enough, int cuts) {
+  const bool open = worst.least < enough;
+  real d[VARIABLES], normal[VARIABLES];
+  EACH(v, VARIABLES) d[v] = patch[worst.tag][v];
+  const real noise = @find_normal(cell, drift, d, worst.least, normal);
+  const real out = @distance_out(normal, patch[worst.tag]);
+  @cut cut = {-1, 0.5f, @worthwhile_gain(out * (1 - worst.least / enough), noise, cuts)};
+  ROLLED for (int edge = 0; edge < @EDGES && open; edge++) {
+    constant short *row = @row[worst.tag][edge];
+    if (!row[2] || !row[3]) continue;
+    const real before = @distance_out(normal, patch[row[0]]), after = @distance_out(normal, patch[row[1]]);
+    @weigh_cut(edge, row, out - before, out - after, &cut);
   }
-  barrier(CLK_LOCAL_MEM_FENCE);
-  // A work-item reads only what it wrote to the stack itself.
-  @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = stack[i * VARIABLES + v];
-  barrier(CLK_LOCAL_MEM_FENCE);
-%   end
-  real scaled[VARIABLES], drift[VARIABLES], absolute = @FINE;
-  @begin_drift(cell, patch, scaled, drift);
-  int depth[@DEPTH]; // the cuts that made each patch
-  depth[0] = 0;
+  @vote bent = {-noise, 0, -1};
+  @EACH_OWN_NODE(i) ROLLED for (int edge = 0; edge < @EDGES && open && cut.edge < 0; edge++) {
+    constant short *row = @row[i][edge];
+    real bend = 0;
+    if (row[2] && row[3])
+      EACH(v, VARIABLES) bend += normal[v] * @BEND(patch[row[0]][v], patch[i][v], patch[row[1]][v]);
+    if (-fabs(bend) < bent.least) bent.least = -fabs(bend), bent.tag = edge;
+  }
+  const int most_bent = @poll(at, patch, bent).tag;
+  if (cut.edge < 0) cut.edge = most_bent;
+  return cut;
+}
+
+// A cell's stack is in global memory. An entry is a patch, as [variable][coefficient], and then the cuts that made it.
+enum { @ENTRY = @VALUES + 1, @STACK = @DEPTH * @ENTRY };
+
+// `patch` is in the tile. It holds the whole cell's coefficients at first, and is overwritten.
+INLINE real @search(const work_item at, squeeze_one *cell, local real patch[][VARIABLES], global real *stack,
+                    real theta, real seen, real *search) {
+  real scaled[VARIABLES], drift[VARIABLES], absolute = @FINE, depth = 0;
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) patch[@NODES + i][v] = -fabs(patch[i][v]);
+  @fold_rows(at, patch[@NODES], @NODES, VARIABLES, false);
+  EACH(v, VARIABLES) drift[v] = -patch[@NODES][v];
+  SYNCHRONISE;
+  @begin_drift(cell, scaled, drift);
   seen = seen < 1 ? seen : @CLEAR;
-  for (int top = 0, cuts = 0; top >= 0;) {
-    EACH(v, VARIABLES) cell->scaled[v] = scaled[v] + depth[top] * drift[v];
-    const @vote worst = @survey(cell, patch, theta, votes);
+  int top = theta > 0 ? 0 : -1, cuts = 0;
+  do {
+    // A cell that is done rides along with a theta of 0.
+    const real sought = top >= 0 ? theta : 0;
+    EACH(v, VARIABLES) cell->scaled[v] = scaled[v] + depth * drift[v];
+    const @vote worst = @survey(at, cell, patch, sought);
     seen = MIN(worst.other, seen);
-    const real enough = MIN(@ENOUGH(seen, absolute), theta);
-    const bool open = worst.least < enough;
-    real d[VARIABLES], normal[VARIABLES];
-    EACH(v, VARIABLES) d[v] = patch[worst.tag][v];
-    const real noise = @find_normal(cell, drift, d, worst.least, normal);
-    const real out = @distance_out(normal, patch[worst.tag]);
-    @cut cut = {-1, 0.5f, @worthwhile_gain(out * (1 - worst.least / enough), noise, cuts)};
-    for (int edge = 0; edge < @EDGES && open; edge++) {
-      constant short *row = @row[worst.tag][edge];
-      if (!row[2] || !row[3]) continue;
-      @weigh_cut(edge, row, out - @distance_out(normal, patch[row[0]]), out - @distance_out(normal, patch[row[1]]), &cut);
-    }
-    @vote bent = {-noise, 0, -1};
-    @EACH_SHARED(i) for (int edge = 0; edge < @EDGES && open && cut.edge < 0; edge++) {
-      constant short *row = @row[i][edge];
-      real bend = 0;
-      if (row[2] && row[3])
-        EACH(v, VARIABLES) bend += normal[v] * @BEND(patch[row[0]][v], patch[i][v], patch[row[1]][v]);
-      if (-fabs(bend) < bent.least) bent.least = -fabs(bend), bent.tag = edge;
-    }
-    const int most_bent = @poll(votes, bent).tag;
-    if (cut.edge < 0) cut.edge = most_bent;
-    if (cut.edge < 0 || top + 1 == @DEPTH) {
-      if (cut.edge >= 0) *search = BUDGET_EXHAUSTED;
-      theta = worst.least;
-      top--;
-    } else {
+    const @cut cut = @choose_cut(at, cell, drift, patch, worst, MIN(@ENOUGH(seen, absolute), sought), cuts);
+    if (cut.edge >= 0 && top + 1 < @DEPTH) {
       const int shorter = cut.at >= 0.5f; // the side whose part goes on top
-      @EACH_SHARED(i) EACH(side, 2) @cut_coefficient(patch, cut, i, side, stack + (top + (side == shorter)) * @VALUES);
-      depth[top + 1] = ++depth[top];
+      ROLLED for (int side = 0; side < 2; side++) {
+        global real *entry = stack + (top + (side == shorter)) * @ENTRY;
+        @EACH_OWN_NODE(i) @cut_coefficient(patch, cut, i, side, entry);
+        if (@LEADS) entry[@VALUES] = depth + 1;
+      }
       top++;
       *search = MAX(*search, (real)SEARCHED);
       @loosen(++cuts, &absolute, search);
+    } else if (top >= 0) {
+      if (cut.edge >= 0) *search = BUDGET_EXHAUSTED;
+      theta = worst.least;
+      top--;
     }
-    barrier(CLK_LOCAL_MEM_FENCE);
-    if (top >= 0) @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = stack[top * @VALUES + i * VARIABLES + v];
-    barrier(CLK_LOCAL_MEM_FENCE);
-  }
+    SYNCHRONISE;
+    if (top >= 0) {
+      @EACH_OWN_NODE(i) EACH(v, VARIABLES) patch[i][v] = stack[top * @ENTRY + v * @NODES + i];
+      depth = stack[top * @ENTRY + @VALUES];
+    }
+  } while (@any_cell(at, top >= 0));
   return theta;
-}
-
-% end
-// Every work-item of the group calls this, and each gets the outcome. `patch` is scratch.
-INLINE void @limit_together(const global @geometry *geometry, const global run_constants *constants,
-                            const global real *local_bounds, const nodal_range *range, global real *u,
-                            local real patch[][VARIABLES],
-% if limiter == "certified" then
-                            global real *stack,
-% end
-                            local @vote *votes, limiter_outcome *outcome) {
-  squeeze all;
-  squeeze_one cell;
-  int idle;
-  real theta = @begin_squeeze(geometry, constants, local_bounds, u, range, &all, &outcome->fault, &idle);
-  take_lane(&all, 0, &cell);
-  @EACH_SHARED(i) EACH(v, VARIABLES) patch[i][v] = u[i * VARIABLES + v] - cell.mean[v];
-  barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-  const real seen = @survey(&cell, patch, theta, votes).least;
-% if limiter == "certified" then
-  theta = @search(constants, &cell, patch, stack, theta, seen, votes, &outcome->search);
-% else
-  theta = seen;
-% end
-  outcome->theta = theta = @end_squeeze(theta, idle);
-  if (theta < 1) @EACH_SHARED(i) @squeeze_node(&all, theta, u + i * VARIABLES);
 }

@@ -20,12 +20,10 @@ INLINE vreal_mask @put_back(const global run_constants *constants, squeeze *cell
   return moved;
 }
 
-// Sets up the squeeze and checks the mean. Returns the theta to start from: 0 flattens a cell whose mean leaves no
-// room. `idle` is where a squeeze would change nothing.
-INLINE vreal @begin_squeeze(const global @geometry *geometry, const global run_constants *constants,
-                            const global vreal *local_bounds, const global vreal *u, const nodal_range *range,
-                            squeeze *cell, vreal *fault, vreal_mask *idle) {
-  @mean(geometry, u, cell->mean);
+// Sets up a squeeze that has its mean, and checks that. Returns the theta to start from: 0 flattens a cell whose mean
+// leaves no room. `idle` is where a squeeze would change nothing.
+INLINE vreal @begin_squeeze(const global run_constants *constants, const global vreal *local_bounds,
+                            const nodal_range *range, squeeze *cell, vreal *fault, vreal_mask *idle) {
   *fault = *fault == WR_SOUND ? breach(cell->mean, constants) : *fault;
   *idle = (vreal)(0) == 0;
   EACH(v, VARIABLES) {

@@ -3,8 +3,8 @@ const stage_info stage = read_stage(stage_number, clock, tally);
 % for _, field in ipairs(kernel.fields) do if field.register then
 ${kernel.written[field.name] and "" or "const"} global vreal *all_${field.name} = BUFFER(stage.${field.register});
 % end end
-% for _, field in ipairs(kernel.fields) do if field.place == "private" or field.place == "local" then
-${field.place} ${field.type} ${field.name}[${field.width or 1}];
+% for _, field in ipairs(kernel.fields) do if field.place == "private" then
+private ${field.type} ${field.name}[${field.width or 1}];
 %   if field.set_up then
 @set_up_${field.name}(${field.name});
 %   end

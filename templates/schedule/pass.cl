@@ -9,6 +9,7 @@ INLINE void @${name}(
 % for i, argument in ipairs(pass.arguments) do
 %   local field = argument.field
 %   local space = (field.place == "private" or field.place == "local") and field.place or "global"
+%   if field.name == "geometry" and local_geometry then space = "local" end
 %   local qualifier, ending = argument.written and "" or "const", i < #pass.arguments and "," or ")"
     ${qualifier} ${space} ${field.type} *${argument.name}${ending}
 % end

@@ -6,6 +6,9 @@
 ${qualifier} global vreal *${name} = all_${name} + ((size_t)first_node + at.block * @NODES) * ${field.width};
 %   elseif field.place == "cell" and field.type == "vreal" and field.width > 1 then
 ${qualifier} global vreal *${name} = all_${name} + (size_t)at.block * ${field.width};
+%   elseif name == "geometry" and local_geometry then
+local @geometry *geometry = shared.passes.geometry + at.cell;
+@copy_geometry(at, all_geometry + at.block, geometry);
 %   elseif field.place == "cell" then
 ${qualifier} global ${field.type} *${name} = all_${name} + at.block;
 %   elseif field.place == "face" then
@@ -23,7 +26,7 @@ if (stage.${pass.when}) @${pass.name}(stage, at, ${names});
 %   else
 @${pass.name}(stage, at, ${names});
 %   end
-%   if gpu and not kernel.cell_per_item then
-barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
+%   if gpu then
+SYNCHRONISE;
 %   end
 % end

@@ -7,27 +7,28 @@
 % include("templates/common/matrix.cl", { name = "slopes" .. factor.number, matrix = factor.slopes })
 % end
 
-INLINE void @find_velocities(const global vreal *u, vreal w[DIMENSION][@NODES]) {
-  ROLLED for (size_t i = 0; i < @NODES; i++) {
+INLINE void @find_velocities(const work_item at, const global vreal *u, CELL_SPACE vreal w[][@NODES]) {
+  ROLLED @EACH_OWN_NODE(i) {
     vreal q[VARIABLES], flow[DIMENSION];
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
     velocity(q, flow);
     EACH(c, DIMENSION) w[c][i] = flow[c];
   }
+  SYNCHRONISE;
 }
 
 // A cell's surface over its volume and the dimension. For a cube that is one over half its side.
-OUTLINE vreal @inverse_half_width(const global @geometry *geometry) {
+OUTLINE vreal @inverse_half_width(const work_item at, @GEOMETRY *geometry) {
   vreal surface = 0, n[DIMENSION];
-  ROLLED for (int face = 0; face < @FACES; face++) {
 % if flat_faces then
-    const real shadow[@FACES] = ${tables.pluck(faces, "shadow")};
+  const real shadow[@FACES] = ${tables.pluck(faces, "shadow")};
+  ${unroll(gpu)} for (int face = 0; face < @FACES; face++)
     surface += shadow[face] * @normal(geometry, @face_node[@face_start[face]], face, n);
 % else
-    ROLLED for (int point = @face_start[face]; point < @face_start[face + 1]; point++)
-      surface += @face_weight[point] * @normal(geometry, @face_node[point], face, n);
+  ROLLED @EACH_OWN(point, @FACE_POINTS)
+    surface += @face_weight[point] * @normal(geometry, @face_node[point], @face_of(point), n);
+  surface = @cell_sum(at, surface);
 % end
-  }
 % if curved then
   return surface * geometry->inverse_volume / DIMENSION;
 % else
@@ -36,16 +37,18 @@ OUTLINE vreal @inverse_half_width(const global @geometry *geometry) {
 }
 
 // The fastest wave of a cell's mean state, along its flow.
-INLINE vreal @mean_wavespeed(const global @geometry *geometry, const global vreal *u) {
+INLINE vreal @mean_wavespeed(const work_item at, @GEOMETRY *geometry, const global vreal *u,
+                             CELL_SPACE vreal *scratch) {
   vreal q[VARIABLES], n[DIMENSION], x[DIMENSION], centre[DIMENSION], speed;
-  @mean(geometry, u, q);
+  @cell_mean(at, geometry, u, scratch, q);
   velocity(q, n);
   const vreal_mask moving = normalise(n) > 0;
   EACH(d, DIMENSION) n[d] = moving ? n[d] : (vreal)(d == 0 ? 1 : 0), centre[d] = 0;
-  ROLLED for (int i = 0; i < @NODES; i++) {
+  ROLLED @EACH_OWN_NODE(i) {
     @position(geometry, i, x);
     EACH(d, DIMENSION) centre[d] += @mean_weight(geometry, i) * x[d];
   }
+  EACH(d, DIMENSION) centre[d] = @cell_sum(at, centre[d]);
   total_wavespeed(ANY_AXIS, q, n, centre, &speed);
   return speed;
 }
@@ -53,11 +56,12 @@ INLINE vreal @mean_wavespeed(const global @geometry *geometry, const global vrea
 // A velocity that varies by less than this share of the waves' speed counts as uniform, as at a contact.
 #define @SLIGHT ${1e-3}
 
-INLINE vreal @compression_share(const global @geometry *geometry, const global run_constants *constants,
-                               const global vreal *u) {
-  vreal w[DIMENSION][@NODES], compression = 0, all = 0;
-  @find_velocities(u, w);
-  ROLLED for (int i = 0; i < @NODES; i++) {
+INLINE vreal @compression_share(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                               const global vreal *u, CELL_SPACE vreal *scratch) {
+  CELL_SPACE vreal (*w)[@NODES] = (CELL_SPACE vreal (*)[@NODES])scratch;
+  vreal compression = 0, all = 0;
+  @find_velocities(at, u, w);
+  ROLLED @EACH_OWN_NODE(i) {
     vreal gradient[DIMENSION][DIMENSION], divergence = 0;
     EACH(c, DIMENSION) EACH(d, DIMENSION) gradient[c][d] = 0;
 % for _, factor in ipairs(factors) do local n, stride = factor.nodes, factor.stride
@@ -75,9 +79,11 @@ INLINE vreal @compression_share(const global @geometry *geometry, const global r
     EACH(c, DIMENSION) EACH(d, DIMENSION) all += gradient[c][d] * gradient[c][d];
     compression += divergence < 0 ? divergence * divergence : 0;
   }
+  compression = @cell_sum(at, compression), all = @cell_sum(at, all);
 
   // A uniform velocity says nothing, and counts as a shock.
-  const vreal slight = @SLIGHT * @mean_wavespeed(geometry, u) * @inverse_half_width(geometry);
+  const vreal speed = @mean_wavespeed(at, geometry, u, scratch);
+  const vreal slight = @SLIGHT * speed * @inverse_half_width(at, geometry);
   const vreal least = @NODES * DIMENSION * slight * slight;
   return all + least > 0 ? (compression + least) / (all + least) : 1;
 }

@@ -5,45 +5,50 @@
 % include("templates/common/transform.cl", { key = "to_lower", width = 1 })
 
 // Replaces values at the nodes by their top modes. Returns the sum of their squared deviations from their mean.
-OUTLINE vreal @top_modes(const global @geometry *geometry, const global run_constants *constants, vreal *values) {
-  vreal lower[@NODES][1], mean = 0, variation = 0, missed = 0;
-  ROLLED for (int i = 0; i < @NODES; i++) mean += @mean_weight(geometry, i) * values[i];
-  ROLLED for (int i = 0; i < @NODES; i++) {
-    lower[i][0] = values[i] -= mean;
-    variation += lower[i][0] * lower[i][0];
+OUTLINE vreal @top_modes(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                         CELL_SPACE vreal *values, CELL_SPACE vreal *lower) {
+  vreal mean = 0, variation = 0, missed = 0;
+  ROLLED @EACH_OWN_NODE(i) mean += @mean_weight(geometry, i) * values[i];
+  mean = @cell_sum(at, mean);
+  ROLLED @EACH_OWN_NODE(i) {
+    const vreal deviation = lower[i] = values[i] -= mean;
+    variation += deviation * deviation;
   }
-  @to_lower(constants, lower);
-  ROLLED for (int i = 0; i < @NODES; i++) missed += @mean_weight(geometry, i) * (values[i] -= lower[i][0]);
-  ROLLED for (int i = 0; i < @NODES; i++) values[i] -= missed;
-  return variation;
+  @to_lower(at, constants, (CELL_SPACE vreal (*)[1])lower);
+  ROLLED @EACH_OWN_NODE(i) missed += @mean_weight(geometry, i) * (values[i] -= lower[i]);
+  missed = @cell_sum(at, missed);
+  ROLLED @EACH_OWN_NODE(i) values[i] -= missed;
+  return @cell_sum(at, variation);
 }
 
-// Whether the velocity `w` is anywhere more than slightly off that at the first node.
-INLINE vreal_mask @is_stirred(const global @geometry *geometry, const global vreal *u, vreal w[DIMENSION][@NODES]) {
+// The most by which the velocity `w` is off that at the first node.
+INLINE vreal @stirring(const work_item at, CELL_SPACE vreal w[][@NODES]) {
   vreal most = 0;
-  ROLLED for (int i = 1; i < @NODES; i++) EACH(c, DIMENSION) most = MAX(fabs(w[c][i] - w[c][0]), most);
-  return most > @SLIGHT * @mean_wavespeed(geometry, u);
+  ROLLED @EACH_OWN_NODE(i) EACH(c, DIMENSION) most = MAX(fabs(w[c][i] - w[c][0]), most);
+  return @cell_greatest(at, most);
 }
 
-// Damps the `suspect` cells for the time dt. Returns whether any has changed.
-OUTLINE bool @damp_eddies(const global @geometry *geometry, const global run_constants *constants, vreal_mask suspect,
-                          real dt, global vreal *u) {
-  vreal w[DIMENSION][@NODES], variation = 0, top = 0;
-  @find_velocities(u, w);
-  suspect = suspect && @is_stirred(geometry, u, w);
-  if (!ANY(suspect)) return false;
-  ROLLED for (int c = 0; c < DIMENSION; c++) variation += @top_modes(geometry, constants, w[c]);
-  ROLLED for (int i = 0; i < @NODES; i++) EACH(c, DIMENSION) top += w[c][i] * w[c][i];
-  const vreal excess = (sqrt(top) - ${tolerated} * sqrt(variation)) * ${nodes ^ -0.5};
-  if (!ANY(suspect && excess > 0)) return false;
+// Damps the `suspect` cells for the time dt. Returns whether any may have changed.
+OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                          vreal_mask suspect, real dt, global vreal *u, CELL_SPACE vreal *scratch) {
+  CELL_SPACE vreal (*w)[@NODES] = (CELL_SPACE vreal (*)[@NODES])scratch, *modes = w[0], *lower = w[DIMENSION];
+  vreal variation = 0, top = 0;
+  const vreal speed = @mean_wavespeed(at, geometry, u, scratch);
+  @find_velocities(at, u, w);
+  const vreal_mask stirred = @stirring(at, w) > @SLIGHT * speed;
+  suspect = suspect && stirred;
+  if (!WORTH(suspect)) return false;
+  ROLLED for (int c = 0; c < DIMENSION; c++) variation += @top_modes(at, geometry, constants, w[c], lower);
+  ROLLED @EACH_OWN_NODE(i) EACH(c, DIMENSION) top += w[c][i] * w[c][i];
+  const vreal excess = (sqrt(@cell_sum(at, top)) - ${tolerated} * sqrt(variation)) * ${nodes ^ -0.5};
+  if (!WORTH(suspect && excess > 0)) return false;
 
-  const vreal loss = ${strength} * dt * excess * @inverse_half_width(geometry);
+  const vreal loss = ${strength} * dt * excess * @inverse_half_width(at, geometry);
   const vreal share = suspect && excess > 0 ? loss / (1 + loss) : 0;
-  ROLLED for (size_t v = 0; v < VARIABLES; v++) {
-    vreal modes[@NODES];
-    ROLLED for (size_t i = 0; i < @NODES; i++) modes[i] = u[i * VARIABLES + v];
-    @top_modes(geometry, constants, modes);
-    ROLLED for (size_t i = 0; i < @NODES; i++) u[i * VARIABLES + v] -= share > 0 ? share * modes[i] : 0;
+  ROLLED for (int v = 0; v < VARIABLES; v++) {
+    ROLLED @EACH_OWN_NODE(i) modes[i] = u[i * VARIABLES + v];
+    @top_modes(at, geometry, constants, modes, lower);
+    ROLLED @EACH_OWN_NODE(i) u[i * VARIABLES + v] -= share > 0 ? share * modes[i] : 0;
   }
   return true;
 }

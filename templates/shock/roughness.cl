@@ -9,6 +9,9 @@
 % local suspicion = 0.1
 % -- Roughness has its full weight at a shock's share of compression, and falls to the least toward an eddy's.
 % local shock_share, eddy_share, least_weight = 0.3, 0.1, 0.1
+// The values that the sensors' `scratch` has room for, at least.
+enum { @SCRATCH = (DIMENSION + 1) * @NODES };
+
 % if has_velocity then
 % include("templates/shock/compression.cl")
 
@@ -19,7 +22,7 @@ constant uchar @shell[@NODES] = ${tables.shells(lattice, factors)};
 
 // A cell whose polynomial falls short also misses its neighbours' at its faces. Where it does not, which is the usual
 // case, there is no need to look further. `jump` is the indicator's greatest across a face.
-INLINE vreal_mask @is_suspect(const global run_constants *constants, const global vreal *u, vreal jump) {
+INLINE vreal_mask @is_suspect(const global run_constants *constants, const STATE_SPACE vreal *u, vreal jump) {
   const int corner[] = ${corners};
   vreal q[VARIABLES], value;
   EACH(v, VARIABLES) {
@@ -32,35 +35,39 @@ INLINE vreal_mask @is_suspect(const global run_constants *constants, const globa
 }
 
 // Above 1 or NaN if the cell calls for blending, and the more so the greater.
-OUTLINE vreal @roughness(const global @geometry *geometry, const global run_constants *constants,
-                         const global vreal *u, vreal jump) {
+OUTLINE vreal @roughness(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                         const global vreal *u, vreal jump, CELL_SPACE vreal *scratch) {
   const real least = constants->settings.indicator_scale;
-  vreal modes[@NODES][1], largest = least;
-  @EACH_NODE(i) {
-    vreal q[VARIABLES];
+  CELL_SPACE vreal (*modes)[1] = (CELL_SPACE vreal (*)[1])scratch;
+  vreal largest = least;
+  ${unroll(nodes * V <= 40 and not gpu)} @EACH_OWN_NODE(i) {
+    vreal q[VARIABLES], value;
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
-    indicator(q, modes[i]);
-    const vreal size = fabs(modes[i][0]);
+    indicator(q, &value);
+    const vreal size = fabs(modes[i][0] = value);
     largest = MAX(size, largest);
   }
-  @to_modal(constants, modes);
+  largest = @cell_greatest(at, largest);
+  @to_modal(at, constants, modes);
   const vreal unit = largest > 0 ? 1 / largest : 0, scale = unit * least;
-  vreal top = 0, next = 0, rest = ${volume} * scale * scale + EPSILON;
-  ${unroll(nodes <= 25)} for (int i = 0; i < @NODES; i++) {
+  vreal top = 0, next = 0, rest = 0;
+  ${unroll(nodes <= 25 and not gpu)} @EACH_OWN_NODE(i) {
     const vreal mode = unit * modes[i][0];
     if (@shell[i] == ${order}) top += mode * mode;
     else if (@shell[i] == ${order > 2 and order - 1 or order}) next += mode * mode;
     else rest += mode * mode;
   }
+  top = @cell_sum(at, top), next = @cell_sum(at, next);
+  rest = @cell_sum(at, rest) + (${volume} * scale * scale + EPSILON);
   jump *= unit;
   // The modes below the top count a little, since a centred step may have none of the top ones.
   const vreal square = (top + ${0.003} * next) * ${modes ^ -2} / (top + next + rest) +
       ${jumps ^ -2} * jump * jump;
 % if has_velocity then
-  if (!ANY(square > 1)) return sqrt(square);
+  if (!WORTH(square > 1)) return sqrt(square);
   // Where the flow hardly converges, there is no shock, and only far rougher cells are blended.
   const vreal shock =
-      (@compression_share(geometry, constants, u) - ${eddy_share}) * ${1 / (shock_share - eddy_share)};
+      (@compression_share(at, geometry, constants, u, scratch) - ${eddy_share}) * ${1 / (shock_share - eddy_share)};
   return sqrt(square) * MAX(MIN(shock, (vreal)(1)), (vreal)(${least_weight}));
 % else
   return sqrt(square);

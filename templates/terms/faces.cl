@@ -15,7 +15,7 @@ INLINE void @read_beyond(const global vreal *field, int width, wr_face_link link
 }
 
 // The numerical flux out along the unit normal n.
-INLINE void @flux_out(const global @geometry *geometry, int face, int node, const vreal *n, const vreal *inner,
+INLINE void @flux_out(@GEOMETRY *geometry, int face, int node, const vreal *n, const vreal *inner,
                       const vreal *outer, vreal *flux) {
 % if model.programs.transport then
   const vreal excess = geometry->excess[face];
@@ -28,7 +28,7 @@ INLINE void @flux_out(const global @geometry *geometry, int face, int node, cons
 }
 
 // What the flux out at a point takes from the cell's totals, once it is multiplied by the area that @normal gives.
-INLINE vreal @outflow_weight(const global @geometry *geometry, int point) {
+INLINE vreal @outflow_weight(@GEOMETRY *geometry, int point) {
 % if curved then
   return geometry->live * @face_weight[point];
 % else
@@ -39,7 +39,7 @@ INLINE vreal @outflow_weight(const global @geometry *geometry, int point) {
 
 // Puts the boundary state in `outer`, in the lanes that have a condition. Returns the wave rate that the cell would
 // have if all its faces saw that state.
-INLINE vreal @boundary_state(const global @geometry *geometry, const global run_constants *constants, int face,
+INLINE vreal @boundary_state(@GEOMETRY *geometry, const global run_constants *constants, int face,
                              int node, vreal condition, real time, const vreal *inner, const vreal *mean,
                              vreal *outer) {
   vreal x[DIMENSION], n[DIMENSION], speed;

@@ -9,6 +9,9 @@
 %   end
 % end
 % include("templates/schedule/pass.cl", { name = "find_rates" })
+% if gpu then
+  if (!*settled) return;
+% end
   enum { VISITED = ${#visited} };
   const int face[VISITED] = ${tables.pluck(visited, "face")};
   const real share[VISITED] = ${tables.pluck(visited, "share")};

@@ -32,6 +32,14 @@ INLINE void note_gain(work_report *report, int how, vreal weight, const vreal *r
   EACH(v, VARIABLES) report->reals.gain[how][v] += sum_lanes(weight != 0 ? weight * rates[v] : 0);
 }
 
+% if gpu then
+// Adds the cell to a list. Its visit counts only once the kernel that goes over the list has made one too.
+INLINE void enlist(const work_item at, global int *list, work_report *report) {
+  list[WR_LIST_START + atomic_inc(list + at.turn)] = at.block;
+  report->ints.count[WR_VISITED]--;
+}
+
+% end
 INLINE void store_report(const work_report *report, global wr_report *ints, global report_reals *reals) {
   work_report all = {*ints, *reals};
   merge_report(&all, report);

@@ -2,21 +2,20 @@
 % -- subcells' too.
 // What a stage reads in one block.
 typedef struct {
-  const global vreal *base, *state;
-  const global @geometry *geometry;
+  const global vreal *base;
+  const STATE_SPACE vreal *state;
+  @GEOMETRY *geometry;
   const global run_constants *constants;
 % if has_sources then
   const GAIN_SPACE vreal *gain;
 % end
   real dt, share;
+  bool from_base; // the state is the base
 } @stage_input;
 
 // Gathers them in a pass that reads those fields.
-% if has_sources then
-#define @STAGE_INPUT {base, state, geometry, constants, gain, stage.dt, stage.share}
-% else
-#define @STAGE_INPUT {base, state, geometry, constants, stage.dt, stage.share}
-% end
+#define @STAGE_INPUT(state) \
+  {base, state, geometry, constants, ${has_sources and "gain, " or ""}stage.dt, stage.share, stage.base == stage.from}
 
 // Value k of the next stage, as [node][variable].
 INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {
@@ -25,19 +24,20 @@ INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {
 % else
   const vreal loss = divergence;
 % end
-  return next_stage(in->base[k], in->state[k], loss, in->dt, in->share);
+  const vreal base = ${gpu and "in->from_base ? in->state[k] : " or ""}in->base[k];
+  return next_stage(base, in->state[k], loss, in->dt, in->share);
 }
 % if not nodal_mean then
 
 // On a curved cell the operators give the divergence times the Jacobian. Dividing by the Jacobian at the nodes misses
 // the exact mean a little: by the sum over the nodes of this, times the undivided value.
-INLINE vreal @mean_gap(const global @geometry *geometry, int i) {
+INLINE vreal @mean_gap(@GEOMETRY *geometry, int i) {
   return @weight[i] * geometry->inverse_volume - geometry->mean_weight[i] * geometry->inverse_jacobian[i];
 }
 % end
 
 // The divergence at a node, with what the mean `missed` restored as a constant.
-INLINE vreal @divided(const global @geometry *geometry, int i, vreal undivided, vreal missed) {
+INLINE vreal @divided(@GEOMETRY *geometry, int i, vreal undivided, vreal missed) {
 % if not curved then
   return undivided; // the metric of an affine cell is divided already
 % elseif nodal_mean then
@@ -48,7 +48,7 @@ INLINE vreal @divided(const global @geometry *geometry, int i, vreal undivided, 
 }
 
 // What the mean misses of each variable, for a work-item that has the whole cell.
-INLINE void @find_missed(const global @geometry *geometry, vreal undivided[][VARIABLES], vreal *missed) {
+INLINE void @find_missed(@GEOMETRY *geometry, vreal undivided[][VARIABLES], vreal *missed) {
   EACH(v, VARIABLES) missed[v] = 0;
 % if not nodal_mean then
   for (int i = 0; i < @NODES; i++) EACH(v, VARIABLES) missed[v] += @mean_gap(geometry, i) * undivided[i][v];

@@ -8,7 +8,7 @@ constant real @point_x[${n}][1] = ${factors[1].point_x};
 // along the unit vector `unit`, as the faces' fluxes are.
 INLINE void @fluxes_on_line(const @stage_input *in, int axis, size_t first, int stride, const vreal *unit,
                             vreal flux[][${n}]) {
-  const global @geometry *geometry = in->geometry;
+  @GEOMETRY *geometry = in->geometry;
   vreal states[VARIABLES][${n}];
   EACH(v, VARIABLES) {
     EACH(j, ${n}) states[v][j] = in->state[(first + j * stride) * VARIABLES + v];

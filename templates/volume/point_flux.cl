@@ -1,10 +1,14 @@
 % -- The flux along each of a factor's axes, at one point of the slice that starts at node `first`.
 % -- With `directions`, it is along those combinations of the axes.
 % local d, f, n, stride = factor.dimension, factor.number, factor.nodes, factor.stride
-% local whole = factor.to_points and not gpu
+% local whole, ahead = factor.to_points and not gpu, factor.to_points and (not gpu or d > 1)
 % if factor.to_points then
-%   if gpu or not by_corners then
+%   if not ahead or not by_corners then
+%     if d == 1 then
+constant real @to_points${f}[${factor.points}][${n}] = ${factor.to_points};
+%     else
 % include("templates/common/matrix.cl", { name = "to_points" .. f, matrix = factor.to_points })
+%     end
 
 // Sets out[v], for v below `count`, to the interpolant of value(node, v) at the point. A constant stays exact.
 #define @INTERPOLATE${f}(out, count, value) { \
@@ -19,7 +23,7 @@
 
 %   end
 %   if by_corners then
-% include("templates/common/matrix.cl", { name = "point_x" .. f, matrix = factor.point_x })
+constant real @point_x${f}[${factor.points}][${d}] = ${factor.point_x};
 %   end
 % end
 % -- On the cpu schedule one work-item takes all the points of a slice, so it interpolates to them by dense products.
@@ -32,7 +36,8 @@
 %   end
 
 % end
-// By how much the values at a slice's points differ from those at its first node, if they are found ahead.
+// By how much the values at a slice's points differ from those at its first node, if they are found ahead. On the gpu
+// schedule it has only the work-item's own point.
 typedef struct {
   vreal state[${whole and factor.points or 1}][VARIABLES];
 % if metrics > 0 then
@@ -40,7 +45,8 @@ typedef struct {
 % end
 } @changes${f};
 
-INLINE void @find_changes${f}(const global vreal *state, const global @geometry *geometry,
+% if not gpu then
+INLINE void @find_changes${f}(const global vreal *state, @GEOMETRY *geometry,
     const global run_constants *constants, int first, @changes${f} *changes) {
 % if whole then
   vreal at_nodes[${n - 1}][VARIABLES];
@@ -58,7 +64,8 @@ INLINE void @find_changes${f}(const global vreal *state, const global @geometry 
 % end
 }
 
-INLINE void @point_flux${f}(const global vreal *state, const global @geometry *geometry,
+% end
+INLINE void @point_flux${f}(const STATE_SPACE vreal *state, @GEOMETRY *geometry,
     const global run_constants *constants, const @changes${f} *changes, int first, int point,
     vreal along[][VARIABLES]) {
   vreal q[VARIABLES], x[DIMENSION], n[${d}][DIMENSION];
@@ -68,8 +75,8 @@ INLINE void @point_flux${f}(const global vreal *state, const global @geometry *g
   @position(geometry, node, x);
   EACH(a, ${d}) @metric(geometry, node, ${factor.axis} + a, n[a]);
 % else
-%   if whole then
-  EACH(v, VARIABLES) q[v] = state[first * VARIABLES + v] + changes->state[point][v];
+%   if ahead then
+  EACH(v, VARIABLES) q[v] = state[first * VARIABLES + v] + changes->state[${whole and "point" or 0}][v];
 %   else
   @INTERPOLATE${f}(q, VARIABLES, STATE_AT)
 %   end

@@ -3,7 +3,7 @@
 % local f, d, G, orbits, slices = factor.number, factor.dimension, split.size, #split.points, nodes // factor.nodes
 % local prefetching = f == 0 and not factor.exported
 // The operands of slice s: the transforms of the fluxes at its points and on its facets.
-INLINE void @find_operands${f}(const global vreal *state, const global @geometry *geometry,
+INLINE void @find_operands${f}(const global vreal *state, @GEOMETRY *geometry,
     const global run_constants *constants, const @face_fluxes *faces, int s,
 % if prefetching then
     const @stage_input *in, const global vreal *next,
@@ -40,7 +40,7 @@ INLINE void @find_operands${f}(const global vreal *state, const global @geometry
 
 % if factor.exported then
 // The rows of `operands` are `row` apart.
-INLINE void @export${f}(const global vreal *state, const global @geometry *geometry,
+INLINE void @export${f}(const global vreal *state, @GEOMETRY *geometry,
     const global run_constants *constants, const @face_fluxes *faces, global vreal *operands, size_t row) {
   ROLLED for (int s = 0; s < ${slices}; s++) {
     vreal operand[${split.operands + 1}][VARIABLES];

@@ -45,8 +45,16 @@ function additions.pass(passes, fields, pass, term, first)
   if has(pass.writes, "gain") and pass.before ~= "update" then
     refuse(term, 'its pass \'%s\' adds to \'gain\', so it needs before = "update"', pass.name)
   end
-  for i, other in ipairs(passes) do
-    if other.name == (pass.before or first) then return table.insert(passes, i, pass) end
+  local before = pass.before or first
+  -- A pass that the scheme repeats ends the stage in its last place.
+  for i = before == "find_rates" and #passes or 1, #passes do
+    local other = passes[i]
+    if other.name == before or other.alias == before then
+      -- It takes over the start of the other's kernel.
+      local placed = setmetatable({ kernel = other.kernel, over = other.over }, { __index = pass })
+      other.kernel, other.over = nil, nil
+      return table.insert(passes, i, placed)
+    end
   end
   refuse(term, "its pass '%s' goes before '%s', which this stage does not have", pass.name, pass.before)
 end

@@ -7,6 +7,7 @@
 ---| "cell"    # `width` for each cell; a pass gets its own block's
 ---| "face"    # one for each face of each block; a pass gets its own block's
 ---| "batch"   # `width` for each cell, in an order of its own; a pass gets those of all cells of its batch
+---| "list"    # the numbers of some blocks of the batch: see `enlist` in templates/terms/report.cl
 ---| "group"   # `width` for each work-group, as scratch; a pass gets its own group's
 ---| "table"   # whatever the host sends; a pass gets all of it
 ---| "private" # a variable of the work-item, which lasts as long as the kernel
@@ -56,18 +57,26 @@ return function(recipe, kind)
     { name = "rotations", place = "table", type = "real" },
     { name = "constants", place = "table", type = "run_constants" },
 
-    { name = "face_fluxes", place = gpu and "local" or "private", type = own "face_fluxes" },
     { name = "report", place = "private", type = "work_report" },
 
-    -- Of the cpu schedule: each variable's range over `next`; fluxes kept for a later block; operators' entries.
+    -- Of the cpu schedule: the fluxes out through the faces; each variable's range over `next`; fluxes kept for a later
+    -- block; operators' entries.
+    { name = "face_fluxes", place = "private", type = own "face_fluxes" },
     { name = "range", place = "private", type = "nodal_range" },
     { name = "kept_fluxes", place = "private", type = own "kept_flux", width = kind.kept_fluxes },
     { name = "operators", place = "private", type = own "operators", set_up = true },
 
-    -- Of the gpu schedule: a copy of the group's cells; the limiter's scratch; the stack of its search.
+    -- Of the gpu schedule: a copy of the group's cells; the greatest jump that a work-item has seen; whether the cell
+    -- needs no more work; what the shock sensor found; the stacks of the limiter's search.
     { name = "tile", place = "local", type = own "tile" },
-    { name = "screening", place = "local", type = own "screening" },
-    { name = "stack", place = "group", type = "real", width = values * kind.search_depth },
+    { name = "own_jump", place = "private", type = "real" },
+    { name = "settled", place = "private", type = "bool" },
+    { name = "roughness", place = "cell", type = "vreal", width = 1 },
+    { name = "stack", place = "group", type = "real", width = (values + 1) * kind.search_depth * kind.cells_per_group },
+    -- The cells that need the shock sensor, the subcells and the limiter.
+    { name = "suspect_cells", place = "list", type = "int" },
+    { name = "rough_cells", place = "list", type = "int" },
+    { name = "unsure_cells", place = "list", type = "int" },
 
     -- The input and the result of a product by CLBlast, as [row][block][slice][variable].
     { name = "operands", place = "batch", type = "vreal", width = values // first.nodes * first.columns },

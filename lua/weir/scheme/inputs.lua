@@ -33,6 +33,8 @@ local terms = require "weir.scheme.terms"
 ---@field clblast boolean CLBlast applies the first factor's operator
 ---@field items_per_cell integer on the gpu schedule
 ---@field cells_per_group integer likewise
+---@field tile_room integer likewise: the reals of local memory that a cell has
+---@field local_geometry boolean likewise: the cell's geometry is copied to local memory
 ---@field kept_fluxes integer on the cpu schedule: how many faces' fluxes a work-item can keep for later blocks
 ---@field search_depth integer patches on the certified limiter's stack
 ---@field geometry { name: string, shape: integer[] }[] the members of a cell's geometry: see src/codegen/recipe.h
@@ -83,6 +85,7 @@ local terms = require "weir.scheme.terms"
 ---@field mirrored table<string, number[][]>|false for a line: see wr_mirrored_line in src/element/symmetry.h
 ---@field subcells table|false with shock capturing: see src/element/subcells.h
 ---@field exported boolean CLBlast applies its operator
+---@field sloped boolean its subcells have slopes
 ---@field written_out boolean its operator is small enough to be written out in full
 
 ---A factor's operator, split by its symmetries: see src/element/symmetry.h.
@@ -148,6 +151,7 @@ local function complete_kind(inputs, kind)
   for _, factor in ipairs(kind.factors) do
     factor.exported = kind.clblast and factor.number == 0
     factor.written_out = not factor.exported and factor.nodes <= (inputs.wide and 15 or 10)
+    factor.sloped = factor.dimension == 1 and inputs.shock_capturing == "blend" and factor.nodes > 2
     close(factor, "a factor")
   end
 end

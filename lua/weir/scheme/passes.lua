@@ -8,7 +8,8 @@
 ---@field writes string[] it may read these as well
 ---@field when "advancing"|"combining"|"finding_rates"? the stages in which it runs; by default all
 ---@field kernel string? it starts a kernel of this name, rather than joining that of the pass before
----@field cell_per_item boolean? on the gpu schedule, that kernel gives each work-item a whole cell
+---@field over string? that kernel goes over the blocks in this list, and not over all
+---@field alias string? another name by which a term's pass can go before it
 ---@field library boolean? CLBlast runs it, between two kernels
 ---@field before string? for a term's own pass: the pass that it goes in front of; by default the scheme's first
 
@@ -35,35 +36,83 @@ local function widen_extremes(model, step)
 end
 
 ---@param recipe weir.Recipe
+---@param gain "gain"|false
+---@param local_bounds "local_bounds"|false
+---@param rates weir.Pass|false
+---@return weir.Pass|false ...
+local function finish_on_cpu(recipe, gain, local_bounds, rates)
+  local jump = recipe.shock_capturing == "blend" and "jump"
+  return recipe.shock_capturing ~= "none" and {
+    name = "capture_shocks", when = "advancing",
+    reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump),
+    writes = { "next", "blend", "range", "report" },
+  }, {
+    name = "limit", reads = present("geometry", "constants", local_bounds, "range"),
+    writes = { "next", "alpha", "report" },
+  }, rates
+end
+
+---Most cells are settled by `screen`. It lists the others, for kernels of their own.
+---@param recipe weir.Recipe
+---@param gain "gain"|false
+---@param local_bounds "local_bounds"|false
+---@param rates weir.Pass|false
+---@return weir.Pass|false ...
+local function finish_on_gpu(recipe, gain, local_bounds, rates)
+  local blend, switch = recipe.shock_capturing == "blend", recipe.shock_capturing == "switch"
+  return {
+    name = "screen", alias = (blend or switch) and "capture_shocks" or nil,
+    reads = present("next", "constants", local_bounds, blend and "own_jump"),
+    writes = present("tile", "alpha", "blend", "settled", blend and "jump", blend and "suspect_cells",
+      switch and "rough_cells", "unsure_cells", "report"),
+  }, rates, blend and {
+    name = "sense_shocks", kernel = "sensor", over = "suspect_cells", reads = { "geometry", "constants", "jump" },
+    writes = { "next", "tile", "roughness", "rough_cells", "report" },
+  }, (blend or switch) and {
+    name = "blend_subcells", kernel = "subcells", over = "rough_cells",
+    reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
+      blend and "roughness"),
+    across = { "state" }, writes = { "next", "tile", "blend", "report" },
+  }, {
+    name = "limit", kernel = "limiter", over = "unsure_cells", reads = present("geometry", "constants", local_bounds),
+    writes = present("next", "alpha", "report", "tile", "settled",
+      recipe.limiter == "certified" and recipe.order > 1 and "stack"),
+  }, rates
+end
+
+---@param recipe weir.Recipe
 ---@param kind weir.Kind
 ---@param has_sources boolean
 ---@return weir.Pass[]
 return function(recipe, kind, has_sources)
   local gpu, cpu = recipe.schedule == "gpu", recipe.schedule == "cpu"
-  local equations, capturing = not recipe.limit_only, recipe.shock_capturing ~= "none"
-  local gain, jump = has_sources and "gain", recipe.shock_capturing == "blend" and "jump"
+  local equations, gain = not recipe.limit_only, has_sources and "gain"
   local model, local_bounds = recipe.model, #recipe.model.local_bounds > 0 and "local_bounds"
 
-  local load_tile = gpu and equations and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
+  local load_tile = gpu and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
   local face_fluxes = equations and {
     name = "find_face_fluxes",
-    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations", gpu and "tile"),
-    across = { "state" },
-    writes = present("face_fluxes", jump, cpu and "kept_fluxes", "report"),
+    reads = { "state", "geometry", "constants", "links", "records", "node_lists", "rotations" }, across = { "state" },
+    writes = gpu and { "tile", "own_jump", "report" }
+      or present("face_fluxes", recipe.shock_capturing == "blend" and "jump", "kept_fluxes", "report"),
   }
   -- With CLBlast, a first kernel writes the operands of the dense operator, and the update takes their product.
   local export = kind.clblast and {
     name = "export_operands", when = "advancing",
-    reads = { "state", "geometry", "constants", "face_fluxes" },
+    reads = present("state", "geometry", "constants", cpu and "face_fluxes"),
     writes = present("operands", gpu and "tile"),
   }
   local multiply = kind.clblast and {
     name = "multiply", library = true, reads = { "operands" }, writes = { "products" },
   }
+  local rates = equations and {
+    name = "find_rates", when = "finding_rates", reads = present("next", "geometry", "constants", gpu and "settled"),
+    writes = { "report" },
+  }
   return present(
     local_bounds and {
       name = "find_extremes", reads = { "state", "geometry", "constants", "links", "records", "node_lists" },
-      across = { "state" }, writes = { "extremes1" },
+      across = { "state" }, writes = present("extremes1", gpu and "tile"),
     },
     widen_extremes(model, 1), widen_extremes(model, 2), widen_extremes(model, 3),
     export and load_tile, export and face_fluxes, export, multiply,
@@ -74,31 +123,15 @@ return function(recipe, kind, has_sources)
     },
     equations and {
       name = "update", when = "advancing",
-      reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, cpu and "operators",
+      reads = present("base", "state", "geometry", "constants", cpu and "face_fluxes", gain, cpu and "operators",
         multiply and "products"),
       writes = { "next", cpu and "range" or "tile" },
     },
     gain and { name = "total_sources", when = "advancing", reads = { "geometry", "gain" }, writes = { "report" } },
     {
       name = "combine", when = "combining",
-      reads = { "base", "state" }, writes = present("next", "blend", cpu and "range"),
+      reads = { "base", "state" }, writes = cpu and { "next", "blend", "range" } or { "next", "tile" },
     },
-    -- On the gpu schedule the face fluxes are gone by now, so a cell that needs its subcells finds them again.
-    capturing and {
-      name = "capture_shocks", when = "advancing", kernel = gpu and "subcells" or nil, cell_per_item = true,
-      reads = cpu and present("base", "state", "geometry", "constants", "face_fluxes", gain, jump)
-        or present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain, jump),
-      across = gpu and { "state" } or nil,
-      writes = present("next", "blend", cpu and "range", "report"),
-    },
-    {
-      name = "limit", kernel = gpu and "limiter" or nil,
-      reads = present("geometry", "constants", local_bounds, cpu and "range"),
-      writes = present("next", "alpha", "report", gpu and "tile", gpu and "screening",
-        gpu and recipe.limiter == "certified" and "stack"),
-    },
-    equations and {
-      name = "find_rates", when = "finding_rates", reads = { "next", "geometry", "constants" }, writes = { "report" },
-    }
+    (gpu and finish_on_gpu or finish_on_cpu)(recipe, gain, local_bounds, rates)
   )
 end

@@ -24,7 +24,7 @@ local plan = {}
 ---@field name string
 ---@field phase integer ranks exchange face values between phases
 ---@field library boolean
----@field cell_per_item boolean
+---@field over string|false the list of the blocks that it goes over, if not all
 ---@field repeated boolean a later kernel runs its passes again, so it reports only the blocks that it went over
 ---@field passes weir.BoundPass[]
 ---@field fields weir.FieldDeclaration[] all that its passes use
@@ -127,9 +127,10 @@ function plan.kernels(recipe, kind, used)
       taken[name] = (taken[name] or 0) + 1
       kernel = {
         name = taken[name] > 1 and name .. taken[name] or name, phase = #sent, library = pass.library or false,
-        cell_per_item = pass.kernel and pass.cell_per_item or false, repeated = false,
+        over = pass.over or false, repeated = false,
         passes = {}, fields = {}, written = {},
       }
+      if pass.over then kernel.fields[1], kernel.written[pass.over] = fields[pass.over], true end -- it empties the list
       if pass.library then kernels[#kernels].repeated = true end
       table.insert(kernels, kernel)
     end
@@ -186,6 +187,7 @@ function plan.for_host(recipe)
       local buffers = plan.buffers(kernel)
       planned.kernels[i] = {
         name = kind.prefix .. kernel.name, phase = kernel.phase, library = kernel.library, buffers = buffers,
+        listed = kernel.over and true,
       }
       for _, field in ipairs(buffers) do
         if not has(planned.buffers, field) then table.insert(planned.buffers, field) end

@@ -18,6 +18,18 @@ function tables.pluck(list, key)
   return tables.map(list, function(item) return item[key] end)
 end
 
+---A matrix as [column][row], with rows of zeros to make their number a multiple of `bands`.
+---@param matrix number[][]
+---@param bands integer
+---@return number[][]
+function tables.transpose(matrix, bands)
+  return tables.map(matrix[1], function(_, j)
+    local column = {}
+    for i = 1, #matrix + -#matrix % bands do column[i] = matrix[i] and matrix[i][j] or 0.0 end
+    return column
+  end)
+end
+
 ---How many rows of a dense product to accumulate at once, given the number of vector registers.
 ---@param rows integer
 ---@param width integer values a row

@@ -1,8 +1,11 @@
 -- The terms of the equations. Each file of lua/weir/terms/ is one; docs/kernels.md says how to add another.
 local check = require "weir.check"
+local has = require("weir.scheme.tables").has
 local native = require "weir.native"
 
 local terms = {}
+
+local LATE = { "total_sources", "combine", "capture_shocks", "limit", "find_rates" }
 
 ---The pointwise functions that a term's template may define, each as `<term>_<hook>`. templates/terms/sum.cl gives
 ---their signatures, and adds them up.
@@ -38,18 +41,21 @@ end
 ---@field list weir.Term[]
 ---@field with table<weir.Hook, string[]> the names of those that have each hook
 ---@field linear boolean whether all are
+---@field late boolean whether any has a pass that comes after the update
 
 ---@param model table
 ---@return weir.Terms
 function terms.of(model)
   local used = {
-    list = {}, linear = true, with = { flux = {}, riemann = {}, wavespeed = {}, source = {}, source_rate = {} },
+    list = {}, linear = true, late = false,
+    with = { flux = {}, riemann = {}, wavespeed = {}, source = {}, source_rate = {} },
   }
   for _, term in ipairs(terms.all()) do
     local hooks = term.hooks(model)
     if hooks then
       table.insert(used.list, term)
       used.linear = used.linear and term.linear ~= nil and term.linear(model)
+      for _, pass in ipairs(term.passes or {}) do used.late = used.late or has(LATE, pass.before) end
       for _, hook in ipairs(hooks) do
         table.insert(used.with[hook] or error(("term '%s' has the unknown hook '%s'"):format(term.name, hook), 0),
           term.name)

@@ -1,8 +1,7 @@
 % -- The cpu schedule for one kind of cell. A work-item takes a run of blocks, each of one cell a vector lane, and does
 % -- all the passes on a block while it is in the cache.
 % include("templates/common/geometry.cl")
-#define @EACH_OWN_NODE(i) for (int i = 0; i < @NODES; i++)
-#define @LEADS true // whether this work-item does what is done once a block
+% include("templates/schedule/cpu/cell_wide.cl")
 % include("templates/schedule/cpu/combine.cl")
 % if not limit_only then
 % include("templates/terms/faces.cl")

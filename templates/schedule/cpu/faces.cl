@@ -59,7 +59,7 @@ INLINE void @gather(const @neighbours *neighbours, size_t j, vreal *outer) {
 
 // Solves one face's Riemann problems. The outer states are in the block that the link names, if the lanes are
 // `lined_up`; else with the `neighbours`, if there are any; else in `out` already.
-INLINE void @solve_face(const global vreal *all_state, const global vreal *state, const global @geometry *geometry,
+INLINE void @solve_face(const global vreal *all_state, const global vreal *state, @GEOMETRY *geometry,
                         const global int *node_lists, wr_face_link link, int face, vreal *n, vreal open,
                         bool lined_up, const @neighbours *neighbours, @kept_flux *keep, @face_fluxes *out) {
   vreal (*flux)[VARIABLES] = out->flux + @face_start[face], jump = 0;
@@ -98,7 +98,7 @@ INLINE void @solve_face(const global vreal *all_state, const global vreal *state
 }
 
 // A curved face's normal and area vary, so they are found at each point instead.
-INLINE void @begin_face(const global @geometry *geometry, int face, vreal *n, @face_fluxes *out) {
+INLINE void @begin_face(@GEOMETRY *geometry, int face, vreal *n, @face_fluxes *out) {
 % if flat_faces then
   out->area[face] = @normal(geometry, @face_node[@face_start[face]], face, n);
 % else
@@ -107,7 +107,7 @@ INLINE void @begin_face(const global @geometry *geometry, int face, vreal *n, @f
 }
 
 OUTLINE void @cross_scattered(const global vreal *all_state, const global vreal *state,
-                              const global @geometry *geometry, wr_face_link link, const global int *records,
+                              @GEOMETRY *geometry, wr_face_link link, const global int *records,
                               const global int *node_lists, int face, @face_fluxes *out) {
   vreal n[DIMENSION];
   @begin_face(geometry, face, n, out);
@@ -118,7 +118,7 @@ OUTLINE void @cross_scattered(const global vreal *all_state, const global vreal 
 
 // A face at which some lane has a boundary or a rotation.
 OUTLINE void @cross_special(const stage_info *stage, int slot, const global vreal *all_state, const global vreal *state,
-                            const global @geometry *geometry, const global run_constants *constants, wr_face_link link,
+                            @GEOMETRY *geometry, const global run_constants *constants, wr_face_link link,
                             const global int *records, const global int *node_lists, const global real *rotations,
                             int face, @face_fluxes *out, work_report *report) {
   const global int *record = records + link.place;

@@ -20,7 +20,7 @@
   limiter_outcome outcome = begin_outcome(range);
 % if limiting then
   const nodal_range copy = *range; // so that the original can stay in registers
-  @limit_block(geometry, constants, local_bounds, &copy, next, &outcome);
+  @limit_block(at, geometry, constants, local_bounds, &copy, next, &outcome);
 % end
   *alpha = 1 - outcome.theta;
   note_outcome(report, &stage, at.slot, geometry->live, &outcome);

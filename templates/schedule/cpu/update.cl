@@ -92,7 +92,7 @@ enum { @COLUMNS_A_BLOCK = ${nodes // factors[1].nodes} * VARIABLES }; // of CLBl
 
 % end
 % include("templates/schedule/pass.cl", { name = "update" })
-  const @stage_input in = @STAGE_INPUT;
+  const @stage_input in = @STAGE_INPUT(state);
   const @stage_output out = {next, range};
   range->sum = 0;
 % if along_lines then

@@ -1,28 +1,27 @@
-% -- The pass that mixes in the subcells' stage where the cell is rough, a cell a work-item.
+% -- The passes that find the rough cells among those listed as suspect, and mix in their subcells' stage.
 % include("templates/shock/" .. shock_capturing .. ".cl")
 
-% include("templates/schedule/pass.cl", { name = "capture_shocks" })
-  if (!at.live) return;
-  *blend = 0;
+% include("templates/schedule/gpu/subcells.cl")
+
 % if shock_capturing == "blend" then
-  if (!@is_suspect(constants, next, *jump)) return;
+% include("templates/schedule/pass.cl", { name = "sense_shocks" })
 %   if damping then
-  @damp_eddies(geometry, constants, true, stage.share * stage.dt, next);
+  @damp_eddies(at, geometry, constants, true, stage.share * stage.dt, next, tile->value[at.cell]);
 %   end
-  const real roughness = @roughness(geometry, constants, next, *jump);
-% else
-  const real roughness = @roughness(next);
+  const real found = @roughness(at, geometry, constants, next, *jump, tile->value[at.cell]);
+  if (@LEADS && !(found <= 1)) *roughness = found, enlist(at, rough_cells, report);
+}
+
 % end
-  if (roughness <= 1) return;
-  real flux[@FACE_POINTS][VARIABLES], area[@FACES];
-  EACH(face, @FACES) area[face] = 1;
-  ROLLED for (int point = 0; point < @FACE_POINTS; point++) {
-    real inner[VARIABLES], outer[VARIABLES];
-    EACH(v, VARIABLES) inner[v] = state[@face_node[point] * VARIABLES + v];
-    @cross_point(stage, at.slot, all_state, state, geometry, constants, links, records, node_lists, rotations, point,
-                 inner, outer, flux[point], false, report);
-  }
-  const @stage_input in = @STAGE_INPUT;
-  *blend = @capture(&in, roughness, area, flux, next);
-  note_count(report, WR_BLENDED, *blend > 0, 1);
+% include("templates/schedule/pass.cl", { name = "blend_subcells" })
+  // The face fluxes are gone by now, so they are found again.
+  @copy_to_tile(at, state, tile);
+  SYNCHRONISE;
+  @cross_faces(stage, at, all_state, state, geometry, constants, links, records, node_lists, rotations, tile,
+               false, report);
+  SYNCHRONISE;
+  const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
+  @subcell_stage(at, &in, tile);
+  const real share = @capture(at, constants, ${shock_capturing == "blend" and "*roughness" or 2}, @SPARE(at.cell), next);
+  if (@LEADS) *blend = share, note_count(report, WR_BLENDED, share > 0, 1);
 }

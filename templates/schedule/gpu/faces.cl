@@ -1,20 +1,14 @@
-% -- The pass that finds the fluxes out through the faces, a point a work-item.
+% -- The pass that finds the fluxes out through the faces, a point a work-item. They are left in the tile's spare
+% -- room, times their areas.
 % local blending = shock_capturing == "blend"
-typedef struct {
-  real flux[@TILE_CELLS][@FACE_POINTS][VARIABLES]; // times the area
-% if blending then
-  real jump[@TILE_CELLS][@ITEMS_PER_CELL];
-% end
-} @face_fluxes;
 
-// Finds the state beyond one point, and the flux out times the area. Notes any boundary in `report`, if there is one.
+// Finds the state beyond one point, and the flux out times the area. If `noting`, any boundary goes in the report.
 INLINE void @cross_point(const stage_info stage, int slot, const global real *all_state, const global real *state,
-                         const global @geometry *geometry, const global run_constants *constants,
+                         @GEOMETRY *geometry, const global run_constants *constants,
                          const global wr_face_link *links, const global int *records, const global int *node_lists,
                          const global real *rotations, int point, const real *inner, real *outer, real *flux,
                          bool noting, work_report *report) {
-  int face = 0;
-  EACH(f, @FACES - 1) face += point >= @face_start[f + 1];
+  const int face = @face_of(point);
   const wr_face_link link = links[face];
   const int node = @face_node[point];
   @read_beyond(all_state, VARIABLES, link, records, node_lists, point - @face_start[face], outer);
@@ -44,24 +38,26 @@ INLINE void @cross_point(const stage_info stage, int slot, const global real *al
     note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
 }
 
-% include("templates/schedule/pass.cl", { name = "find_face_fluxes" })
+// Does so at all of a work-item's points. Returns the greatest jump in the shock indicator there.
+INLINE real @cross_faces(const stage_info stage, const work_item at, const global real *all_state,
+                         const global real *state, @GEOMETRY *geometry, const global run_constants *constants,
+                         const global wr_face_link *links, const global int *records, const global int *node_lists,
+                         const global real *rotations, local @tile *tile, bool noting, work_report *report) {
   real greatest = 0;
-  ROLLED for (int point = at.item; point < @FACE_POINTS && at.live; point += @ITEMS_PER_CELL) {
+  ROLLED @EACH_OWN(point, @FACE_POINTS) {
     real inner[VARIABLES], outer[VARIABLES], flux[VARIABLES];
-    EACH(v, VARIABLES) inner[v] = @IN_TILE(at.cell)[@face_node[point]][v];
+    EACH(v, VARIABLES) inner[v] = @NODAL(at.cell)[@face_node[point]][v];
     @cross_point(stage, at.slot, all_state, state, geometry, constants, links, records, node_lists, rotations, point,
-                 inner, outer, flux, true, report);
-    EACH(v, VARIABLES) face_fluxes->flux[at.cell][point][v] = flux[v];
+                 inner, outer, flux, noting, report);
+    EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v];
 % if blending then
     greatest = MAX(indicator_jump(inner, outer), greatest);
 % end
   }
-% if blending then
-  if (at.live) face_fluxes->jump[at.cell][at.item] = greatest;
-  barrier(CLK_LOCAL_MEM_FENCE);
-  if (@LEADS) {
-    for (int k = 1; k < @ITEMS_PER_CELL; k++) greatest = MAX(face_fluxes->jump[at.cell][k], greatest);
-    *jump = greatest;
-  }
-% end
+  return greatest;
+}
+
+% include("templates/schedule/pass.cl", { name = "find_face_fluxes" })
+  *own_jump = @cross_faces(stage, at, all_state, state, geometry, constants, links, records, node_lists, rotations,
+                           tile, true, report);
 }

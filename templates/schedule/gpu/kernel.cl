@@ -1,4 +1,6 @@
 % -- A kernel of the gpu schedule. It has no early return, since one ahead of a barrier crashes POCL 7.1.
+% local shared, list = {}, kernel.over
+% for _, field in ipairs(kernel.fields) do shared[#shared + 1] = field.place == "local" and field or nil end
 
 kernel __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
 void @${kernel.name}(
@@ -6,38 +8,42 @@ void @${kernel.name}(
     % include("templates/schedule/arguments.cl", { typed = true, ending = ") {" })
   COUNT_LAUNCH;
   % include("templates/schedule/kernel.cl")
-% if kernel.cell_per_item then
-  enum { ITEMS = 1, CELLS = @GROUP };
-% else
-  enum { ITEMS = @ITEMS_PER_CELL, CELLS = @TILE_CELLS };
+  local union {
+    struct {
+% for _, field in ipairs(shared) do
+      ${field.type} ${field.name}[${field.width or 1}];
 % end
-  const int cell = get_local_id(0) / ITEMS, item = get_local_id(0) % ITEMS, end = stage.stepping ? blocks : 0;
+% if local_geometry then
+      @geometry geometry[@TILE_CELLS];
+% end
+      real votes[@TILE_CELLS][@ITEMS_PER_CELL];
+    } passes;
+    work_report merged[MERGED_AT_ONCE];
+  } shared;
+% for _, field in ipairs(shared) do
+  local ${field.type} *${field.name} = shared.passes.${field.name};
+% end
+  const int cell = get_local_id(0) / @ITEMS_PER_CELL, item = get_local_id(0) % @ITEMS_PER_CELL, turn = launch % 2;
+% if list then
+  const int end = ${list}[turn];
+  if (get_global_id(0) == 0) ${list}[1 - turn] = 0;
+% else
+  const int end = stage.stepping ? blocks : 0;
+% end
   *report = empty_report;
   int visited = 0;
-  for (int first = get_group_id(0) * CELLS; first < end; first += get_num_groups(0) * CELLS) {
-    const int cells = min(blocks - first, (int)CELLS), own = cell < cells ? cell : 0;
-    const work_item at = {first + own, blocks, first_slot + first + own, own, cells, item, cell < cells};
-    visited += at.live && item == 0;
+  for (int first = get_group_id(0) * @TILE_CELLS; first < end; first += get_num_groups(0) * @TILE_CELLS) {
+    const int cells = min(end - first, (int)@TILE_CELLS), own = cell < cells ? cell : 0;
+    const int block = ${list and list .. "[WR_LIST_START + first + own]" or "first + own"};
+    const work_item at = {block, blocks, first_slot + block, own, cells, item, cell < cells, turn, shared.passes.votes[own]};
+    visited += @LEADS;
     % include("templates/schedule/passes.cl")
   }
 % if kernel.repeated then
   *report = empty_report;
 % end
-  report->ints.count[WR_VISITED] = visited;
-
-  // The work-items merge their reports a few at a time, in a fixed order.
-  enum { AT_ONCE = ${math.min(V <= 16 and 4 or 1, items_per_cell * cells_per_group)} };
-  local work_report merged[AT_ONCE];
-  ROLLED for (int round = 0; round * AT_ONCE < @GROUP; round++) {
-    if (get_local_id(0) / AT_ONCE == round) {
-      work_report so_far = round > 0 ? merged[get_local_id(0) % AT_ONCE] : empty_report;
-      merge_report(&so_far, report);
-      merged[get_local_id(0) % AT_ONCE] = so_far;
-    }
-    barrier(CLK_LOCAL_MEM_FENCE);
-  }
-  for (int k = 0; k < AT_ONCE && get_local_id(0) == 0; k++) {
-    *report = merged[k];
+  report->ints.count[WR_VISITED] += visited;
+  merge_in_group(report, shared.merged, @GROUP);
+  if (get_local_id(0) == 0)
     store_report(report, reports + first_report + get_group_id(0), reports_reals + first_report + get_group_id(0));
-  }
 }

@@ -1,74 +1,62 @@
-% -- The pass that keeps the bounds. It tests all the cells of a tile at once, and then limits those that fail one after
-% -- another, each by the whole work-group. The newton limiter has a work-item a cell.
-% local together = limiting and limiter ~= "newton"
-% include("templates/limiter/box.cl")
+% -- The pass that keeps the bounds, in the cells that are listed as unsure. All those of a tile are limited at once.
+% -- At order 1 the nodes are the corners, and the hull.
+% local method = order == 1 and "nodal" or limiter
 % if limiting then
-% include(together and "templates/limiter/search_together.cl" or "templates/limiter/limit.cl")
-% end
+% include("templates/limiter/squeeze.cl")
 
-typedef struct {
-  nodal_range range[@TILE_CELLS];
-  real sum[@TILE_CELLS][VARIABLES];
-  limiter_outcome outcome[@TILE_CELLS];
-% if together then
-  int unsure[@TILE_CELLS], count; // a list of the cells that fail
-  @vote votes[@GROUP];
-% end
-} @screening;
+% include("templates/schedule/gpu/survey.cl")
 
+%   if method ~= "nodal" then
+% include("templates/common/transform.cl", { key = "to_bernstein", width = V })
+
+% include(method == "newton" and "templates/limiter/newton.cl" or "templates/limiter/search_together.cl")
+
+%   end
+% end
 % include("templates/schedule/pass.cl", { name = "limit" })
 % if #model.local_bounds == 0 then
   const global vreal *local_bounds = 0;
 % end
   @copy_to_tile(at, next, tile);
-% if together then
-  if (get_local_id(0) == 0) screening->count = 0;
-% end
-  barrier(CLK_LOCAL_MEM_FENCE);
-  for (int v = at.item; v < VARIABLES && at.live; v += @ITEMS_PER_CELL) {
-    real low = INFINITY, high = -INFINITY, sum = 0;
-    for (int i = 0; i < @NODES; i++) {
-      const real value = @IN_TILE(at.cell)[i][v];
-      low = MIN(low, value), high = MAX(high, value), sum += value;
-    }
-    screening->range[at.cell].low[v] = low, screening->range[at.cell].high[v] = high, screening->sum[at.cell][v] = sum;
-  }
-  barrier(CLK_LOCAL_MEM_FENCE);
-  if (@LEADS) {
-    nodal_range range;
-    range.sum = 0;
-    EACH(v, VARIABLES) {
-      range.low[v] = screening->range[at.cell].low[v], range.high[v] = screening->range[at.cell].high[v];
-      range.sum += screening->sum[at.cell][v];
-    }
-    limiter_outcome outcome = begin_outcome(&range);
-% if together then
-    if (!@box_is_safe(constants, local_bounds, &range)) screening->unsure[atomic_inc(&screening->count)] = at.cell;
-% elseif limiting then
-    if (!@box_is_safe(constants, local_bounds, &range))
-      @limit_block(geometry, constants, local_bounds, &range, next, &outcome);
-% end
-    screening->outcome[at.cell] = outcome;
-  }
-% if together then
-  barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-  for (int k = 0, count = screening->count; k < count; k++) {
-    const int cell = screening->unsure[k];
-    limiter_outcome outcome = screening->outcome[cell];
-    const nodal_range range = screening->range[cell];
-    @limit_together(geometry + (cell - at.cell), constants, local_bounds + (cell - at.cell) * ${2 * #model.local_bounds},
-                    &range, next + (cell - at.cell) * @VALUES, @IN_TILE(cell),
-%   if limiter == "certified" then
-                    stack,
+  SYNCHRONISE;
+  nodal_range range;
+  @find_part_ranges(at, tile);
+  @join_part_ranges(at, tile, &range);
+  SYNCHRONISE;
+  limiter_outcome outcome = begin_outcome(&range);
+% if limiting then
+  // A cell may be listed only because it was suspect. It then rides along with a theta of 0, which is no work.
+  const bool safe = !at.live || @box_is_safe(constants, local_bounds, &range);
+  local real (*u)[VARIABLES] = @NODAL(at.cell);
+  squeeze all;
+  squeeze_one cell;
+  int idle;
+  @cell_mean(at, geometry, next, @SPARE(at.cell)[0], all.mean);
+  real theta = @begin_squeeze(constants, local_bounds, &range, &all, &outcome.fault, &idle);
+  if (safe) theta = 0, idle = true, outcome.fault = WR_SOUND;
+  take_lane(&all, 0, &cell);
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) u[i][v] -= cell.mean[v];
+%   if method == "newton" then
+  real d[@HOLDS][VARIABLES], hull[@HOLDS][VARIABLES];
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) d[@HELD(i)][v] = u[i][v];
+  @to_bernstein(at, constants, u);
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) hull[@HELD(i)][v] = u[i][v];
+  theta = @newton(at, constants, &all, d, hull, u, theta, &outcome.search);
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) u[i][v] = d[@HELD(i)][v];
 %   end
-                    screening->votes, &outcome);
-    if (get_local_id(0) == 0) screening->outcome[cell] = outcome;
-    barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
-  }
+  const real seen = @survey(at, &cell, u, theta).least;
+%   if method == "certified" then
+  @to_bernstein(at, constants, u);
+  theta = @search(at, &cell, u, stack + at.cell * @STACK, theta, seen, &outcome.search);
+%   else
+  theta = seen;
+%   end
+  outcome.theta = theta = @end_squeeze(theta, idle);
+  if (theta < 1) @EACH_OWN_NODE(i) @squeeze_node(&all, theta, next + i * VARIABLES);
 % end
   if (@LEADS) {
-    const limiter_outcome outcome = screening->outcome[at.cell];
     *alpha = 1 - outcome.theta;
     note_outcome(report, &stage, at.slot, 1, &outcome);
   }
+  *settled = true;
 }

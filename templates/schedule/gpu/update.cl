@@ -1,54 +1,51 @@
-% -- The pass that takes a tile from its state and its face fluxes to its next stage.
-// A work-item's nodes, of which node i is its k-th. It has more than one only if the cell is larger than a work-group.
-enum { @OWN_NODES = ${(nodes + items_per_cell - 1) // items_per_cell} };
-#define @EACH_OWN(k, i) \
-  EACH(k, @OWN_NODES) for (int i = at.item + k * @ITEMS_PER_CELL; i < @NODES && at.live; i = @NODES)
+% -- The pass that takes a tile from its state and its face fluxes to its next stage. Each factor's operator is applied
+% -- in two parts. The facets' comes first, which frees the spare room for the volume's.
+% --
+% -- A constant flux has no divergence. So one is taken from all of a slice's fluxes, that the operator's own rounding
+% -- does not make the totals drift: along each axis, the flux in at the first point of the facet behind it.
 % for _, factor in ipairs(factors) do
-% include("templates/volume/shared_sweep.cl", { factor = factor })
+% include("templates/volume/shared_" .. (factor.dimension == 1 and "line" or "simplex") .. ".cl", { factor = factor })
+
 % end
+// Divides the operators' result by the Jacobian, and leaves it in the spare room.
+INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real undivided[][VARIABLES], local @tile *tile) {
+  local real (*spare)[VARIABLES] = @SPARE(at.cell);
+  real missed[VARIABLES] = {0};
+% if not nodal_mean then
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) spare[i][v] = @mean_gap(geometry, i) * undivided[@HELD(i)][v];
+  @fold_rows(at, spare[0], @NODES, VARIABLES, true);
+  EACH(v, VARIABLES) missed[v] = spare[0][v];
+  SYNCHRONISE;
+% end
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES) spare[i][v] = @divided(geometry, i, undivided[@HELD(i)][v], missed[v]);
+  SYNCHRONISE;
+}
 
 % if clblast then
 % include("templates/schedule/pass.cl", { name = "export_operands" })
-  real q[@OWN_NODES][VARIABLES];
-  @EACH_OWN(k, i) EACH(v, VARIABLES) q[k][v] = @IN_TILE(at.cell)[i][v];
-  @sweep0(at, q, state, geometry, constants, face_fluxes, tile, operands);
+  @partial0 partial = {operands};
+  @take_facets0(at, constants, tile, &partial);
+  SYNCHRONISE;
+  @take_volume0(at, geometry, constants, tile, &partial);
 }
 
 % end
 % include("templates/schedule/pass.cl", { name = "update" })
-  real q[@OWN_NODES][VARIABLES], divergence[@OWN_NODES][VARIABLES];
-  local real (*own)[VARIABLES] = @IN_TILE(at.cell);
-  @EACH_OWN(k, i) EACH(v, VARIABLES) q[k][v] = own[i][v], divergence[k][v] = 0;
-% for _, factor in ipairs(factors) do
+  real divergence[@HOLDS][VARIABLES] = {{0}};
+% for _, factor in ipairs(factors) do if not factor.exported then local f = factor.number
+  @partial${f} partial${f};
+  @take_facets${f}(at, constants, tile, &partial${f}${factor.dimension == 1 and ", divergence" or ""});
+% end end
+  SYNCHRONISE;
+% for _, factor in ipairs(factors) do local f = factor.number
 %   if factor.exported then
-  @EACH_OWN(k, i) EACH(v, VARIABLES) divergence[k][v] = products[@product_place(at, i % ${factor.nodes}, i) + v];
+  @EACH_OWN_NODE(i) EACH(v, VARIABLES)
+    divergence[@HELD(i)][v] += products[@product_place(at, i % ${factor.nodes}, at.cell, i / ${factor.nodes}) + v];
 %   else
-  @sweep${factor.number}(at, q, state, geometry, constants, face_fluxes, tile, divergence);
+  @take_volume${f}(at, geometry, constants, tile, &partial${f}, divergence);
 %   end
 % end
-% if not nodal_mean then
-
-  @EACH_OWN(k, i) EACH(v, VARIABLES) own[i][v] = @mean_gap(geometry, i) * divergence[k][v];
-  barrier(CLK_LOCAL_MEM_FENCE);
-  for (int v = at.item; v < VARIABLES && at.live; v += @ITEMS_PER_CELL) {
-    real missed = 0;
-    for (int i = 0; i < @NODES; i++) missed += own[i][v];
-    own[0][v] = missed;
-  }
-  barrier(CLK_LOCAL_MEM_FENCE);
-  @EACH_OWN(k, i) EACH(v, VARIABLES) divergence[k][v] = @divided(geometry, i, divergence[k][v], own[0][v]);
-  barrier(CLK_LOCAL_MEM_FENCE);
-% else
-  @EACH_OWN(k, i) EACH(v, VARIABLES) divergence[k][v] = @divided(geometry, i, divergence[k][v], 0);
-% end
-
-  // The states cross global memory in contiguous runs, by way of the tile.
-  @EACH_OWN(k, i) EACH(v, VARIABLES) own[i][v] = divergence[k][v];
-  barrier(CLK_LOCAL_MEM_FENCE);
-  base -= @TILE_OFFSET, state -= @TILE_OFFSET, next -= @TILE_OFFSET;
-% if has_sources then
-  gain -= @TILE_OFFSET;
-% end
-  const @stage_input in = @STAGE_INPUT;
-  @EACH_TILE_VALUE(k) next[k] = @next_value(&in, k, tile->value[k]);
+  @finish_divergence(at, geometry, divergence, tile);
+  const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
+  @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k] = @next_value(&in, k, tile->value[at.cell][@VALUES + k]);
 }

@@ -1,0 +1,53 @@
+#include "codegen/tile.h"
+
+static int least(int a, int b) {
+  return a < b ? a : b;
+}
+
+static int most(int a, int b) {
+  return a > b ? a : b;
+}
+
+/* The nodes, or the points at which the volume's flux is taken if those are more. */
+static int places_in(const wr_element *element) {
+  const wr_factor *first = element->factor;
+  return most(element->nodes, element->nodes / first->nodes * first->points.count);
+}
+
+int wr_tile_room(const wr_recipe *recipe, wr_kind kind) {
+  enum { VOTE = 3 }; /* reals in a work-item's vote, or in a variable's range */
+  const wr_element *element = kind.element;
+  const int variables = recipe->model->variables, places = places_in(element);
+  int face_points = 0;
+  for (int face = 0; face < element->shape->faces; face++) face_points += element->face_nodes[face];
+  const int spare = most(most(face_points, places) * variables, VOTE * most(places, variables));
+  /* An odd number puts like places of neighbouring cells in different banks. */
+  return (element->nodes * variables + spare) | 1;
+}
+
+static int geometry_bytes(const wr_recipe *recipe, wr_kind kind) {
+  return wr_geometry_layout_of(recipe, kind).size * (int)wr_real_size(recipe);
+}
+
+bool wr_has_local_geometry(const wr_recipe *recipe, wr_kind kind) {
+  const int room = wr_tile_room(recipe, kind) * (int)wr_real_size(recipe);
+  return recipe->gpu && !recipe->method.limit_only &&
+         room + geometry_bytes(recipe, kind) <= WR_LOCAL_BYTES / 2;
+}
+
+int wr_local_bytes(const wr_recipe *recipe, wr_kind kind) {
+  const int votes = least(places_in(kind.element), WR_LARGEST_GROUP);
+  return (wr_tile_room(recipe, kind) + votes) * (int)wr_real_size(recipe) +
+         (wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
+}
+
+void wr_shape_groups(wr_recipe *recipe, int largest) {
+  largest = least(largest, WR_LARGEST_GROUP);
+  for (wr_kind *kind = recipe->kind; kind < recipe->kind + recipe->kinds; kind++) {
+    const int places = places_in(kind->element), places_per_item = (places + largest - 1) / largest;
+    kind->items_per_cell = (places + places_per_item - 1) / places_per_item;
+    kind->cells_per_group = least(least(kind->group_size, largest) / kind->items_per_cell,
+                                  WR_LOCAL_BYTES / wr_local_bytes(recipe, *kind));
+    kind->cells_per_group = most(kind->cells_per_group, 1);
+  }
+}
