@@ -3,13 +3,15 @@ local weir = require "weir"
 
 local shape = weir.param("shape", "quad")
 local file = weir.param("file", "") -- a periodic unit box of that shape from Gmsh, in place of the even one
+local amplitude = weir.param("amplitude", 0.2)
 local dimension = ({ line = 1, quad = 2, tri = 2 })[shape] or 3
 local function first(...) return { table.unpack({ ... }, 1, dimension) } end
 local velocity = first(1, 0.5, 0.25)
 local speed = weir.dot(velocity, { 1, 1, 1 })
 
 local function state(phase)
-  return { rho = 1 + 0.2 * math.sin(2 * math.pi * phase), u = velocity[1], v = velocity[2], w = velocity[3], p = 1 }
+  local rho = 1 + amplitude * math.sin(2 * math.pi * phase)
+  return { rho = rho, u = velocity[1], v = velocity[2], w = velocity[3], p = 1 }
 end
 
 return weir.case {

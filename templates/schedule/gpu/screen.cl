@@ -45,7 +45,11 @@ INLINE void @join_part_ranges(const work_item at, local @tile *tile, nodal_range
   if (@LEADS) {
     nodal_range range;
     @join_part_ranges(at, tile, &range);
-    bool unsure = ${terms.late and "true" or "!@box_is_safe(constants, local_bounds, &range)"};
+% if terms.late then
+    bool unsure = true;
+% else
+    bool unsure = !@box_is_safe(constants, local_bounds, &range);
+% end
 % if shock_capturing == "blend" then
     real greatest = 0;
     for (int k = 0; k < @ITEMS_PER_CELL; k++) greatest = MAX(at.votes[k], greatest);
