@@ -30,11 +30,11 @@ INLINE void merge_report(work_report *into, const work_report *from) {
 % if gpu then
 enum { MERGED_AT_ONCE = ${math.max(32 // ((V + 3) // 4), 2)} };
 
-// Gives each of a group's work-items the merger of all their reports, in order. They first take turns to fill `merged`,
+// Gives a group's first work-item the merger of the reports of so many, in order. They take turns to fill `merged`,
 // whose entries are then joined in pairs.
 INLINE void merge_in_group(work_report *report, local work_report *merged, int items) {
   const int item = get_local_id(0), turns = (items + MERGED_AT_ONCE - 1) / MERGED_AT_ONCE;
-  const int used = (items + turns - 1) / turns;
+  const int used = turns ? (items + turns - 1) / turns : 0;
   ROLLED for (int turn = 0; turn < turns; turn++) {
     if (item % turns == turn) {
       work_report so_far = {0};
@@ -52,7 +52,7 @@ INLINE void merge_in_group(work_report *report, local work_report *merged, int i
     }
     SYNCHRONISE;
   }
-  *report = merged[0];
+  if (item == 0 && used) *report = merged[0];
 }
 
 % end

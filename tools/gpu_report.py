@@ -133,7 +133,7 @@ def least_traffic(row: Row) -> float:
 
 def count_traffic(weir: Path, row: Row, settings: list[str], plugin: Path, folder: Path) -> dict[str, dict[str, float]]:
     """A node a stage, in the second of two steps. The flow is too gentle to need the limiter or the subcells."""
-    cubes = {1: 256, 2: 8, 3: 3}[sum(FACTORS[row.shape])]
+    cubes = {1: 1024, 2: 12, 3: 3}[sum(FACTORS[row.shape])]
     extra = [f"n={cubes}", "amplitude=1e-6", "time.dt=1e-4", "output={vtu=false,picture=false}"]
     (one, _), (two, summary) = (
         simulate([str(weir), "run", str(CASE), *as_options([*extra, *settings, f"time.stop={stop}"])], plugin, folder)

@@ -14,13 +14,17 @@ static int places_in(const wr_element *element) {
   return most(element->nodes, element->nodes / first->nodes * first->points.count);
 }
 
+static int face_points_of(const wr_element *element) {
+  int points = 0;
+  for (int face = 0; face < element->shape->faces; face++) points += element->face_nodes[face];
+  return points;
+}
+
 int wr_tile_room(const wr_recipe *recipe, wr_kind kind) {
   enum { VOTE = 3 }; /* reals in a work-item's vote, or in a variable's range */
   const wr_element *element = kind.element;
   const int variables = recipe->model->variables, places = places_in(element);
-  int face_points = 0;
-  for (int face = 0; face < element->shape->faces; face++) face_points += element->face_nodes[face];
-  const int spare = most(most(face_points, places) * variables, VOTE * most(places, variables));
+  const int spare = most(most(face_points_of(element), places) * variables, VOTE * most(places, variables));
   /* An odd number puts like places of neighbouring cells in different banks. */
   return (element->nodes * variables + spare) | 1;
 }
@@ -38,6 +42,7 @@ bool wr_has_local_geometry(const wr_recipe *recipe, wr_kind kind) {
 int wr_local_bytes(const wr_recipe *recipe, wr_kind kind) {
   const int votes = least(places_in(kind.element), WR_LARGEST_GROUP);
   return (wr_tile_room(recipe, kind) + votes) * (int)wr_real_size(recipe) +
+ face_points_of(kind.element) * (int)sizeof(int) +
          (wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
 }
 

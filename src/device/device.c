@@ -16,6 +16,7 @@ wr_device *wr_device_open(const wr_device_info *info) {
   wr_pool pool = {0};
   wr_device *device = WR_NEW(&pool, wr_device, 1);
   *device = (wr_device){.pool = pool, .info = *info};
+  wr_driver_prepare(info);
   cl_int error = CL_SUCCESS;
   if (info->queue) {
     clRetainCommandQueue(device->queue = info->queue);

@@ -13,6 +13,12 @@ bool wr_driver_keeps_programs(const wr_device_info *info) {
   return is_pocl(info) && !(wanted && *wanted == '0');
 }
 
+void wr_driver_prepare(const wr_device_info *info) {
+  /* POCL 7 works some values out again after a barrier, rather than keep them, and gets them wrong. */
+  if (is_pocl(info) && strtol(info->driver, NULL, 10) >= 7)
+    setenv("POCL_PREGION_VALUE_REMAT", "0", 0);
+}
+
 const char *wr_driver_extensions(const wr_device_info *info) {
   const char *plain = getenv("WEIR_PLAIN_KERNELS");
   if (plain && *plain && strcmp(plain, "0") != 0) return "none";

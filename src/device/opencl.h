@@ -47,6 +47,8 @@ bool wr_device_note(wr_device *device, cl_int error, const char *doing);
 
 /* Whether the driver has a cache of its own, and would compile again to fill Weir's. */
 bool wr_driver_keeps_programs(const wr_device_info *info);
+/* Sets what the driver needs in the environment, before it compiles. */
+void wr_driver_prepare(const wr_device_info *info);
 const char *wr_driver_extensions(const wr_device_info *info);
 
 const char *wr_cache_folder(wr_pool *pool); /* NULL if there is to be no cache */

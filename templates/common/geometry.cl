@@ -124,7 +124,7 @@ INLINE vreal @mean_weight(@GEOMETRY *geometry, int node) {
 }
 
 // The mean that the scheme conserves. It is exact for a constant.
-INLINE void @mean(@GEOMETRY *geometry, const global vreal *u, vreal *mean) {
+INLINE void @mean(@GEOMETRY *geometry, const STATE_SPACE vreal *u, vreal *mean) {
   EACH(v, VARIABLES) mean[v] = 0;
   @EACH_NODE(i) if (i > 0)
     EACH(v, VARIABLES) mean[v] += @mean_weight(geometry, i) * (u[i * VARIABLES + v] - u[v]);

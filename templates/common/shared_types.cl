@@ -24,7 +24,9 @@ typedef struct {
 % end
 } work_item;
 
-// Where the schedules keep the field `gain`; the state that they work on; and what a cell's work-items share.
+// Where the schedules keep the clock and the tally; the field `gain`; the state that they work on; and what a cell's
+// work-items share.
+#define CONTROL_SPACE ${gpu and "constant" or "const global"}
 #define GAIN_SPACE ${gpu and "global" or "private"}
 #define STATE_SPACE ${gpu and "local" or "global"}
 #define CELL_SPACE ${gpu and "local" or "private"}
@@ -32,7 +34,12 @@ typedef struct {
 // After SYNCHRONISE, a cell's work-items see what the others wrote. Work that has one cannot be skipped for some cells
 // of a work-group, so it is always WORTH doing there.
 % if gpu then
+#ifdef POCL_DEVICE_ADDRESS_BITS
+// POCL 3.1 to 7.1 send all work-items the same way at a branch that directly follows a barrier, so something must not.
+#define SYNCHRONISE do { barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE); volatile char after = 0; } while (0)
+#else
 #define SYNCHRONISE barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
+#endif
 #define WORTH(mask) true
 % else
 #define SYNCHRONISE

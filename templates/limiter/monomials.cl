@@ -36,7 +36,7 @@ INLINE void @evaluate_alone(local real modes[][VARIABLES], const real *x, real *
 // entry. `modes` are in the tile, whose spare room takes those sums.
 INLINE void @evaluate(const work_item at, local real modes[][VARIABLES], const real *x, bool all,
                       real jet[][VARIABLES]) {
-  local real *sums = modes[@NODES];
+  local real *sums = (local real *)modes + @VALUES;
   const int width = (all ? @JET : 1) * VARIABLES, parts = MAX(@ITEMS_PER_CELL / width, 1);
   @EACH_OWN(k, parts * width) {
     real sum = 0;

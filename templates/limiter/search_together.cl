@@ -85,7 +85,7 @@ INLINE real @search(const work_item at, squeeze_one *cell, local real patch[][VA
                     real theta, real seen, real *search) {
   real scaled[VARIABLES], drift[VARIABLES], absolute = @FINE, depth = 0;
   @EACH_OWN_NODE(i) EACH(v, VARIABLES) patch[@NODES + i][v] = -fabs(patch[i][v]);
-  @fold_rows(at, patch[@NODES], @NODES, VARIABLES, false);
+  @fold_rows(at, (local real *)patch + @VALUES, @NODES, VARIABLES, false);
   EACH(v, VARIABLES) drift[v] = -patch[@NODES][v];
   SYNCHRONISE;
   @begin_drift(cell, scaled, drift);

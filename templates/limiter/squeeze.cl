@@ -48,6 +48,6 @@ INLINE vreal @end_squeeze(vreal theta, vreal_mask idle) {
 }
 
 // A cell that keeps all of its deviation is left alone, bit for bit.
-INLINE void @squeeze_node(const squeeze *cell, vreal theta, global vreal *u) {
+INLINE void @squeeze_node(const squeeze *cell, vreal theta, STATE_SPACE vreal *u) {
   EACH(v, VARIABLES) u[v] = theta < 1 ? cell->mean[v] + theta * (u[v] - cell->mean[v]) : u[v];
 }

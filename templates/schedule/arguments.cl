@@ -1,7 +1,7 @@
 % -- The arguments of `kernel` after the counters, which src/solver/binding.c supplies in this order. They are declared
 % -- if `typed`, and otherwise only named.
 % local function declare(type, name) return typed and type .. name or name end
-${declare("const global wr_clock *", "clock")}, ${declare("const global wr_tally *", "tally")},
+${declare("CONTROL_SPACE wr_clock *", "clock")}, ${declare("CONTROL_SPACE wr_tally *", "tally")},
 ${declare("global wr_report *", "reports")}, ${declare("global report_reals *", "reports_reals")},
 % for buffer = 0, registers - 1 do
 ${declare("global vreal *", "buffer" .. buffer)},

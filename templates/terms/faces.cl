@@ -1,15 +1,20 @@
 % -- The mathematics at one point of a face.
 % local shadows = 0
 % for _, face in ipairs(faces) do shadows = shadows + face.shadow end
-// A node field's `width` values at the point of the neighbour that meets point j of a face. At a boundary they are the
-// cell's own. Vectors are not rotated.
+// The place of the neighbour's node that meets point j of a face: see first_real. At a boundary it is the cell's own.
+INLINE int @place_beyond(wr_face_link link, const global int *records, const global int *node_lists, int j, int lane) {
+  const bool recorded = link.kind >= WR_SCATTERED;
+  const int place = recorded ? records[link.place + WR_RECORD_PLACE * LANES + lane] : link.place * LANES + lane;
+  const int list = recorded ? records[link.place + WR_RECORD_NODES * LANES + lane] : link.nodes;
+  return place + node_lists[list + j] * LANES;
+}
+
+// A node field's `width` values there. Vectors are not rotated.
 INLINE void @read_beyond(const global vreal *field, int width, wr_face_link link, const global int *records,
                          const global int *node_lists, int j, vreal *out) {
-  const bool recorded = link.kind >= WR_SCATTERED;
   EACH(lane, LANES) {
-    const int place = recorded ? records[link.place + WR_RECORD_PLACE * LANES + lane] : link.place * LANES + lane;
-    const int list = recorded ? records[link.place + WR_RECORD_NODES * LANES + lane] : link.nodes;
-    const global real *from = (const global real *)field + first_real(place + node_lists[list + j] * LANES, width);
+    const int place = @place_beyond(link, records, node_lists, j, lane);
+    const global real *from = (const global real *)field + first_real(place, width);
     UNROLL for (int v = 0; v < width; v++) LANE(out[v], lane) = from[v * LANES];
   }
 }

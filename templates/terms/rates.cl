@@ -10,7 +10,14 @@
 % end
 % include("templates/schedule/pass.cl", { name = "find_rates" })
 % if gpu then
+%   if terms.late then
+  @copy_to_tile(at, next, tile);
+  SYNCHRONISE;
+%   end
   if (!*settled) return;
+  const local real *u = tile->value[at.cell];
+% else
+  const global vreal *u = next;
 % end
   enum { VISITED = ${#visited} };
   const int face[VISITED] = ${tables.pluck(visited, "face")};
@@ -25,7 +32,7 @@
 % end
   ${gpu and "" or "UNROLL_BY(2)"} @EACH_OWN_NODE(i) {
     vreal q[VARIABLES], x[DIMENSION], speed, rate = 0;
-    EACH(v, VARIABLES) q[v] = next[i * VARIABLES + v];
+    EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
     @position(geometry, i, x);
     EACH(k, VISITED) {
 % if curved then

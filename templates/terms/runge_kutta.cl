@@ -22,7 +22,7 @@ typedef struct {
 } stage_info;
 
 // After each step that is accepted, the first two registers change places.
-INLINE int buffer_of(int reg, const global wr_tally *tally) {
+INLINE int buffer_of(int reg, CONTROL_SPACE wr_tally *tally) {
   return reg < 2 ? reg ^ tally->parity : reg;
 }
 
@@ -33,7 +33,7 @@ INLINE int buffer_of(int reg, const global wr_tally *tally) {
 % end
   buffer${registers - 1})
 
-INLINE stage_info read_stage(int number, const global wr_clock *clock, const global wr_tally *tally) {
+INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_SPACE wr_tally *tally) {
   const stage_row row = stage_rows[number];
   stage_info stage;
   stage.number = number;

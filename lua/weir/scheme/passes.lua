@@ -107,7 +107,7 @@ return function(recipe, kind, has_sources)
   }
   local rates = equations and {
     name = "find_rates", when = "finding_rates", reads = present("next", "geometry", "constants", gpu and "settled"),
-    writes = { "report" },
+    writes = present("report", gpu and "tile"),
   }
   return present(
     local_bounds and {

@@ -16,9 +16,8 @@
 % include("templates/schedule/pass.cl", { name = "blend_subcells" })
   // The face fluxes are gone by now, so they are found again.
   @copy_to_tile(at, state, tile);
-  SYNCHRONISE;
-  @cross_faces(stage, at, all_state, state, geometry, constants, links, records, node_lists, rotations, tile,
-               false, report);
+  @gather_beyond(at, all_state, links, records, node_lists, tile);
+  @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, false, report);
   SYNCHRONISE;
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
   @subcell_stage(at, &in, tile);

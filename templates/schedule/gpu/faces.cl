@@ -1,63 +1,62 @@
 % -- The pass that finds the fluxes out through the faces, a point a work-item. They are left in the tile's spare
 % -- room, times their areas.
-% local blending = shock_capturing == "blend"
-
-// Finds the state beyond one point, and the flux out times the area. If `noting`, any boundary goes in the report.
-INLINE void @cross_point(const stage_info stage, int slot, const global real *all_state, const global real *state,
-                         @GEOMETRY *geometry, const global run_constants *constants,
-                         const global wr_face_link *links, const global int *records, const global int *node_lists,
-                         const global real *rotations, int point, const real *inner, real *outer, real *flux,
-                         bool noting, work_report *report) {
-  const int face = @face_of(point);
-  const wr_face_link link = links[face];
-  const int node = @face_node[point];
-  @read_beyond(all_state, VARIABLES, link, records, node_lists, point - @face_start[face], outer);
-% if rotating or #model.boundaries > 0 then
-  const bool special = link.kind == WR_SPECIAL;
-% else
-  const bool special = false;
-% end
-  const int condition = special ? records[link.place + WR_RECORD_CONDITION] : -1;
-% if rotating then
-  const int rotation = special ? records[link.place + WR_RECORD_ROTATION] : -1;
-  if (rotation >= 0) rotate_vectors(rotations + 9 * rotation, 0, outer);
-% end
-% if #model.boundaries > 0 then
-  if (condition >= 0) {
-    real mean[VARIABLES];
-    @mean(geometry, state, mean);
-    const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
-    if (noting && stage.last) note_rate(report, WR_WAVES, rate, slot);
+// Fills the spare room with the states beyond the faces. A work-item reads a value, and not a whole state, so that
+// neighbouring ones read neighbouring addresses.
+INLINE void @gather_beyond(const work_item at, const global real *all_state, const global wr_face_link *links,
+                           const global int *records, const global int *node_lists, local @tile *tile) {
+  @EACH_OWN(point, @FACE_POINTS) {
+    const int face = @face_of(point);
+    tile->beyond[at.cell][point] = @place_beyond(links[face], records, node_lists, point - @face_start[face], 0);
   }
-% end
-  real n[DIMENSION];
-  const real scale = @normal(geometry, node, face, n) * openness(condition);
-  @flux_out(geometry, face, node, n, inner, outer, flux);
-  EACH(v, VARIABLES) flux[v] *= scale;
-  if (noting && special)
-    note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
+  SYNCHRONISE;
+  @EACH_OWN(k, @FACE_POINTS * VARIABLES)
+    @SCRAP(at.cell)[k] = all_state[first_real(tile->beyond[at.cell][k / VARIABLES], VARIABLES) + k % VARIABLES];
+  SYNCHRONISE;
 }
 
-// Does so at all of a work-item's points. Returns the greatest jump in the shock indicator there.
-INLINE real @cross_faces(const stage_info stage, const work_item at, const global real *all_state,
-                         const global real *state, @GEOMETRY *geometry, const global run_constants *constants,
-                         const global wr_face_link *links, const global int *records, const global int *node_lists,
-                         const global real *rotations, local @tile *tile, bool noting, work_report *report) {
+// Replaces each of those states by the flux out, times the area. If `noting`, any boundary goes in the report. Returns
+// the greatest jump in the shock indicator that the work-item has seen.
+INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *geometry,
+                         const global run_constants *constants, const global wr_face_link *links,
+                         const global int *records, const global real *rotations, local @tile *tile, bool noting,
+                         work_report *report) {
   real greatest = 0;
   ROLLED @EACH_OWN(point, @FACE_POINTS) {
-    real inner[VARIABLES], outer[VARIABLES], flux[VARIABLES];
-    EACH(v, VARIABLES) inner[v] = @NODAL(at.cell)[@face_node[point]][v];
-    @cross_point(stage, at.slot, all_state, state, geometry, constants, links, records, node_lists, rotations, point,
-                 inner, outer, flux, noting, report);
-    EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v];
-% if blending then
-    greatest = MAX(indicator_jump(inner, outer), greatest);
+    const int face = @face_of(point), node = @face_node[point];
+    real inner[VARIABLES], outer[VARIABLES], flux[VARIABLES], n[DIMENSION];
+    EACH(v, VARIABLES) inner[v] = @NODAL(at.cell)[node][v], outer[v] = @SPARE(at.cell)[point][v];
+% if rotating or #model.boundaries > 0 then
+    const bool special = links[face].kind == WR_SPECIAL;
+% else
+    const bool special = false;
 % end
+    const int condition = special ? records[links[face].place + WR_RECORD_CONDITION] : -1;
+% if rotating then
+    const int rotation = special ? records[links[face].place + WR_RECORD_ROTATION] : -1;
+    if (rotation >= 0) rotate_vectors(rotations + 9 * rotation, 0, outer);
+% end
+% if #model.boundaries > 0 then
+    if (condition >= 0) {
+      real mean[VARIABLES];
+      @mean(geometry, tile->value[at.cell], mean);
+      const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
+      if (noting && stage.last) note_rate(report, WR_WAVES, rate, at.slot);
+    }
+% end
+% if shock_capturing == "blend" then
+    const real jump = indicator_jump(inner, outer);
+    greatest = MAX(jump, greatest);
+% end
+    const real scale = @normal(geometry, node, face, n) * openness(condition);
+    @flux_out(geometry, face, node, n, inner, outer, flux);
+    EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v] *= scale;
+    if (noting && special)
+      note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
   }
   return greatest;
 }
 
 % include("templates/schedule/pass.cl", { name = "find_face_fluxes" })
-  *own_jump = @cross_faces(stage, at, all_state, state, geometry, constants, links, records, node_lists, rotations,
-                           tile, true, report);
+  @gather_beyond(at, all_state, links, records, node_lists, tile);
+  *own_jump = @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, true, report);
 }

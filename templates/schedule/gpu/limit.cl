@@ -31,7 +31,7 @@
   squeeze all;
   squeeze_one cell;
   int idle;
-  @cell_mean(at, geometry, next, @SPARE(at.cell)[0], all.mean);
+  @cell_mean(at, geometry, next, @SCRAP(at.cell), all.mean);
   real theta = @begin_squeeze(constants, local_bounds, &range, &all, &outcome.fault, &idle);
   if (safe) theta = 0, idle = true, outcome.fault = WR_SOUND;
   take_lane(&all, 0, &cell);
@@ -52,7 +52,11 @@
   theta = seen;
 %   end
   outcome.theta = theta = @end_squeeze(theta, idle);
-  if (theta < 1) @EACH_OWN_NODE(i) @squeeze_node(&all, theta, next + i * VARIABLES);
+  @copy_to_tile(at, next, tile);
+  SYNCHRONISE;
+  @EACH_OWN_NODE(i) @squeeze_node(&all, theta, u[i]);
+  SYNCHRONISE;
+  if (theta < 1) @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k];
 % end
   if (@LEADS) {
     *alpha = 1 - outcome.theta;

@@ -14,7 +14,7 @@ INLINE void @find_part_ranges(const work_item at, local @tile *tile) {
       const real value = tile->value[at.cell][j];
       part.low = MIN(part.low, value), part.high = MAX(part.high, value), part.sum += value;
     }
-    ((local @part_range *)@SPARE(at.cell))[k] = part;
+    ((local @part_range *)@SCRAP(at.cell))[k] = part;
   }
   SYNCHRONISE;
 }
@@ -23,7 +23,7 @@ INLINE void @join_part_ranges(const work_item at, local @tile *tile, nodal_range
   range->sum = 0;
   EACH(v, VARIABLES) range->low[v] = INFINITY, range->high[v] = -INFINITY;
   ROLLED for (int k = 0; k < @PARTS; k++) EACH(v, VARIABLES) {
-    const @part_range part = ((local @part_range *)@SPARE(at.cell))[k * VARIABLES + v];
+    const @part_range part = ((local @part_range *)@SCRAP(at.cell))[k * VARIABLES + v];
     range->low[v] = MIN(range->low[v], part.low), range->high[v] = MAX(range->high[v], part.high);
     range->sum += part.sum;
   }

@@ -112,6 +112,6 @@ INLINE void @subcell_stage(const work_item at, const @stage_input *in, local @ti
   @subcell_sweep${f}(at, in->geometry, in->constants, tile, reference, lost[${f}], divergence);
 % end
   @finish_divergence(at, in->geometry, divergence, tile);
-  @EACH_OWN(k, @VALUES) tile->value[at.cell][@VALUES + k] = @next_value(in, k, tile->value[at.cell][@VALUES + k]);
+  @EACH_OWN(k, @VALUES) @SCRAP(at.cell)[k] = @next_value(in, k, @SCRAP(at.cell)[k]);
   SYNCHRONISE;
 }

@@ -16,7 +16,7 @@ INLINE @vote @count_votes(local @vote *votes, int first, int stride, int end) {
 // A few work-items each count a share of the votes, and then all count those few.
 INLINE @vote @poll(const work_item at, local real values[][VARIABLES], @vote own) {
   enum { COUNTERS = ${math.ceil(math.sqrt(items_per_cell))} };
-  local @vote *votes = (local @vote *)values[@NODES];
+  local @vote *votes = (local @vote *)(values + @NODES);
   if (at.live) votes[at.item] = own;
   SYNCHRONISE;
   @EACH_OWN(k, COUNTERS) votes[k] = @count_votes(votes, k, COUNTERS, @ITEMS_PER_CELL);

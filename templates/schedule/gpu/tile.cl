@@ -3,11 +3,14 @@
 enum { @ROOM = ${tile_room} };
 typedef struct {
   real value[@TILE_CELLS][@ROOM];
+  int beyond[@TILE_CELLS][@FACE_POINTS]; // the node that meets each point of the faces
 } @tile;
 
 // The two parts of one cell's room, as [node or point][variable].
 #define @NODAL(cell) ((local real (*)[VARIABLES])tile->value[cell])
 #define @SPARE(cell) (@NODAL(cell) + @NODES)
+// The spare room as a plain array.
+#define @SCRAP(cell) (tile->value[cell] + @VALUES)
 
 INLINE void @copy_to_tile(const work_item at, const global real *u, local @tile *tile) {
   @EACH_OWN(k, @VALUES) tile->value[at.cell][k] = u[k];

@@ -13,7 +13,7 @@ INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real und
   real missed[VARIABLES] = {0};
 % if not nodal_mean then
   @EACH_OWN_NODE(i) EACH(v, VARIABLES) spare[i][v] = @mean_gap(geometry, i) * undivided[@HELD(i)][v];
-  @fold_rows(at, spare[0], @NODES, VARIABLES, true);
+  @fold_rows(at, @SCRAP(at.cell), @NODES, VARIABLES, true);
   EACH(v, VARIABLES) missed[v] = spare[0][v];
   SYNCHRONISE;
 % end
@@ -47,5 +47,5 @@ INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real und
 % end
   @finish_divergence(at, geometry, divergence, tile);
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
-  @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k] = @next_value(&in, k, tile->value[at.cell][@VALUES + k]);
+  @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k] = @next_value(&in, k, @SCRAP(at.cell)[k]);
 }
