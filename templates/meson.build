@@ -44,6 +44,7 @@ templates_files = files(
   'schedule/gpu/faces.cl',
   'schedule/gpu/kernel.cl',
   'schedule/gpu/limit.cl',
+  'schedule/gpu/range.cl',
   'schedule/gpu/screen.cl',
   'schedule/gpu/subcells.cl',
   'schedule/gpu/survey.cl',

@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Races Weir, on its defaults, against PyFR on the same Gmsh files, and prints the ratios.
 
-Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE[:ORDER[:bent]]]...
+Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE[:ORDER[:bent][:gpu]]]...
 
 PyFR uses its OpenMP back end, which is its fastest on a CPU, if PYFR_XSMM_LIBRARY_PATH names a libxsmm. Otherwise it
-uses OpenCL. It has no limiter, and the faster of its two kinds of node counts.
+uses OpenCL, as it does against a row with `gpu`, which is for that schedule. It has no limiter, and the faster
+of its two kinds of node counts.
 """
 
 import itertools
@@ -22,7 +23,6 @@ from live import CASE, DT, Live, race, ratio
 
 NODES = 300_000
 TURNS = 9
-BACK_END = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") else "opencl"
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def write_mesh(path: Path, shape: Shape, n: int, bent: bool) -> None:
     path.write_text("\n".join([*lines, "$EndElements", ""]))
 
 
-def start_pyfr(mesh: Path, settings: str, steps: int) -> Callable[[], int]:
+def start_pyfr(back_end: str, mesh: Path, settings: str, steps: int) -> Callable[[], int]:
     from pyfr.backends import get_backend
     from pyfr.inifile import Inifile
     from pyfr.progress import NullProgressSequence
@@ -132,7 +132,7 @@ def start_pyfr(mesh: Path, settings: str, steps: int) -> Callable[[], int]:
         with mesh.open() as text:
             GmshReader(text, NullProgressSequence()).write(str(native), 1e-5)
     ini = Inifile(settings)
-    solver = get_solver(get_backend(BACK_END, ini), NativeReader(str(native)).mesh, None, ini)
+    solver = get_solver(get_backend(back_end, ini), NativeReader(str(native)).mesh, None, ini)
 
     def turn() -> int:
         taken = solver.nacptsteps
@@ -150,11 +150,13 @@ def compare(weir: str, row: str, mesh: Path) -> None:
     nodes, steps = n**shape.dimension * shape.nodes_in_cube(order), 10
     write_mesh(mesh, shape, n, "bent" in rest)
     phase = " + ".join("xyz"[: shape.dimension])
-    rivals = [start_pyfr(mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS]
-    *theirs, ours = race([*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order}", 2 * steps)], TURNS)
+    schedule = "gpu" if "gpu" in rest else "auto"
+    back_end = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") and "gpu" not in rest else "opencl"
+    rivals = [start_pyfr(back_end, mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS]
+    *theirs, ours = race([*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order} schedule={schedule}", 2 * steps)], TURNS)
     fastest = min(theirs, key=statistics.median)
     pyfr, own = (1e9 * statistics.median(times) / (3 * nodes) for times in (fastest, ours))
-    print(f"{row:12} ns a node a stage: PyFR {BACK_END} {pyfr:5.1f}, Weir {own:4.1f}; ratio {ratio(fastest, ours):.2f}")
+    print(f"{row:12} ns a node a stage: PyFR {back_end} {pyfr:5.1f}, Weir {own:4.1f}; ratio {ratio(fastest, ours):.2f}")
 
 
 def main(weir: str, *rows: str) -> None:

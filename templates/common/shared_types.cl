@@ -31,8 +31,7 @@ typedef struct {
 #define STATE_SPACE ${gpu and "local" or "global"}
 #define CELL_SPACE ${gpu and "local" or "private"}
 
-// After SYNCHRONISE, a cell's work-items see what the others wrote. Work that has one cannot be skipped for some cells
-// of a work-group, so it is always WORTH doing there.
+// After SYNCHRONISE, a cell's work-items see what the others wrote.
 % if gpu then
 #ifdef POCL_DEVICE_ADDRESS_BITS
 // POCL 3.1 to 7.1 send all work-items the same way at a branch that directly follows a barrier, so something must not.
@@ -40,10 +39,8 @@ typedef struct {
 #else
 #define SYNCHRONISE barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #endif
-#define WORTH(mask) true
 % else
 #define SYNCHRONISE
-#define WORTH(mask) ANY(mask)
 % end
 
 // Where a node's first value is in a field of some width, counted in reals. `place` is the node times the lanes, plus

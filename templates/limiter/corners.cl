@@ -7,6 +7,10 @@
 % local few = nodes <= 20
 constant real @corner_share[@NODES][${#corners}] = ${corner_shares};
 
+// What round-off in a variable's rest is reckoned from, given the sum of its corner values' sizes.
+#define @SIZE_OF_REST(sum) ((sum) * ((${lebesgue * #corners} + @SCALED_EPSILONS) / @FIXED_EPSILONS + 1))
+% if not gpu then
+
 OUTLINE bool @is_nearly_linear(const global run_constants *constants, const global vreal *local_bounds,
                               const global vreal *u) {
   enum { CORNERS = @CORNERS };
@@ -39,10 +43,11 @@ OUTLINE bool @is_nearly_linear(const global run_constants *constants, const glob
     }
 % end
     rest.low[v] = low, rest.high[v] = high, rest.sum += sum;
-    size[v] = largest * ((${lebesgue * #corners} + @SCALED_EPSILONS) / @FIXED_EPSILONS + 1);
+    size[v] = @SIZE_OF_REST(largest);
   }
   if (ANY(NOT_FINITE(rest.sum))) return false;
   ROLLED for (int c = 0; c < CORNERS; c++)
     if (ANY(@may_break(constants, local_bounds, corner[c], &rest, size))) return false;
   return true;
 }
+% end

@@ -165,7 +165,7 @@ OUTLINE vreal @minimise${b}(const work_item at, const squeeze *cell, vreal d[][V
     // At a minimum there is nothing left to gain or to correct.
     const vreal_mask moving = steepness > 0 && steepness < INFINITY;
     correction = active && !moving ? 0 : correction, active = active && moving;
-    if (!WORTH(active)) break;
+    if (!@any_cell(at, active)) break;
 
     vreal_mask settled = @newton_step(H, J, P, step);
     vreal share = @confine(x, step, 1), next = @h${b}_along(at, cell, modes, theta, x, step, share);
@@ -173,7 +173,7 @@ OUTLINE vreal @minimise${b}(const work_item at, const squeeze *cell, vreal d[][V
     const vreal_mask by_newton = settled;
 
     // Elsewhere, steepest descent with Armijo's backtracking.
-    if (WORTH(!settled)) {
+    if (@any_cell(at, !settled)) {
       EACH(a, DIMENSION) step[a] = settled ? step[a] : -J[a] / steepness;
       real beta = ${2 / (order + 1)};
       const vreal furthest = @confine(x, step, beta);
@@ -210,7 +210,7 @@ INLINE vreal @newton(const work_item at, const global run_constants *constants, 
     vreal_mask open = ${bound.gradient and 0 or "searched"};
     @EACH_OWN_NODE(i) open |= !(slack${bound.number}(cell, hull[@HELD(i)], theta) >= 0);
     open = @cell_has(at, open) && theta > 0;
-    if (WORTH(open)) {
+    if (@any_cell(at, open)) {
       const vreal h = @minimise${bound.number}(at, cell, d, modes, open, theta);
       theta = open && h < 0 ? theta * MAX(1 + h, (vreal)(0)) : theta;
     }

@@ -28,7 +28,7 @@ INLINE vreal @stirring(const work_item at, CELL_SPACE vreal w[][@NODES]) {
   return @cell_greatest(at, most);
 }
 
-// Damps the `suspect` cells for the time dt. Returns whether any may have changed.
+// Damps the `suspect` cells for the time dt. Returns whether any has changed.
 OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
                           vreal_mask suspect, real dt, global vreal *u, CELL_SPACE vreal *scratch) {
   CELL_SPACE vreal (*w)[@NODES] = (CELL_SPACE vreal (*)[@NODES])scratch, *modes = w[0], *lower = w[DIMENSION];
@@ -37,11 +37,11 @@ OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global 
   @find_velocities(at, u, w);
   const vreal_mask stirred = @stirring(at, w) > @SLIGHT * speed;
   suspect = suspect && stirred;
-  if (!WORTH(suspect)) return false;
+  if (!@any_cell(at, suspect)) return false;
   ROLLED for (int c = 0; c < DIMENSION; c++) variation += @top_modes(at, geometry, constants, w[c], lower);
   ROLLED @EACH_OWN_NODE(i) EACH(c, DIMENSION) top += w[c][i] * w[c][i];
   const vreal excess = (sqrt(@cell_sum(at, top)) - ${tolerated} * sqrt(variation)) * ${nodes ^ -0.5};
-  if (!WORTH(suspect && excess > 0)) return false;
+  if (!@any_cell(at, suspect && excess > 0)) return false;
 
   const vreal loss = ${strength} * dt * excess * @inverse_half_width(at, geometry);
   const vreal share = suspect && excess > 0 ? loss / (1 + loss) : 0;
@@ -50,5 +50,5 @@ OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global 
     @top_modes(at, geometry, constants, modes, lower);
     ROLLED @EACH_OWN_NODE(i) u[i * VARIABLES + v] -= share > 0 ? share * modes[i] : 0;
   }
-  return true;
+  return ANY(share > 0);
 }

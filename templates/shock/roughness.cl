@@ -64,7 +64,7 @@ OUTLINE vreal @roughness(const work_item at, @GEOMETRY *geometry, const global r
   const vreal square = (top + ${0.003} * next) * ${modes ^ -2} / (top + next + rest) +
       ${jumps ^ -2} * jump * jump;
 % if has_velocity then
-  if (!WORTH(square > 1)) return sqrt(square);
+  if (!@any_cell(at, square > 1)) return sqrt(square);
   // Where the flow hardly converges, there is no shock, and only far rougher cells are blended.
   const vreal shock =
       (@compression_share(at, geometry, constants, u, scratch) - ${eddy_share}) * ${1 / (shock_share - eddy_share)};

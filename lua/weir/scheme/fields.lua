@@ -67,10 +67,12 @@ return function(recipe, kind)
     { name = "operators", place = "private", type = own "operators", set_up = true },
 
     -- Of the gpu schedule: a copy of the group's cells; the greatest jump that a work-item has seen; whether the cell
-    -- needs no more work; what the shock sensor found; the stacks of the limiter's search.
+    -- needs no more work; 1 if a suspect cell may be out of bounds; what the shock sensor found; the stacks
+    -- of the limiter's search.
     { name = "tile", place = "local", type = own "tile" },
     { name = "own_jump", place = "private", type = "real" },
     { name = "settled", place = "private", type = "bool" },
+    { name = "doubt", place = "cell", type = "vreal", width = 1 },
     { name = "roughness", place = "cell", type = "vreal", width = 1 },
     { name = "stack", place = "group", type = "real", width = (values + 1) * kind.search_depth * kind.cells_per_group },
     -- The cells that need the shock sensor, the subcells and the limiter.

@@ -63,12 +63,13 @@ local function finish_on_gpu(recipe, gain, local_bounds, rates)
   return {
     name = "screen", alias = (blend or switch) and "capture_shocks" or nil,
     reads = present("next", "constants", local_bounds, blend and "own_jump"),
-    writes = present("tile", "alpha", "blend", "settled", blend and "jump", blend and "suspect_cells",
-      switch and "rough_cells", "unsure_cells", "report"),
+    writes = present("tile", "alpha", "blend", "settled", blend and "jump", blend and "doubt",
+      blend and "suspect_cells", switch and "rough_cells", "unsure_cells", "report"),
   }, rates, blend and {
-    name = "sense_shocks", kernel = "sensor", over = "suspect_cells", reads = { "geometry", "constants", "jump" },
-    writes = { "next", "tile", "roughness", "rough_cells", "report" },
-  }, (blend or switch) and {
+    name = "sense_shocks", kernel = "sensor", over = "suspect_cells",
+    reads = { "geometry", "constants", "jump", "doubt" },
+    writes = { "next", "tile", "roughness", "settled", "rough_cells", "unsure_cells", "report" },
+  }, blend and rates, (blend or switch) and {
     name = "blend_subcells", kernel = "subcells", over = "rough_cells",
     reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
       blend and "roughness"),

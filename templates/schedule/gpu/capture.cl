@@ -5,11 +5,16 @@
 
 % if shock_capturing == "blend" then
 % include("templates/schedule/pass.cl", { name = "sense_shocks" })
+  bool unsure = *doubt != 0;
 %   if damping then
-  @damp_eddies(at, geometry, constants, true, stage.share * stage.dt, next, tile->value[at.cell]);
+  unsure |= @damp_eddies(at, geometry, constants, true, stage.share * stage.dt, next, tile->value[at.cell]);
 %   end
   const real found = @roughness(at, geometry, constants, next, *jump, tile->value[at.cell]);
-  if (@LEADS && !(found <= 1)) *roughness = found, enlist(at, rough_cells, report);
+  const bool rough = !(found <= 1);
+  if (@LEADS && rough) *roughness = found, enlist(at, rough_cells, report);
+  if (@LEADS && (rough || unsure)) enlist(at, unsure_cells, report);
+  *settled = !rough && !unsure;
+  if (stage.finding_rates) @copy_to_tile(at, next, tile);
 }
 
 % end

@@ -45,7 +45,8 @@ INLINE real @fold(const work_item at, real value, bool adding) {
 #define @cell_greatest(at, value) (-@fold(at, -(value), false))
 #define @cell_has(at, mask) (@cell_sum(at, (mask) ? 1 : 0) > 0)
 
-// Whether something that a cell's work-items agree on holds in any cell of the tile. A loop with barriers ends by this.
+// Whether something that a cell's work-items agree on holds in any cell of the tile. Work that has barriers can
+// be skipped, or end, only by this.
 INLINE bool @any_cell(const work_item at, bool holds) {
   if (@LEADS) at.votes[0] = holds;
   SYNCHRONISE;

@@ -20,7 +20,7 @@
   @copy_to_tile(at, next, tile);
   SYNCHRONISE;
   nodal_range range;
-  @find_part_ranges(at, tile);
+  @find_part_ranges(at, tile, false);
   @join_part_ranges(at, tile, &range);
   SYNCHRONISE;
   limiter_outcome outcome = begin_outcome(&range);

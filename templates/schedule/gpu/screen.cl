@@ -1,66 +1,59 @@
-% -- The pass that lists the cells which need more work, while their next stage is still in the tile.
+% -- The pass that lists the cells which need more work, while their next stage is still in the tile. With a nonlinear
+% -- bound it takes the test of limiter/corners.cl, a corner a work-item, since a box would fail most steep cells.
+% local by_rest = limiting and #nonlinear_bounds > 0 and shock_capturing ~= "switch" and not terms.late
 % include("templates/limiter/box.cl")
+% if by_rest then
+% include("templates/limiter/corners.cl")
+% end
 
-// A cell's range is found in parts, each of one variable at some of the nodes.
-enum { @PARTS = ${math.max(math.min(items_per_cell // V, math.ceil(math.sqrt(nodes))), 1)} };
-typedef struct {
-  real low, high, sum;
-} @part_range;
-
-INLINE void @find_part_ranges(const work_item at, local @tile *tile) {
-  @EACH_OWN(k, @PARTS * VARIABLES) {
-    @part_range part = {INFINITY, -INFINITY, 0};
-    for (int j = k; j < @VALUES; j += @PARTS * VARIABLES) {
-      const real value = tile->value[at.cell][j];
-      part.low = MIN(part.low, value), part.high = MAX(part.high, value), part.sum += value;
-    }
-    ((local @part_range *)@SCRAP(at.cell))[k] = part;
-  }
-  SYNCHRONISE;
-}
-
-INLINE void @join_part_ranges(const work_item at, local @tile *tile, nodal_range *range) {
-  range->sum = 0;
-  EACH(v, VARIABLES) range->low[v] = INFINITY, range->high[v] = -INFINITY;
-  ROLLED for (int k = 0; k < @PARTS; k++) EACH(v, VARIABLES) {
-    const @part_range part = ((local @part_range *)@SCRAP(at.cell))[k * VARIABLES + v];
-    range->low[v] = MIN(range->low[v], part.low), range->high[v] = MAX(range->high[v], part.high);
-    range->sum += part.sum;
-  }
-}
+% include("templates/schedule/gpu/range.cl", { by_rest = by_rest })
 
 % include("templates/schedule/pass.cl", { name = "screen" })
 % if #model.local_bounds == 0 then
   const global vreal *local_bounds = 0;
 % end
 % if terms.late then
-  // A term's own pass may have changed the cell, or may yet.
+  // A term's own pass may have changed the cell, or may yet, so all go to the limiter.
   @copy_to_tile(at, next, tile);
   SYNCHRONISE;
 % end
-% if shock_capturing == "blend" then
-  if (at.live) at.votes[at.item] = *own_jump;
-% end
-  @find_part_ranges(at, tile);
-  if (@LEADS) {
-    nodal_range range;
+  @find_part_ranges(at, tile, ${by_rest});
+  nodal_range range;
+  bool unsure = ${terms.late};
+% if by_rest then
+  @EACH_OWN(c, @CORNERS) {
+    real corner[VARIABLES], size[VARIABLES];
     @join_part_ranges(at, tile, &range);
-% if terms.late then
-    bool unsure = true;
-% else
-    bool unsure = !@box_is_safe(constants, local_bounds, &range);
+    EACH(v, VARIABLES) corner[v] = @NODAL(at.cell)[@corner[c]][v], size[v] = 0;
+    ROLLED for (int k = 0; k < @CORNERS; k++) EACH(v, VARIABLES) size[v] += fabs(@NODAL(at.cell)[@corner[k]][v]);
+    EACH(v, VARIABLES) size[v] = @SIZE_OF_REST(size[v]);
+    unsure |= NOT_FINITE(range.sum) || @may_break(constants, local_bounds, corner, &range, size);
+  }
 % end
-% if shock_capturing == "blend" then
+  // A vote is a jump, and its sign says whether the work-item is unsure.
+  if (at.live) at.votes[at.item] = copysign(${shock_capturing == "blend" and "*own_jump" or "(real)0"}, (real)(unsure ? -1 : 1));
+  SYNCHRONISE;
+  if (@LEADS) {
     real greatest = 0;
-    for (int k = 0; k < @ITEMS_PER_CELL; k++) greatest = MAX(at.votes[k], greatest);
-    if (stage.advancing && @is_suspect(constants, tile->value[at.cell], greatest))
-      *jump = greatest, enlist(at, suspect_cells, report), unsure = true;
-% elseif shock_capturing == "switch" then
-    if (stage.advancing && @roughness(&range) > 1) enlist(at, rough_cells, report), unsure = true;
+    ROLLED for (int k = 0; k < @ITEMS_PER_CELL; k++)
+      greatest = MAX(fabs(at.votes[k]), greatest), unsure |= signbit(at.votes[k]);
+% if not by_rest then
+    @join_part_ranges(at, tile, &range);
+    unsure |= !@box_is_safe(constants, local_bounds, &range);
 % end
-    if (unsure) enlist(at, unsure_cells, report);
     *alpha = *blend = 0;
+% if shock_capturing == "blend" then
+    const bool suspect = stage.advancing && @is_suspect(constants, tile->value[at.cell], greatest);
+    if (suspect) *jump = greatest, *doubt = unsure, enlist(at, suspect_cells, report);
+    else if (unsure) enlist(at, unsure_cells, report);
+    at.votes[0] = !suspect && !unsure;
+% else
+%   if shock_capturing == "switch" then
+    if (stage.advancing && @roughness(&range) > 1) enlist(at, rough_cells, report), unsure = true;
+%   end
+    if (unsure) enlist(at, unsure_cells, report);
     at.votes[0] = !unsure;
+% end
   }
   SYNCHRONISE;
   *settled = at.votes[0] != 0;
