@@ -157,8 +157,8 @@ def describe_usage(row: Row, target: str, name: str, usage: Usage) -> tuple[str,
 
 def report(arguments: argparse.Namespace, plugin: Path | None, row: Row) -> tuple[list[str], list[str]]:
     """The row's lines, and what is over budget."""
-    settings = [f"shape={row.shape}", f"order={row.order}", f"limiter.method={row.limiter}", "schedule=gpu"]
-    settings += arguments.set
+    settings = [f"shape={row.shape}"] * (arguments.case == CASE)
+    settings += [f"order={row.order}", f"limiter.method={row.limiter}", "schedule=gpu", *arguments.set]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         source = output_of(arguments.weir, "kernels", arguments.case, *as_options(settings), folder=folder)
@@ -191,15 +191,19 @@ def build_plugin(folder: Path) -> Path:
     return plugin
 
 
+def absolute(path: str) -> Path:
+    return Path(path).resolve()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev gpu-report", description=__doc__)
-    parser.add_argument("weir", type=lambda path: Path(path).resolve(), help=argparse.SUPPRESS)
+    parser.add_argument("weir", type=absolute, help=argparse.SUPPRESS)
     parser.add_argument("rows", nargs="*", type=Row.parse, metavar="SHAPE[:ORDER[:LIMITER]]", help="default: order 3")
     parser.add_argument("--all", action="store_true", help="every shape and limiter at orders 1 to 5")
     parser.add_argument("--no-traffic", action="store_true", help="leave out Oclgrind's counts")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="as for weir run")
-    parser.set_defaults(case=CASE)
-    arguments = parser.parse_args()
+    parser.add_argument("--case", type=absolute, default=CASE, help="report on this case, without its traffic")
+    arguments = parser.parse_intermixed_args()
     every = [Row(*entry) for entry in itertools.product(FACTORS, range(1, 6), LIMITERS)]
     rows = every if arguments.all else arguments.rows or [Row(shape) for shape in FACTORS]
     columns = " |  regs spills private  local occupancy"
@@ -207,7 +211,7 @@ def main() -> int:
     print(f"  {'kernel':26} group{columns * len(TARGETS)} |  bytes barriers")
     faults = []
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        plugin = None if arguments.no_traffic else build_plugin(Path(name))
+        plugin = None if arguments.no_traffic or arguments.case != CASE else build_plugin(Path(name))
         for lines, over in pool.map(lambda row: report(arguments, plugin, row), rows):
             print(*lines, sep="\n", flush=True)
             faults += over

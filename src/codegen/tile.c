@@ -33,17 +33,29 @@ static int geometry_bytes(const wr_recipe *recipe, wr_kind kind) {
   return wr_geometry_layout_of(recipe, kind).size * (int)wr_real_size(recipe);
 }
 
+/* Its room, a vote for each work-item, and the node beyond each face point. */
+static int bytes_but_geometry(const wr_recipe *recipe, wr_kind kind) {
+  const int votes = least(places_in(kind.element), WR_LARGEST_GROUP);
+  return (wr_tile_room(recipe, kind) + votes) * (int)wr_real_size(recipe) +
+         face_points_of(kind.element) * (int)sizeof(int);
+}
+
 bool wr_has_local_geometry(const wr_recipe *recipe, wr_kind kind) {
-  const int room = wr_tile_room(recipe, kind) * (int)wr_real_size(recipe);
-  return recipe->gpu && !recipe->method.limit_only &&
-         room + geometry_bytes(recipe, kind) <= WR_LOCAL_BYTES / 2;
+  /* With more bytes a work-item than this, AMD's GPUs are under a quarter occupied. */
+  enum { AMPLE = 128 };
+  const int bytes = bytes_but_geometry(recipe, kind) + geometry_bytes(recipe, kind);
+  return recipe->gpu && !recipe->method.limit_only && bytes <= WR_LOCAL_BYTES &&
+         (!kind.curved || bytes <= AMPLE * places_in(kind.element));
 }
 
 int wr_local_bytes(const wr_recipe *recipe, wr_kind kind) {
-  const int votes = least(places_in(kind.element), WR_LARGEST_GROUP);
-  return (wr_tile_room(recipe, kind) + votes) * (int)wr_real_size(recipe) +
- face_points_of(kind.element) * (int)sizeof(int) +
-         (wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
+  return bytes_but_geometry(recipe, kind) +
+(wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
+}
+
+int wr_usual_group(const wr_element *element) {
+  const int idle = WR_LARGEST_GROUP / 2 % places_in(element);
+  return idle < WR_LARGEST_GROUP / 8 ? WR_LARGEST_GROUP / 2 : WR_LARGEST_GROUP;
 }
 
 void wr_shape_groups(wr_recipe *recipe, int largest) {

@@ -48,7 +48,7 @@ weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *devi
   const wr_element *element = kind->element;
   const char *operators = recipe->method.operators;
   kind->items_per_cell = kind->cells_per_group = 1;
-  kind->group_size = WR_USUAL_GROUP;
+  kind->group_size = wr_usual_group(element);
   kind->clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
                   (strcmp(operators, "clblast") == 0 ||
                    (strcmp(operators, "auto") == 0 && clblast_pays(device, element, cells)));

@@ -17,7 +17,7 @@ typedef struct {
   int slot;          // of its first lane
 % if gpu then
   int cell, cells; // its place in the work-group's tile, and how many the tile has
-  int item;        // which of the cell's work-items this is
+  int id, item;    // which of the group's work-items this is, and which of the cell's
   bool live;       // false for a work-item beyond the last cell, which is given the tile's first
   int turn;        // which of a list's two counts this stage uses
   local real *votes; // a real for each of the cell's work-items: see schedule/gpu/cell_wide.cl

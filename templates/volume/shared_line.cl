@@ -1,6 +1,11 @@
 % -- A line's part of the divergence, by the work-items of a cell together. Each finds the flux at a point and shares it,
 % -- and then applies its own node's row of the operator.
 % local f, n, stride = factor.number, factor.nodes, factor.stride
+% -- If its faces lie past the room that the volumes' fluxes take, they can wait there. Otherwise they are taken first,
+% -- and held in registers.
+% local behind = 0
+% for face = 1, factor.first_face do behind = behind + #faces[face].nodes end
+% local held = behind < math.max(nodes, nodes // factors[1].nodes * factors[1].points)
 % include("templates/volume/point_flux.cl", { directions = false })
 
 constant real @operator${f}[${n}][${n + 2}] = ${factor.divergence};
@@ -9,20 +14,31 @@ typedef struct {
   real reference[@HOLDS][VARIABLES];
 } @partial${f};
 
-INLINE void @take_facets${f}(const work_item at, const global run_constants *constants, local @tile *tile,
-    @partial${f} *partial, real divergence[][VARIABLES]) {
+// The flux out at one end of the line through node i.
+INLINE real @end_flux${f}(const work_item at, local @tile *tile, int end, uint i, int v) {
+  return @SPARE(at.cell)[@face_start[${factor.first_face} + end] + i % ${stride} + i / ${stride * n} * ${stride}][v];
+}
+
+INLINE void @take_ends${f}(const work_item at, local @tile *tile, @partial${f} *partial, real divergence[][VARIABLES]) {
   @EACH_OWN_NODE(i) EACH(v, VARIABLES) {
-    const int row = i / ${stride} % ${n}, slice = i % ${stride} + i / ${stride * n} * ${stride};
-    const real reference = -@SPARE(at.cell)[@face_start[${factor.first_face}] + slice][v];
-    const real out = @SPARE(at.cell)[@face_start[${factor.first_face + 1}] + slice][v];
-    divergence[@HELD(i)][v] += @operator${f}[row][${n + 1}] * (out - reference);
-    partial->reference[@HELD(i)][v] = reference;
+    const real reference = partial->reference[@HELD(i)][v] = -@end_flux${f}(at, tile, 0, i, v);
+    divergence[@HELD(i)][v] += @operator${f}[i / ${stride} % ${n}][${n + 1}] * (@end_flux${f}(at, tile, 1, i, v) - reference);
   }
 }
 
+INLINE void @take_facets${f}(const work_item at, const global run_constants *constants, local @tile *tile,
+    @partial${f} *partial, real divergence[][VARIABLES]) {
+% if held then
+  @take_ends${f}(at, tile, partial, divergence);
+% end
+}
+
 INLINE void @take_volume${f}(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
-    local @tile *tile, const @partial${f} *partial, real divergence[][VARIABLES]) {
+    local @tile *tile, @partial${f} *partial, real divergence[][VARIABLES]) {
   local real (*flux)[VARIABLES] = @SPARE(at.cell);
+% if not held then
+  @take_ends${f}(at, tile, partial, divergence);
+% end
   @EACH_OWN_NODE(i) {
     const int row = i / ${stride} % ${n};
     real along[1][VARIABLES];
@@ -31,8 +47,9 @@ INLINE void @take_volume${f}(const work_item at, @GEOMETRY *geometry, const glob
   }
   SYNCHRONISE;
   @EACH_OWN_NODE(i) {
-    const int row = i / ${stride} % ${n};
-    EACH(j, ${n}) EACH(v, VARIABLES) divergence[@HELD(i)][v] += @operator${f}[row][j] * flux[i + (j - row) * ${stride}][v];
+    const int row = i / ${stride} % ${n}, first = i - row * ${stride};
+    ROLLED for (int j = 0; j < ${n}; j++)
+      EACH(v, VARIABLES) divergence[@HELD(i)][v] += @operator${f}[row][j] * flux[first + j * ${stride}][v];
   }
   SYNCHRONISE;
 }

@@ -19,7 +19,7 @@ typedef struct {
 } @column;
 
 INLINE @column @column_of(const work_item at, int turn) {
-  const uint k = get_local_id(0) + turn * @GROUP, band = k / @COLUMNS, slice = k % @COLUMNS / VARIABLES;
+  const uint k = at.id + turn * @GROUP, band = k / @COLUMNS, slice = k % @COLUMNS / VARIABLES;
   const @column c = {slice / @SLICES, slice % @SLICES, k % VARIABLES, band, band < @BANDS && slice / @SLICES < at.cells};
   return c;
 }
@@ -98,15 +98,16 @@ INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global 
   }
   SYNCHRONISE;
 % end
-  real along[@HOLDS][${d}][VARIABLES];
-  @EACH_OWN(k, ${slices * points}) {
-    @changes0 changes;
-    EACH(v, VARIABLES) changes.state[0][v] = spare[k][v];
-    @point_flux0(tile->value[at.cell], geometry, constants, &changes, k / ${points} * ${n}, k % ${points}, along[@HELD(k)]);
-  }
+  @changes0 changes[@HOLDS];
+  @EACH_OWN(k, ${slices * points}) EACH(v, VARIABLES) changes[@HELD(k)].state[0][v] = spare[k][v];
+% -- One axis at a time. The fluxes along all would take more registers than the state from which they are found.
 % for a = 0, d - 1 do
 
-  @EACH_OWN(k, ${slices * points}) EACH(v, VARIABLES) spare[k][v] = along[@HELD(k)][${a}][v];
+  @EACH_OWN(k, ${slices * points}) {
+    real along[${d}][VARIABLES];
+    @point_flux0(tile->value[at.cell], geometry, constants, changes + @HELD(k), k / ${points} * ${n}, k % ${points}, along);
+    EACH(v, VARIABLES) spare[k][v] = along[${a}][v];
+  }
   SYNCHRONISE;
   @EACH_COLUMN(turn, c) ROLLED for (int j = 0; j < ${points}; j++)
     @take_operand(at, constants, partial, turn, c, ${a * points} + j,

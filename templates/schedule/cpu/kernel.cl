@@ -12,7 +12,12 @@ OUTLINE void @draw_${kernel.name}(
     *report = empty_report;
     for (int block = first; block < end; block++) {
       const work_item at = {block, blocks, first_slot + block * LANES};
-      % include("templates/schedule/passes.cl")
+      % include("templates/schedule/parts.cl", { fields = kernel.fields })
+
+      // The stage.
+% for _, pass in ipairs(kernel.passes) do
+      % include("templates/schedule/call.cl", { pass = pass })
+% end
     }
 % if kernel.repeated then
     *report = empty_report;

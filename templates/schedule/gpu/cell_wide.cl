@@ -4,12 +4,13 @@
 enum { @ITEMS_PER_CELL = ${items_per_cell}, @TILE_CELLS = ${cells_per_group}, @GROUP = @ITEMS_PER_CELL * @TILE_CELLS };
 // A work-item's share of `count` things, and of the nodes. Neighbouring work-items take neighbouring ones.
 #define @EACH_OWN(i, count) \
-  for (int i = at.item; i < (count) && at.live; i = (count) > @ITEMS_PER_CELL ? i + @ITEMS_PER_CELL : (count))
+  for (uint i##_first = 0, i = at.item; i##_first < (count); i##_first += @ITEMS_PER_CELL, i += @ITEMS_PER_CELL) \
+    if (at.live && (i##_first + @ITEMS_PER_CELL <= (count) || i < (count)))
 #define @EACH_OWN_NODE(i) @EACH_OWN(i, @NODES)
 #define @LEADS (at.live && at.item == 0) // whether this work-item does what is done once a cell
 // Where a work-item holds its own node or point i, in a private array. It has several only in a very large cell.
-#define @HELD(i) ${holds > 1 and "((i) / @ITEMS_PER_CELL)" or 0}
 enum { @HOLDS = ${holds} };
+#define @HELD(i) (@HOLDS > 1 ? (i) / @ITEMS_PER_CELL : 0)
 
 // Folds every `step`-th value before `end` into the first. A NaN stays.
 INLINE void @fold_run(local real *a, int first, int step, int end, bool adding) {

@@ -1,8 +1,9 @@
-% -- A kernel of the gpu schedule. It has no early return, since one ahead of a barrier crashes POCL 7.1.
+% -- A kernel of the gpu schedule. It has no early return, since one ahead of a barrier crashes POCL 7.1. The type hint
+% -- keeps Intel's CPU compiler from vectorising across work-items, which makes slower code, and takes longer.
 % local shared, list = {}, kernel.over
 % for _, field in ipairs(kernel.fields) do shared[#shared + 1] = field.place == "local" and field or nil end
 
-kernel __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
+kernel __attribute__((vec_type_hint(real4))) __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
 void @${kernel.name}(
     COUNTER_ARGUMENTS,
     % include("templates/schedule/arguments.cl", { typed = true, ending = ") {" })
@@ -24,6 +25,8 @@ void @${kernel.name}(
   local ${field.type} *${field.name} = shared.passes.${field.name};
 % end
   const int turn = launch % 2;
+#define @WORK_ITEM(pass) \
+  @find_work_item(pass, first, end, ${list and true}, ${list or 0}, turn, blocks, first_slot, shared.passes.votes)
 % if list then
   const int end = ${list}[turn];
   if (get_global_id(0) == 0) ${list}[1 - turn] = 0;
@@ -33,17 +36,23 @@ void @${kernel.name}(
   *report = empty_report;
   int visited = 0;
   for (int first = get_group_id(0) * @TILE_CELLS; first < end; first += get_num_groups(0) * @TILE_CELLS) {
-    // `first` is never negative. Were the compiler to know that, it would work out all that depends on the work-item
-    // ahead of the loop, and hold it in registers throughout.
-    const uchar id = get_local_id(0) + (first < 0);
-    const int cell = id / @ITEMS_PER_CELL, item = id % @ITEMS_PER_CELL;
-    const int cells = min(end - first, (int)@TILE_CELLS), own = cell < cells ? cell : 0;
-    const int block = ${list and list .. "[WR_LIST_START + first + own]" or "first + own"};
-    local real *votes = shared.passes.votes + own * @ITEMS_PER_CELL;
-    const work_item at = {block, blocks, first_slot + block, own, cells, item, cell < cells, turn, votes};
+    work_item at = @WORK_ITEM(0);
     visited += @LEADS;
-    % include("templates/schedule/passes.cl")
+% if local_geometry and tables.has(tables.pluck(kernel.fields, "name"), "geometry") then
+    @copy_geometry(at, all_geometry + at.block, shared.passes.geometry + at.cell);
+% end
+% for i, pass in ipairs(kernel.passes) do
+%   local own = {}
+%   for _, argument in ipairs(pass.arguments) do own[#own + 1] = argument.name == argument.field.name and argument.field or nil end
+    {
+      at = @WORK_ITEM(${i});
+      % include("templates/schedule/parts.cl", { fields = own })
+      % include("templates/schedule/call.cl", { pass = pass })
+      SYNCHRONISE;
+    }
+% end
   }
+#undef @WORK_ITEM
 % if kernel.repeated then
   *report = empty_report;
 % end

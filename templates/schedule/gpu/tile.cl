@@ -12,8 +12,21 @@ typedef struct {
 // The spare room as a plain array.
 #define @SCRAP(cell) (tile->value[cell] + @VALUES)
 
+// The work-item's place in the tile that starts at entry `first` of the batch's blocks, or if `listed` of the list.
+INLINE work_item @find_work_item(int pass, int first, int end, bool listed, const global int *list, int turn,
+                                 int blocks, int first_slot, local real *votes) {
+  // This adds 0. Were the compiler to know that, it would work out all the addresses of all passes and tiles at the
+  // start, and hold them in registers throughout.
+  const uchar id = get_local_id(0) + (first < -pass);
+  const int cells = min(end - first, (int)@TILE_CELLS), cell = id / @ITEMS_PER_CELL, own = cell < cells ? cell : 0;
+  const int block = listed ? list[WR_LIST_START + first + own] : first + own;
+  const work_item at = {block, blocks, first_slot + block, own, cells, id, id % @ITEMS_PER_CELL, cell < cells, turn,
+                        votes + own * @ITEMS_PER_CELL};
+  return at;
+}
+
 INLINE void @copy_to_tile(const work_item at, const global real *u, local @tile *tile) {
-  @EACH_OWN(k, @VALUES) tile->value[at.cell][k] = u[k];
+  UNROLL @EACH_OWN(k, @VALUES) tile->value[at.cell][k] = u[k];
 }
 % if local_geometry then
 

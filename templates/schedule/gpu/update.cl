@@ -47,5 +47,5 @@ INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real und
 % end
   @finish_divergence(at, geometry, divergence, tile);
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
-  @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k] = @next_value(&in, k, @SCRAP(at.cell)[k]);
+  UNROLL @EACH_OWN(k, @VALUES) next[k] = tile->value[at.cell][k] = @next_value(&in, k, @SCRAP(at.cell)[k]);
 }
