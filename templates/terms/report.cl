@@ -1,4 +1,7 @@
 % -- What the passes add to a work-item's report. `slot` is that of the first lane.
+// On a GPU, this keeps out of the registers a part of the report that is seldom used.
+#define SELDOM ${gpu and "volatile" or ""}
+
 INLINE real sum_lanes(vreal values) {
   real sum = 0;
   EACH(lane, LANES) sum += LANE(values, lane);
@@ -12,9 +15,10 @@ INLINE void note_count(work_report *report, int what, vreal_mask which, vreal li
 
 INLINE void note_fault(work_report *report, vreal kind, int slot, int stage) {
   if (!ANY(kind != WR_SOUND)) return;
+  SELDOM wr_fault *earliest = &report->ints.fault;
   for (int lane = 0; lane < LANES; lane++) {
-    const wr_fault fault = {(int)LANE(kind, lane), slot + lane, stage};
-    if (fault.kind && (!report->ints.fault.kind || stage < report->ints.fault.stage)) report->ints.fault = fault;
+    if (LANE(kind, lane) == WR_SOUND || (earliest->kind && stage >= earliest->stage)) continue;
+    earliest->kind = (int)LANE(kind, lane), earliest->slot = slot + lane, earliest->stage = stage;
   }
 }
 
@@ -29,7 +33,8 @@ INLINE void note_rate(work_report *report, int which, vreal rate, int slot) {
 
 // Adds `weight` times `rates` to the rate at which the totals grow. Lanes of weight 0 may hold anything.
 INLINE void note_gain(work_report *report, int how, vreal weight, const vreal *rates) {
-  EACH(v, VARIABLES) report->reals.gain[how][v] += sum_lanes(weight != 0 ? weight * rates[v] : 0);
+  SELDOM real *gain = report->reals.gain[how];
+  EACH(v, VARIABLES) gain[v] += sum_lanes(weight != 0 ? weight * rates[v] : 0);
 }
 
 % if gpu then
