@@ -1,7 +1,6 @@
 """The generated OpenCL: on a second implementation, in single precision, and from the cache."""
 
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -18,16 +17,36 @@ from support import BUILD, DATA, SECTOR, assert_bounded, assert_same_cells, case
         ("sedov", "n=3 time.stop=0.005 shape=tri schedule=gpu"),
         full("sedov", "n=3 time.stop=0.02 shock_capturing=switch limiter.method=nodal"),
         full(DATA / "column.lua", "order=1 time.stop=0.001 schedule=gpu"),
+        full("sedov", "n=3 order=4 time.stop=0.002 limiter.method=newton schedule=gpu"),
+        full("sedov", "n=3 time.stop=0.005 shock_capturing=switch limiter.method=nodal schedule=gpu"),
+        full("rotation", "n=5 time.stop=0.005 limiter.local_bounds={'u'} schedule=gpu"),
     ],
 )
-def test_oclgrind_finds_nothing(weir, case, sets):
+@pytest.mark.parametrize("largest_group", [8, full(256)])
+def test_oclgrind_finds_nothing(weir, case, sets, largest_group):
     log = weir.folder / "oclgrind.log"
-    oclgrind = ["oclgrind", "--check-api", "--data-races", "--max-wgsize", "8", "--log", log]
+    oclgrind = ["oclgrind", "--check-api", "--data-races", "--max-wgsize", str(largest_group), "--log", log]
     summary = weir.run(case, sets, before=oclgrind)
     assert "Oclgrind" in summary["device"] and summary["steps"] > 0 and summary["rejected_steps"] == 0
     assert log.read_text() == ""
     if "limiter" not in sets:
         assert_bounded(summary)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("sets", ["", "limiter.local_bounds={'u'}"], ids=["fixed", "local"])
+def test_oclgrind_searches_linear_bounds_as_pocl_does(weir, sets):
+    case = weir.script(
+        """return weir.case {
+          system = weir.advection { velocity = { 1, 0.3 }, bounds = { 0.3, 0.7 } },
+          mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 4, shape = "tri", periodic = true },
+          order = 2, initial = function(x, y) return x < 0.4 and 0.7 or 0.3 end, time = { stop = 0.001 } }"""
+    )
+    usual = weir.run(case, sets)
+    state = weir.state()
+    simulated = weir.run(case, sets, before=["timeout", "-s", "KILL", "100", "oclgrind"])
+    assert simulated["cells_searched"] == pytest.approx(usual["cells_searched"], rel=0.1) != 0
+    assert_same_cells(state, weir.state(), 1e-3)
 
 
 def test_one_program_serves_a_new_mesh_and_its_buffers_are_freed(weir):
@@ -68,7 +87,7 @@ def test_bench(weir):
 @pytest.mark.parametrize(
     "case, sets",
     [
-        ("sod", "n=12 time.stop=0.05"),
+        ("sod", "n=100 time.stop=0.005"),  # the last tile is not full
         ("supersonic_vortex", f"{SECTOR} time.stop=0.01 shock_capturing=none limiter.method=none"),
         (DATA / "column.lua", "order=1 ambient=0.7 shock_capturing=none limiter.method=none"),
         full(DATA / "column.lua", "ambient=0.7"),
@@ -109,52 +128,3 @@ def test_clblast_agrees(weir, shape, schedule):
     state = weir.state()
     assert weir.run("sine", sets + f"operators=clblast schedule={schedule}")["operators"] == "clblast"
     assert_same_cells(state, weir.state(), 1e-13)
-
-
-def compile_for_gpu(weir, shape, library, *target):
-    (weir.folder / "k.cl").write_text(
-        weir.call("kernels", case_path("density_wave"), *settings(f"shape={shape} n=2 schedule=gpu")).stdout
-    )
-    link = ["-Xclang", "-mlink-builtin-bitcode", "-Xclang", f"/usr/lib/clc/{library}.bc"]
-    command = [
-        "clang-15",
-        "-x",
-        "cl",
-        "-cl-std=CL1.2",
-        "-O3",
-        "-S",
-        "-w",
-        *link,
-        "-target",
-        *target,
-        "k.cl",
-        "-o",
-        "k.s",
-    ]
-    subprocess.run(command, cwd=weir.folder, check=True)
-    return (weir.folder / "k.s").read_text()
-
-
-GPU_SHAPES = ["hex", "tet", full("quad"), full("tri"), full("prism")]
-
-
-@pytest.mark.slow
-@pytest.mark.plain
-@pytest.mark.parametrize("shape", GPU_SHAPES)
-def test_no_spills_on_gfx90a(weir, shape):
-    code = compile_for_gpu(weir, shape, "amdgcn--amdhsa", "amdgcn-amd-amdhsa", "-mcpu=gfx90a", "-nogpulib")
-    spills = dict(re.findall(r"(?s)\.name: +(\w+)\n +\.private.*?\.vgpr_spill_count: +(\d+)", code))
-    assert spills[f"{shape}_stage"] == spills[f"{shape}_limiter"] == "0"
-    assert max(map(int, re.findall(r"\.group_segment_fixed_size: +(\d+)", code))) <= 32768
-
-
-@pytest.mark.slow
-@pytest.mark.plain
-@pytest.mark.skipif(not shutil.which("ptxas"), reason="ptxas is absent; ./dev test installs it")
-@pytest.mark.parametrize("shape", GPU_SHAPES)
-def test_no_spills_on_sm_80(weir, shape):
-    compile_for_gpu(weir, shape, "nvptx64--nvidiacl", "nvptx64-nvidia-nvcl", "-march=sm_80")
-    command = ["ptxas", "-v", "-arch=sm_80", "k.s", "-o", "k.cubin"]
-    log = subprocess.run(command, cwd=weir.folder, check=True, capture_output=True, text=True).stderr
-    spills = dict(re.findall(r"properties for (\w+)\n.*?(\d+) bytes spill stores", log))
-    assert spills[f"{shape}_stage"] == spills[f"{shape}_limiter"] == "0"

@@ -152,8 +152,12 @@ def compare(weir: str, row: str, mesh: Path) -> None:
     phase = " + ".join("xyz"[: shape.dimension])
     schedule = "gpu" if "gpu" in rest else "auto"
     back_end = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") and "gpu" not in rest else "opencl"
-    rivals = [start_pyfr(back_end, mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS]
-    *theirs, ours = race([*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order} schedule={schedule}", 2 * steps)], TURNS)
+    rivals = [
+        start_pyfr(back_end, mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS
+    ]
+    *theirs, ours = race(
+        [*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order} schedule={schedule}", 2 * steps)], TURNS
+    )
     fastest = min(theirs, key=statistics.median)
     pyfr, own = (1e9 * statistics.median(times) / (3 * nodes) for times in (fastest, ours))
     print(f"{row:12} ns a node a stage: PyFR {back_end} {pyfr:5.1f}, Weir {own:4.1f}; ratio {ratio(fastest, ours):.2f}")

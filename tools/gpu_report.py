@@ -86,7 +86,11 @@ def on_sm_80(folder: Path, groups: dict[str, int]) -> dict[str, Usage]:
     usage = {}
     for name, text in re.findall(r"(?s)entry function '(\w+)'(.*?)(?=Compiling entry|\Z)", log):
         if name in groups:
-            registers, local, warps = number(r"(\d+) registers", text), number(r"(\d+) bytes smem", text), -(-groups[name] // 32)
+            registers, local, warps = (
+                number(r"(\d+) registers", text),
+                number(r"(\d+) bytes smem", text),
+                -(-groups[name] // 32),
+            )
             resident = min(min(4 * (512 // round_up(registers, 8)), 64) // warps, 164 * 1024 // (local + 1024), 32)
             spilled = sum(map(int, re.findall(r"(\d+) bytes spill stores", text)))
             private = sum(map(int, re.findall(r"(\d+) bytes stack frame", text)))
@@ -206,6 +210,8 @@ def main() -> int:
     arguments = parser.parse_intermixed_args()
     every = [Row(*entry) for entry in itertools.product(FACTORS, range(1, 6), LIMITERS)]
     rows = every if arguments.all else arguments.rows or [Row(shape) for shape in FACTORS]
+    if arguments.case != CASE:  # it has its own shapes
+        rows = sorted({Row("case", row.order, row.limiter) for row in rows}, key=str)
     columns = " |  regs spills private  local occupancy"
     print(f"{'':34}" + "".join(f" | {target:37}" for target in TARGETS) + " | a node a stage")
     print(f"  {'kernel':26} group{columns * len(TARGETS)} |  bytes barriers")

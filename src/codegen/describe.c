@@ -207,7 +207,8 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
       kind.curved, "multilinear", kind.multilinear, "superparametric", kind.superparametric,
       "aligned", kind.aligned, "clblast", kind.clblast, "items_per_cell", kind.items_per_cell,
       "cells_per_group", kind.cells_per_group, "kept_fluxes", kind.kept_fluxes);
-  json_object_update_new(result, json_pack("{sisb}", "tile_room", wr_tile_room(recipe, kind), "local_geometry", wr_has_local_geometry(recipe, kind)));
+  json_object_update_new(result, json_pack("{sisb}", "tile_room", wr_tile_room(recipe, kind),
+                                           "local_geometry", wr_has_local_geometry(recipe, kind)));
   json_object_update_new(result,
                          json_pack("{sisisososi}", "nodes", kind.element->nodes, "search_depth",
                                    16 * shape->dimension + 4 * shape->factor_dimension[0],

@@ -6,8 +6,8 @@
 #include "script/interpreter.h"
 
 static wr_field read_field(const json_t *source) {
-  static const char *const places[WR_FIELD_PLACES] = {"node",  "cell",  "face",
-                                                      "batch", "list", "group", "table"};
+  static const char *const places[WR_FIELD_PLACES] = {"node", "cell",  "face", "batch",
+                                                      "list", "group", "table"};
   wr_field field = {.name = wr_json_get_text(source, "name", ""),
                     .width = wr_json_get_int(source, "width", 0),
                     .is_state = json_object_get(source, "register") != NULL};

@@ -1,5 +1,9 @@
 #include "codegen/tile.h"
 
+/* With more bytes of local memory a work-item than this, AMD's GPUs are under a quarter occupied.
+ */
+enum { AMPLE = 128 };
+
 static int least(int a, int b) {
   return a < b ? a : b;
 }
@@ -24,7 +28,8 @@ int wr_tile_room(const wr_recipe *recipe, wr_kind kind) {
   enum { VOTE = 3 }; /* reals in a work-item's vote, or in a variable's range */
   const wr_element *element = kind.element;
   const int variables = recipe->model->variables, places = places_in(element);
-  const int spare = most(most(face_points_of(element), places) * variables, VOTE * most(places, variables));
+  const int spare =
+      most(most(face_points_of(element), places) * variables, VOTE * most(places, variables));
   /* An odd number puts like places of neighbouring cells in different banks. */
   return (element->nodes * variables + spare) | 1;
 }
@@ -41,8 +46,6 @@ static int bytes_but_geometry(const wr_recipe *recipe, wr_kind kind) {
 }
 
 bool wr_has_local_geometry(const wr_recipe *recipe, wr_kind kind) {
-  /* With more bytes a work-item than this, AMD's GPUs are under a quarter occupied. */
-  enum { AMPLE = 128 };
   const int bytes = bytes_but_geometry(recipe, kind) + geometry_bytes(recipe, kind);
   return recipe->gpu && !recipe->method.limit_only && bytes <= WR_LOCAL_BYTES &&
          (!kind.curved || bytes <= AMPLE * places_in(kind.element));
@@ -50,7 +53,7 @@ bool wr_has_local_geometry(const wr_recipe *recipe, wr_kind kind) {
 
 int wr_local_bytes(const wr_recipe *recipe, wr_kind kind) {
   return bytes_but_geometry(recipe, kind) +
-(wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
+         (wr_has_local_geometry(recipe, kind) ? geometry_bytes(recipe, kind) : 0);
 }
 
 int wr_usual_group(const wr_element *element) {
@@ -63,8 +66,8 @@ void wr_shape_groups(wr_recipe *recipe, int largest) {
   for (wr_kind *kind = recipe->kind; kind < recipe->kind + recipe->kinds; kind++) {
     const int places = places_in(kind->element), places_per_item = (places + largest - 1) / largest;
     kind->items_per_cell = (places + places_per_item - 1) / places_per_item;
-    kind->cells_per_group = least(least(kind->group_size, largest) / kind->items_per_cell,
-                                  WR_LOCAL_BYTES / wr_local_bytes(recipe, *kind));
-    kind->cells_per_group = most(kind->cells_per_group, 1);
+    const int items = least(kind->group_size, largest);
+    const int fitting = least(AMPLE * items, WR_LOCAL_BYTES) / wr_local_bytes(recipe, *kind);
+    kind->cells_per_group = most(least(items / kind->items_per_cell, fitting), 1);
   }
 }

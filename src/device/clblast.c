@@ -9,32 +9,50 @@ enum { ROW_MAJOR = 101, AS_IT_IS = 111 };
 
 #define GEMM(name, real)                                                                           \
   int (*(name))(int, int, int, size_t, size_t, size_t, real, cl_mem, size_t, size_t, cl_mem,       \
-                size_t, size_t, real, cl_mem, size_t, size_t, cl_command_queue *, cl_event *) =    \
-      NULL
+                size_t, size_t, real, cl_mem, size_t, size_t, cl_command_queue *, cl_event *,      \
+                cl_mem) = NULL
 
-static void *find(bool single) {
+static void *find(const char *name) {
   void *library = dlopen("libclblast.so.1", RTLD_NOW | RTLD_NODELETE);
-  void *function = library ? dlsym(library, single ? "CLBlastSgemm" : "CLBlastDgemm") : NULL;
+  void *function = library ? dlsym(library, name) : NULL;
   if (library) dlclose(library);
   return function;
 }
 
-bool wr_has_clblast(void) {
-  return find(true) && find(false);
+static void *find_gemm(bool single) {
+  return find(single ? "CLBlastSgemmWithTempBuffer" : "CLBlastDgemmWithTempBuffer");
 }
 
-void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns,
-                        wr_buffer *a, wr_buffer *b, wr_buffer *c) {
+bool wr_has_clblast(void) {
+  return find_gemm(true) && find_gemm(false);
+}
+
+size_t wr_product_workspace(wr_device *device, wr_product p) {
+  int (*ask)(int, int, int, size_t, size_t, size_t, size_t, size_t, size_t, size_t, size_t, size_t,
+             cl_command_queue *, size_t *) = NULL;
+  void *function = find(p.single ? "CLBlastSGemmTempBufferSize" : "CLBlastDGemmTempBufferSize");
+  memcpy((void *)&ask, &function, sizeof function);
+  size_t bytes = 0;
+  if (ask && !device->error)
+    wr_device_note(device,
+                   ask(ROW_MAJOR, AS_IT_IS, AS_IT_IS, p.rows, p.columns, p.inner, 0, p.inner, 0,
+                       p.columns, 0, p.columns, &device->queue, &bytes),
+                   "sizing CLBlast's workspace");
+  return bytes;
+}
+
+void wr_device_multiply(wr_device *device, wr_product p, wr_buffer *a, wr_buffer *b, wr_buffer *c,
+                        wr_buffer *workspace) {
   if (device->error) return;
   GEMM(narrow, float);
   GEMM(wide, double);
-  memcpy(single ? (void *)&narrow : &wide, &device->gemm, sizeof device->gemm);
-  const int status =
-      narrow ? narrow(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner,
-                      b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
-      : wide ? wide(ROW_MAJOR, AS_IT_IS, AS_IT_IS, rows, columns, inner, 1, a->memory, 0, inner,
-                    b->memory, 0, columns, 0, c->memory, 0, columns, &device->queue, NULL)
-             : CL_INVALID_OPERATION;
+  memcpy(p.single ? (void *)&narrow : &wide, &device->gemm, sizeof device->gemm);
+  cl_mem spare = workspace && workspace->bytes ? workspace->memory : NULL;
+#define CALL(gemm)                                                                                 \
+  gemm(ROW_MAJOR, AS_IT_IS, AS_IT_IS, p.rows, p.columns, p.inner, 1, a->memory, 0, p.inner,        \
+       b->memory, 0, p.columns, 0, c->memory, 0, p.columns, &device->queue, NULL, spare)
+  const int status = narrow ? CALL(narrow) : wide ? CALL(wide) : CL_INVALID_OPERATION;
+#undef CALL
   wr_device_note(device, status, "multiplying by CLBlast");
 }
 
@@ -56,7 +74,7 @@ static wr_buffer *new_matrix(wr_device *device, wr_pool *pool, bool single, size
 
 weir_status wr_device_check_products(wr_device *device, bool single, size_t rows, size_t inner) {
   enum { COLUMNS = 37 };
-  device->gemm = find(single);
+  device->gemm = find_gemm(single);
   if (!device->gemm)
     return WR_BAD_INPUT("CLBlast was not found; install it (on Debian: apt install libclblast1), "
                         "or set operators = \"generated\"");
@@ -65,7 +83,7 @@ weir_status wr_device_check_products(wr_device *device, bool single, size_t rows
             *b = new_matrix(device, &pool, single, inner * COLUMNS);
   wr_buffer *c = new_matrix(device, &pool, single, rows * COLUMNS);
   void *found = wr_alloc(&pool, rows * COLUMNS, sizeof(double));
-  wr_device_multiply(device, single, rows, inner, COLUMNS, a, b, c);
+  wr_device_multiply(device, (wr_product){single, rows, inner, COLUMNS}, a, b, c, NULL);
   wr_buffer_read(device, c, 0, rows * COLUMNS * (single ? sizeof(float) : sizeof(double)), found);
   bool right = true;
   for (size_t k = 0; k < rows * COLUMNS; k++) {

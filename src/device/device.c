@@ -35,6 +35,10 @@ wr_device *wr_device_open(const wr_device_info *info) {
 void wr_device_close(wr_device *device) {
   if (!device) return;
   if (device->queue) clFinish(device->queue);
+  if (device->copies) {
+    clFinish(device->copies);
+    clReleaseCommandQueue(device->copies);
+  }
   for (int k = 0; k < device->kernels; k++) wr_kernel_free(&device->kernel[k]);
   while (device->buffers) wr_buffer_free(device, device->buffers);
   if (device->program) clReleaseProgram(device->program);
@@ -140,20 +144,46 @@ void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t
                  "sending data");
 }
 
+void wr_device_open_copy_queue(wr_device *device) {
+  if (device->error || device->copies) return;
+  cl_int error = CL_SUCCESS;
+  device->copies = clCreateCommandQueue(device->context, device->info.id, 0, &error);
+  wr_device_note(device, error, "opening a queue for copies");
+}
+
+/* Has what is queued on `later` from now on wait for all that is on `earlier`. */
+static void follow(wr_device *device, cl_command_queue later, cl_command_queue earlier) {
+  if (device->error || later == earlier) return;
+  cl_event done = NULL;
+  cl_int error = clEnqueueMarkerWithWaitList(earlier, 0, NULL, &done);
+  if (error == CL_SUCCESS) error = clFlush(earlier);
+  if (error == CL_SUCCESS) error = clEnqueueBarrierWithWaitList(later, 1, &done, NULL);
+  if (done) clReleaseEvent(done);
+  wr_device_note(device, error, "ordering copies and kernels");
+}
+
+static cl_command_queue queue_of_copies(const wr_device *device) {
+  return device->copies ? device->copies : device->queue;
+}
+
 void wr_buffer_begin_write(wr_device *device, wr_buffer *buffer, size_t bytes, const void *from) {
   if (device->error) return;
+  cl_command_queue copies = queue_of_copies(device);
   wr_device_note(
-      device,
-      clEnqueueWriteBuffer(device->queue, buffer->memory, CL_FALSE, 0, bytes, from, 0, NULL, NULL),
+      device, clEnqueueWriteBuffer(copies, buffer->memory, CL_FALSE, 0, bytes, from, 0, NULL, NULL),
       "sending data");
+  follow(device, device->queue, copies);
 }
 
 void wr_buffer_begin_read(wr_device *device, wr_buffer *buffer, size_t bytes, void *into) {
+  cl_command_queue copies = queue_of_copies(device);
+  follow(device, copies, device->queue);
   if (device->error) return;
   wr_device_note(device,
-                 clEnqueueReadBuffer(device->queue, buffer->memory, CL_FALSE, 0, bytes, into, 0,
-                                     NULL, &device->reading),
+                 clEnqueueReadBuffer(copies, buffer->memory, CL_FALSE, 0, bytes, into, 0, NULL,
+                                     &device->reading),
                  "reading results");
+  if (device->copies) clFlush(copies);
 }
 
 void wr_buffer_finish_read(wr_device *device) {

@@ -37,10 +37,14 @@ weir_status wr_choose_device(wr_pool *pool, const char *choice, bool single, int
 
 weir_status wr_device_of_queue(wr_pool *pool, void *queue, wr_device_info *info);
 
-/* What `weir bench operators` measured on this model of device and driver, or NULL: a list of
- * { "shape", "order", "cells", "generated", "clblast" }, the last two as times. */
-json_t *wr_read_record(const wr_device_info *info);
-weir_status wr_write_record(const wr_device_info *info, const json_t *record);
+/* What has been measured on this model of device and driver, or NULL. The record of
+ * WR_OPERATORS_TOPIC is what `weir bench operators` found: a list of { "shape", "order", "cells",
+ * "generated", "clblast" }, the last two as times. */
+#define WR_OPERATORS_TOPIC ""
+json_t *wr_read_record(const wr_device_info *info, const char *topic);
+weir_status wr_write_record(const wr_device_info *info, const char *topic, const json_t *record);
+
+json_t *wr_describe_device(const wr_device_info *info); /* as `weir devices --json` lists it */
 
 wr_device *wr_device_open(const wr_device_info *info);
 void wr_device_close(wr_device *device); /* takes NULL */
@@ -67,7 +71,10 @@ void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t 
 void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
                      const void *from);
 
-/* Transfers that do not wait. The host's memory is in use until later work has been waited for. */
+/* Transfers that do not wait. The host's memory is in use until later work has been waited for. A
+ * read follows the kernels that are queued before it, and a write precedes those queued after it.
+ * Once the device has a queue for copies, they overlap all other kernels. */
+void wr_device_open_copy_queue(wr_device *device);
 void wr_buffer_begin_write(wr_device *device, wr_buffer *buffer, size_t bytes, const void *from);
 void wr_buffer_begin_read(wr_device *device, wr_buffer *buffer, size_t bytes, void *into);
 void wr_buffer_finish_read(wr_device *device); /* waits for that, but not for what came after */
@@ -94,9 +101,18 @@ int wr_kernel_group_size(const wr_device *device, const wr_kernel *kernel, int w
 void wr_kernel_launch(wr_device *device, wr_kernel *kernel, size_t groups, size_t group_size,
                       const int *numbers, int count);
 
-/* Queues c[rows][columns] = a[rows][inner] b[inner][columns], by CLBlast. */
-void wr_device_multiply(wr_device *device, bool single, size_t rows, size_t inner, size_t columns,
-                        wr_buffer *a, wr_buffer *b, wr_buffer *c);
+/* The product c[rows][columns] = a[rows][inner] b[inner][columns]. */
+typedef struct wr_product {
+  bool single;
+  size_t rows, inner, columns;
+} wr_product;
+
+/* The bytes of workspace that CLBlast needs for it; 0 if there is no CLBlast. */
+size_t wr_product_workspace(wr_device *device, wr_product product);
+
+/* Queues it, by CLBlast. Without a `workspace`, CLBlast allocates one for the call. */
+void wr_device_multiply(wr_device *device, wr_product product, wr_buffer *a, wr_buffer *b,
+                        wr_buffer *c, wr_buffer *workspace);
 
 bool wr_has_clblast(void);
 

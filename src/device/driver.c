@@ -14,7 +14,8 @@ bool wr_driver_keeps_programs(const wr_device_info *info) {
 }
 
 void wr_driver_prepare(const wr_device_info *info) {
-  /* POCL 7 works some values out again after a barrier, rather than keep them, and gets them wrong. */
+  /* POCL 7 works some values out again after a barrier, rather than keep them, and gets them wrong.
+   */
   if (is_pocl(info) && strtol(info->driver, NULL, 10) >= 7)
     setenv("POCL_PREGION_VALUE_REMAT", "0", 0);
 }

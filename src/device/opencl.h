@@ -28,6 +28,7 @@ struct wr_device {
   wr_device_info info;
   cl_context context;
   cl_command_queue queue;
+  cl_command_queue copies; /* or NULL: see wr_device_open_copy_queue */
   cl_program program;
   cl_event reading;                   /* see wr_buffer_begin_read */
   const char *cache_path, *cache_key; /* of a program that the cache lacks; else NULL */

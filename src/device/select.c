@@ -47,6 +47,14 @@ static wr_device_info describe(wr_pool *pool, cl_platform_id platform, cl_device
   return info;
 }
 
+json_t *wr_describe_device(const wr_device_info *info) {
+  return json_pack("{sisosososssisfsbsisi}", "number", info->number, "name",
+                   wr_json_text(info->name), "platform", wr_json_text(info->platform), "driver",
+                   wr_json_text(info->driver), "type", info->type, "compute_units", info->units,
+                   "memory_bytes", info->memory, "double", info->double_lanes > 0, "double_lanes",
+                   info->double_lanes, "largest_group", info->largest_group);
+}
+
 weir_status wr_list_devices(wr_pool *pool, wr_device_info **list, int *count) {
   cl_platform_id platforms[MOST];
   cl_uint platform_count = 0;

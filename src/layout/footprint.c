@@ -36,6 +36,26 @@ static double host_bytes(const wr_shape *shape, int order, int variables) {
          shape->vertices * (8 * shape->dimension + 4) + shape->faces * (double)sizeof(wr_link);
 }
 
+/* A GPU's driver may reserve it for every work-item that can be resident. `./dev gpu-report` holds
+ * Euler's five variables to the budget. */
+static double private_bytes(const wr_layout *layout) {
+  enum { BUDGET = 512, RESIDENT_IN_UNIT = 2048 };
+  const double each = BUDGET * fmax(layout->recipe.model->variables / 5.0, 1);
+  return layout->recipe.gpu ? each * RESIDENT_IN_UNIT * layout->device.units : 0;
+}
+
+static void add_workspace(const wr_layout *layout, wr_footprint *footprint) {
+  wr_device *device = NULL;
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
+    if (!batch->kind.clblast || !layout->device.name) continue;
+    if (!device) device = wr_device_open(&layout->device);
+    const double bytes = (double)wr_product_workspace(device, wr_product_of(layout, batch));
+    footprint->workspace += bytes;
+    footprint->largest_buffer = fmax(footprint->largest_buffer, bytes);
+  }
+  wr_device_close(device);
+}
+
 wr_footprint wr_layout_footprint(const wr_layout *layout) {
   const wr_recipe *recipe = &layout->recipe;
   const double state = (double)wr_register_bytes(layout);
@@ -51,6 +71,9 @@ wr_footprint wr_layout_footprint(const wr_layout *layout) {
         (double)batch->blocks * recipe->lanes *
         host_bytes(batch->kind.element->shape, recipe->method.order, recipe->model->variables);
   }
+  footprint.private_memory = private_bytes(layout);
+  add_workspace(layout, &footprint);
+  footprint.device += footprint.private_memory + footprint.workspace;
   return footprint;
 }
 

@@ -7,6 +7,7 @@
 /* In bytes. */
 typedef struct wr_footprint {
   double device, largest_buffer, host;
+  double private_memory, workspace; /* the parts of `device` for work-items and for CLBlast */
 } wr_footprint;
 
 /* The bytes of a field's buffer: the whole mesh's for a node field, and else the batch's. A table's

@@ -188,7 +188,8 @@ static void begin_layout(wr_layout *layout, const wr_model *model, const wr_meth
                                .extensions = layout->device.extensions};
 }
 
-static weir_status plan_stage(wr_layout *layout) {
+weir_status wr_layout_plan(wr_layout *layout) {
+  wr_plan_free(&layout->plan);
   if (layout->recipe.gpu) wr_shape_groups(&layout->recipe, layout->device.largest_group);
   for (wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++)
     batch->kind = layout->recipe.kind[batch->kind_number];
@@ -223,7 +224,7 @@ weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const
   layout->first_halo_node = layout->nodes;
   layout->halo_points = (int)pow(method->order + 1, mesh->dimension - 1);
   layout->nodes += (int64_t)((mesh->halo_faces + lanes - 1) / lanes) * layout->halo_points;
-  return plan_stage(layout);
+  return wr_layout_plan(layout);
 }
 
 weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
@@ -238,7 +239,7 @@ weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
   layout->batch[layout->batches++] = (wr_batch){.blocks = blocks};
   layout->slots = blocks * recipe->lanes;
   layout->nodes = (int64_t)blocks * element->nodes;
-  return plan_stage(layout);
+  return wr_layout_plan(layout);
 }
 
 void wr_layout_free(wr_layout *layout) {

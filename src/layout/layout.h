@@ -52,6 +52,10 @@ weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
                                  const wr_device_info *device);
 void wr_layout_free(wr_layout *layout);
 
+/* Plans the stage afresh, once a kind's `group_size` or `clblast` has been changed in the recipe.
+ */
+weir_status wr_layout_plan(wr_layout *layout);
+
 const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);
 
 /* The place of a slot, or of the far side of a halo face: its first node times the lanes, plus its
@@ -60,6 +64,9 @@ int wr_place_of_slot(const wr_layout *layout, int slot);
 int wr_place_of_halo_face(const wr_layout *layout, int face);
 
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);
+
+/* The product by which CLBlast applies a batch's dense operator. */
+wr_product wr_product_of(const wr_layout *layout, const wr_batch *batch);
 
 /* Work-groups that share a batch's blocks. */
 int wr_work_groups(const wr_layout *layout, const wr_batch *batch);

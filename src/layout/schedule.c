@@ -10,10 +10,12 @@
 enum { KEPT_FLUX_BYTES = 160 << 10 };
 
 bool wr_chooses_gpu(const wr_method *method, const wr_device_info *device) {
-  return strcmp(strcmp(method->schedule, "auto") == 0 ? device->type : method->schedule, "gpu") == 0;
+  return strcmp(strcmp(method->schedule, "auto") == 0 ? device->type : method->schedule, "gpu") ==
+         0;
 }
 
-/* A device with no vectors of its own gets none. Oclgrind 21.10 is one, and it gets the inverse of a vector's mask wrong. */
+/* A device with no vectors of its own gets none. Oclgrind 21.10 is one, and it gets the inverse of
+ * a vector's mask wrong. */
 int wr_choose_lanes(const wr_method *method, const wr_device_info *device) {
   if (wr_chooses_gpu(method, device)) return 1;
   const int native = method->single ? device->single_lanes : device->double_lanes;
@@ -23,7 +25,7 @@ int wr_choose_lanes(const wr_method *method, const wr_device_info *device) {
 /* Goes by the measurement of this shape at the nearest order below, if the mesh is not much
  * smaller. */
 static bool clblast_pays(const wr_device_info *device, const wr_element *element, int cells) {
-  json_t *record = wr_read_record(device);
+  json_t *record = wr_read_record(device, WR_OPERATORS_TOPIC);
   /* With none: on a GPU, a library can pay for its trips through memory only if all is large. */
   bool pays = !record && strcmp(device->type, "gpu") == 0 && element->factor[0].nodes >= 56 &&
               cells >= 10000;
@@ -43,13 +45,17 @@ static bool clblast_pays(const wr_device_info *device, const wr_element *element
   return pays && wr_has_clblast();
 }
 
+bool wr_may_use_clblast(const wr_recipe *recipe, wr_kind kind) {
+  return kind.element->factor[0].dimension > 1 && !recipe->method.limit_only;
+}
+
 weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *device, int cells,
                              wr_kind *kind) {
   const wr_element *element = kind->element;
   const char *operators = recipe->method.operators;
   kind->items_per_cell = kind->cells_per_group = 1;
   kind->group_size = wr_usual_group(element);
-  kind->clblast = element->factor[0].dimension > 1 && !recipe->method.limit_only &&
+  kind->clblast = wr_may_use_clblast(recipe, *kind) &&
                   (strcmp(operators, "clblast") == 0 ||
                    (strcmp(operators, "auto") == 0 && clblast_pays(device, element, cells)));
   if (recipe->gpu && wr_local_bytes(recipe, *kind) > WR_LOCAL_BYTES)
@@ -63,6 +69,15 @@ weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *devi
   if (!recipe->gpu)
     kind->kept_fluxes = (int)fmin(WR_MOST_KEPT_FLUXES, 2 + (double)KEPT_FLUX_BYTES / bytes);
   return WEIR_OK;
+}
+
+wr_product wr_product_of(const wr_layout *layout, const wr_batch *batch) {
+  const wr_recipe *recipe = &layout->recipe;
+  const wr_factor *factor = batch->kind.element->factor;
+  const int slices = batch->kind.element->nodes / factor->nodes;
+  return (wr_product){
+      recipe->method.single, (size_t)factor->nodes, (size_t)wr_divergence_columns(factor),
+      (size_t)batch->blocks * (size_t)(recipe->lanes * slices * recipe->model->variables)};
 }
 
 /* Enough to even out the units' loads, but none with too little to do. On the cpu schedule, fewer

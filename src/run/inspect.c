@@ -110,11 +110,12 @@ static weir_status check_case(void *context) {
                         json_pack("{sososf}", "min", wr_json_number(c->min), "max",
                                   wr_json_number(c->max), "floor", c->floor));
   json_t *report = json_pack(
-      "{sosOsosissssso?s{sfsf}}", "case", wr_json_text(simulation->script.name), "variables",
+      "{sosOsosissssso?s{sfsfsfsf}}", "case", wr_json_text(simulation->script.name), "variables",
       json_object_get(model->source, "variables"), "constraints", constraints, "order",
       method->order, "limiter", method->limiter, "shock_capturing", method->shock_capturing,
       "device", simulation->device.name ? wr_json_text(simulation->device.name) : NULL, "memory",
-      "device_bytes", footprint.device, "host_bytes", footprint.host);
+      "device_bytes", footprint.device, "host_bytes", footprint.host, "private_bytes",
+      footprint.private_memory, "clblast_bytes", footprint.workspace);
   describe_mesh(simulation, report);
   return hand_over(self, report);
 }
@@ -161,12 +162,7 @@ static weir_status list_devices(void *context) {
   json_t *report = json_array();
   for (const wr_device_info *info = list; info < list + count; info++) {
     if (choice && !chosen[info->number]) continue;
-    json_array_append_new(
-        report,
-        json_pack("{sisosososssisfsbsi}", "number", info->number, "name", wr_json_text(info->name),
-                  "platform", wr_json_text(info->platform), "driver", wr_json_text(info->driver),
-                  "type", info->type, "compute_units", info->units, "memory_bytes", info->memory,
-                  "double", info->double_lanes > 0, "double_lanes", info->double_lanes));
+    json_array_append_new(report, wr_describe_device(info));
   }
   return hand_over(self, report);
 }

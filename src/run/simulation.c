@@ -10,6 +10,7 @@
 #include "layout/footprint.h"
 #include "run/resume.h"
 #include "run/undefined.h"
+#include "solver/tune.h"
 
 weir_options wr_complete_options(const weir_options *given) {
   weir_options options = WEIR_OPTIONS;
@@ -190,6 +191,9 @@ void wr_simulation_notify(const wr_simulation *self, weir_event event, const cha
 /* A driver may put off compiling a kernel until its first launch, which loading the state makes. */
 static weir_status compile(void *context) {
   wr_simulation *self = context;
+  const double began = wr_seconds();
+  WR_TRY(wr_tune(&self->layout, &self->tuning));
+  self->seconds.tuning = wr_seconds() - began;
   WR_TRY(wr_compile(&self->compiled, &self->layout.recipe, &self->device));
   WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, self->script.cfl,
                         self->script.dt));

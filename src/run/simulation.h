@@ -17,6 +17,7 @@ typedef struct wr_simulation {
   wr_mesh mesh;          /* this rank's piece */
   wr_solution solution;  /* see wr_simulation_fetch */
   wr_layout layout;
+  const char *tuning; /* see wr_tune */
   wr_compiled compiled;
   wr_solver solver;
   wr_pace pace;
@@ -30,7 +31,7 @@ typedef struct wr_simulation {
   int burst;              /* steps to queue at once */
   int64_t tried;          /* steps that this process has tried */
   struct {
-    double setup, compile, stepping, output;
+    double setup, compile /* with the tuning */, tuning, stepping, output;
   } seconds;
 } wr_simulation;
 

@@ -19,6 +19,7 @@ typedef struct study {
   weir_line_printer print;
   void *print_context;
   char **report;
+  json_t *device;
   lua_State *lua;
   wr_simulation *simulation; /* in hand, one of: */
   wr_simulation held[MOST_HELD];
@@ -86,8 +87,9 @@ static int time_steps(lua_State *lua) {
 /* describe(): the simulation in hand, as it is. */
 static int describe(lua_State *lua) {
   const wr_simulation *simulation = study_of(lua)->simulation;
-  push_taken(lua, json_pack("{sosssIsIsIsI}", "device", wr_json_text(simulation->device.name),
-                            "schedule", simulation->layout.recipe.gpu ? "gpu" : "cpu", "cells",
+  push_taken(lua, json_pack("{so*sosssIsIsIsI}", "tuning", wr_simulation_tuning(simulation),
+                            "device", wr_json_text(simulation->device.name), "schedule",
+                            simulation->layout.recipe.gpu ? "gpu" : "cpu", "cells",
                             (json_int_t)wr_mesh_cell_total(&simulation->mesh), "dofs",
                             (json_int_t)wr_solution_nodes(&simulation->solution), "steps",
                             (json_int_t)simulation->pace.steps, "cells_searched",
@@ -144,16 +146,30 @@ static int measure(lua_State *lua) {
   push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages",
                             wr_json_numbers(costs.stage, simulation->layout.plan.stages), "control",
                             costs.control, "streamed", costs.streamed, "bandwidth", costs.bandwidth,
-                            "device_bytes", footprint.device, "host_bytes", footprint.host));
+                            "device_bytes", footprint.device - footprint.private_memory,
+                            "host_bytes", footprint.host));
   return 1;
 }
 
 /* record(list): keeps measurements for the device last used. Returns why not, if it cannot. */
 static int record(lua_State *lua) {
   json_t *list = wr_lua_to_json(lua, 1);
-  const weir_status status = wr_write_record(&study_of(lua)->simulation->device, list);
+  const weir_status status =
+      wr_write_record(&study_of(lua)->simulation->device, WR_OPERATORS_TOPIC, list);
   json_decref(list);
   lua_pushstring(lua, status == WEIR_OK ? NULL : wr_message());
+  return 1;
+}
+
+/* about(): the version, the device, and the settings that the user gave. */
+static int about(lua_State *lua) {
+  const study *self = study_of(lua);
+  json_t *settings = json_array();
+  for (int k = 0; k < self->options.setting_count; k++)
+    json_array_append_new(settings, wr_json_text(self->options.settings[k]));
+  push_taken(lua,
+             json_pack("{sssosbso}", "version", weir_version(), "device", json_incref(self->device),
+                       "clblast", wr_has_clblast(), "settings", settings));
   return 1;
 }
 
@@ -166,13 +182,15 @@ static int print_line(lua_State *lua) {
 /* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason.
  */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {
-      {"start", start},     {"finish", finish},    {"nodes", nodes},
-      {"measure", measure}, {"time", time_steps},  {"describe", describe},
-      {"record", record},   {"print", print_line}, {NULL, NULL}};
+  static const luaL_Reg host[] = {{"start", start},     {"finish", finish},
+                                  {"nodes", nodes},     {"measure", measure},
+                                  {"time", time_steps}, {"describe", describe},
+                                  {"record", record},   {"print", print_line},
+                                  {"about", about},     {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->held->pool, self->options.device, true, 0, &device));
+  self->device = wr_describe_device(&device);
   lua_State *lua = self->lua = wr_lua_new();
   lua_getglobal(lua, "require");
   lua_pushstring(lua, self->module);
@@ -194,6 +212,7 @@ static weir_status conduct(void *context) {
 static weir_status run_study(study self) {
   if (self.report) *self.report = NULL;
   const weir_status status = wr_guarded(conduct, &self);
+  json_decref(self.device);
   if (self.lua) lua_close(self.lua);
   for (int k = 0; k < MOST_HELD; k++) wr_simulation_free(&self.held[k]);
   return status;

@@ -61,6 +61,9 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
       wr_fields_add_reals(&binding->fields, "dense operator", batch,
                           (int64_t)factor->nodes * wr_divergence_columns(factor),
                           factor->divergence);
+      wr_fields_add(&binding->fields, "CLBlast's workspace", batch,
+                    wr_product_workspace(binding->device, wr_product_of(binding->layout, batch)),
+                    NULL);
       continue;
     }
     WR_TRY(make_kernel(binding, batch, &kind->kernel[k], &bound->kernel[k]));
@@ -98,36 +101,33 @@ wr_buffer *wr_register(const wr_binding *binding, int reg) {
 
 static void queue_product(wr_binding *binding, const wr_batch *batch,
                           const wr_planned_kernel *planned) {
-  const wr_recipe *recipe = &binding->layout->recipe;
-  const wr_factor *factor = batch->kind.element->factor;
-  const wr_field *operands = &planned->field[0], *products = &planned->field[1];
-  const size_t columns =
-      (size_t)batch->blocks * (size_t)(recipe->lanes * products->width / factor->nodes);
-  wr_device_multiply(binding->device, recipe->method.single, (size_t)factor->nodes,
-                     (size_t)wr_divergence_columns(factor), columns,
-                     wr_fields_find(&binding->fields, "dense operator", batch),
-                     wr_fields_find(&binding->fields, operands->name, batch),
-                     wr_fields_find(&binding->fields, products->name, batch));
+  const wr_fields *fields = &binding->fields;
+  wr_device_multiply(binding->device, wr_product_of(binding->layout, batch),
+                     wr_fields_find(fields, "dense operator", batch),
+                     wr_fields_find(fields, planned->field[0].name, batch),
+                     wr_fields_find(fields, planned->field[1].name, batch),
+                     wr_fields_find(fields, "CLBlast's workspace", batch));
+}
+
+void wr_queue_batch(wr_binding *binding, int number, int stage, int phase) {
+  const wr_batch *batch = &binding->layout->batch[number];
+  const wr_bound_batch *bound = &binding->batch[number];
+  const wr_planned_kind *kind = &binding->layout->plan.kind[batch->kind_number];
+  const int numbers[] = {(int)batch->first_node, batch->first_slot, bound->first_report,
+                         batch->blocks, stage};
+  for (int k = 0; k < kind->kernels; k++) {
+    if (kind->kernel[k].phase != phase) continue;
+    if (bound->kernel[k])
+      wr_kernel_launch(binding->device, bound->kernel[k], (size_t)bound->groups,
+                       (size_t)bound->group_size[k], numbers, sizeof numbers / sizeof *numbers);
+    else if (stage > 0)
+      queue_product(binding, batch, &kind->kernel[k]);
+  }
 }
 
 static void queue_batches(wr_binding *binding, int stage, int phase, bool border) {
-  const wr_layout *layout = binding->layout;
-  for (int b = 0; b < layout->batches; b++) {
-    const wr_batch *batch = &layout->batch[b];
-    if (batch->border != border) continue;
-    const wr_bound_batch *bound = &binding->batch[b];
-    const wr_planned_kind *kind = &layout->plan.kind[batch->kind_number];
-    const int numbers[] = {(int)batch->first_node, batch->first_slot, bound->first_report,
-                           batch->blocks, stage};
-    for (int k = 0; k < kind->kernels; k++) {
-      if (kind->kernel[k].phase != phase) continue;
-      if (bound->kernel[k])
-        wr_kernel_launch(binding->device, bound->kernel[k], (size_t)bound->groups,
-                         (size_t)bound->group_size[k], numbers, sizeof numbers / sizeof *numbers);
-      else if (stage > 0)
-        queue_product(binding, batch, &kind->kernel[k]);
-    }
-  }
+  for (int b = 0; b < binding->layout->batches; b++)
+    if (binding->layout->batch[b].border == border) wr_queue_batch(binding, b, stage, phase);
 }
 
 void wr_queue_stage(wr_binding *binding, int stage) {

@@ -34,6 +34,9 @@ void wr_binding_free(wr_binding *binding);
 /* The buffer that holds a register, as of the last look at the device. */
 wr_buffer *wr_register(const wr_binding *binding, int reg);
 
+/* Queues one batch's kernels of one phase, with no exchange. */
+void wr_queue_batch(wr_binding *binding, int number, int stage, int phase);
+
 /* Queues one stage. With other ranks, it also waits for its exchanges. */
 void wr_queue_stage(wr_binding *binding, int stage);
 

@@ -87,7 +87,9 @@ weir_status wr_control_queue(wr_control *control, int task) {
   if (control->team && task != WR_AIM && control->tally.progress == WR_STEPPING)
     WR_TRY(share_reports(control));
   wr_device *device = control->fields->device;
-  wr_kernel_launch(device, control->kernel, 1, (size_t)wr_kernel_group_size(device, control->kernel, 1), (int[]){control->reports, task}, 2);
+  wr_kernel_launch(device, control->kernel, 1,
+                   (size_t)wr_kernel_group_size(device, control->kernel, 1),
+                   (int[]){control->reports, task}, 2);
   return WEIR_OK;
 }
 

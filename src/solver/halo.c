@@ -58,6 +58,7 @@ void wr_halo_init(wr_halo *halo, const wr_layout *layout, wr_fields *fields, int
         wr_kernel_new(halo->device, "copy_halo", (wr_buffer *[]){message, message, places}, 3);
   }
   const bool gpu = layout->recipe.gpu;
+  if (gpu) wr_device_open_copy_queue(halo->device);
   halo->group_size = wr_kernel_group_size(halo->device, halo->copy[0], gpu ? 64 : 1);
   halo->groups =
       gpu ? (halo->points + halo->group_size - 1) / halo->group_size : layout->device.units;
@@ -86,7 +87,8 @@ void wr_halo_begin(wr_halo *halo, wr_buffer *field, int width) {
 
 void wr_halo_finish(wr_halo *halo, wr_buffer *field, int width) {
   if (!halo->peers) return;
-  /* The queue is in order, so once this read is done, so is the last use of `received`. */
+  /* Queues are in order, so once this read is done, so is the last use of `received` and of its
+   * twin. */
   wr_buffer_finish_read(halo->device);
   for (int k = 0; k < halo->peers; k++)
     halo->peer[k].bytes = halo->peer_points[k] * width * (int)halo->real;

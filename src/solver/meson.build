@@ -8,4 +8,5 @@ library_sources += files(
   'measure.c',
   'solver.c',
   'transfer.c',
+  'tune.c',
 )

@@ -38,6 +38,8 @@ INLINE void @evaluate(const work_item at, local real modes[][VARIABLES], const r
                       real jet[][VARIABLES]) {
   local real *sums = (local real *)modes + @VALUES;
   const int width = (all ? @JET : 1) * VARIABLES, parts = MAX(@ITEMS_PER_CELL / width, 1);
+  // The barrier is here, and not at the end, so that the jet can still be read from the tile.
+  SYNCHRONISE;
   @EACH_OWN(k, parts * width) {
     real sum = 0;
     ROLLED for (int i = k / width; i < @NODES; i += parts)
@@ -46,7 +48,6 @@ INLINE void @evaluate(const work_item at, local real modes[][VARIABLES], const r
   }
   @fold_rows(at, sums, parts, width, true);
   EACH(n, @JET) if (all || n == 0) EACH(v, VARIABLES) jet[n][v] = sums[n * VARIABLES + v];
-  SYNCHRONISE;
 }
 % else
 // The value at x, or with `all` the whole jet.

@@ -146,6 +146,17 @@ OUTLINE vreal @minimise${b}(const work_item at, const squeeze *cell, vreal d[][V
       jet[n][v] = theta * jet[n][v] + (n ? (vreal)(0) : cell->mean[v]);
 %   if bound.entry then
     EACH(n, @JET) g[n] = jet[n][${bound.variable}];
+%   elseif gpu then
+    // The whole jet would not fit in the registers. g's second derivatives are linear in the state's, so those are
+    // added afterwards, from the tile.
+    vreal none[${pairs_count} * VARIABLES] = {0}, gradient[1 + VARIABLES];
+    constraint${bound.constraint}_jet(jet[0], jet[1], none, g);
+    constraint${bound.constraint}(jet[0], gradient);
+    ROLLED for (int v = 0; v < VARIABLES; v++) {
+      vreal factor = 0;
+      EACH(w, VARIABLES) factor = w == v ? theta * gradient[1 + w] : factor;
+      EACH(n, @JET) if (n > DIMENSION) g[n] += factor * modes[@NODES + n][v];
+    }
 %   else
     constraint${bound.constraint}_jet(jet[0], jet[1], jet[1 + DIMENSION], g);
 %   end

@@ -1,12 +1,13 @@
 -- weir bench: speed and memory. Every comparison is a ratio within one run.
 local check = require "weir.check"
+local known_answers = require "weir.studies.known_answers"
 
----The density wave at order 3: cubes a side, and the steps of one turn.
+---The density wave at order 3: cubes a side, those that it takes to fill a GPU, and the steps of one turn.
 local problems = {
-  { name = "quad", n = 128, steps = 12 },
-  { name = "tri", n = 96, steps = 12 },
-  { name = "hex", n = 24, steps = 2 },
-  { name = "tet", n = 12, steps = 4 },
+  { name = "quad", n = 128, on_gpu = 512, steps = 12 },
+  { name = "tri", n = 96, on_gpu = 384, steps = 12 },
+  { name = "hex", n = 24, on_gpu = 36, steps = 2 },
+  { name = "tet", n = 12, on_gpu = 28, steps = 4 },
 }
 
 ---@param values number[]
@@ -59,18 +60,19 @@ local function ratio(a, b)
 end
 
 ---@param host weir.Host
----@param problem { name: string, n: integer, steps: integer }
+---@param problem { name: string, n: integer, on_gpu: integer, steps: integer }
 ---@param quick boolean
 ---@return table
 local function time_wave(host, problem, quick)
-  local common = ("shape=%s n=%d time.dt=1e-5"):format(problem.name, quick and problem.n // 4 or problem.n)
+  local n = host.about().device.type == "gpu" and problem.on_gpu or problem.n
+  local common = ("shape=%s n=%d time.dt=1e-5"):format(problem.name, quick and n // 4 or n)
   local runs = race(host, "density_wave", common, {
     "limiter.method=none shock_capturing=none", "limiter.method=nodal shock_capturing=none", "shock_capturing=blend",
     "shock_capturing=none",
   }, quick and 3 or 41, problem.steps)
   local costs, nodes = host.measure(), runs[4].dofs
   local result = {
-    device = runs[4].device, schedule = runs[4].schedule, dofs = nodes,
+    device = runs[4].device, schedule = runs[4].schedule, tuning = runs[4].tuning, dofs = nodes,
     kernel_seconds = { costs.stages[1], costs.stages[2], costs.stages[3], costs.control },
     none = runs[1].time, nodal = runs[2].time, blend = runs[3].time,
     certified = runs[4].time, bandwidth = costs.bandwidth,
@@ -189,21 +191,45 @@ local function time_operators(host, quick)
   return result
 end
 
+---Speed means little unless the answers are right. They are known only for the cases' own methods.
+---@param host weir.Host
+---@param quick boolean
+---@return table?
+local function check_answers(host, quick)
+  for _, setting in ipairs(host.about().settings) do
+    if not (setting:find("^schedule=") or setting:find("^precision=")) then return end
+  end
+  local result = known_answers(host, nil, quick)
+  host.print(result.passed and "the known answers are right" or "a known answer is WRONG: " .. result.problem)
+  return result
+end
+
 ---@param host weir.Host
 ---@param name string?
 ---@param quick boolean
 ---@return table?, string?
 return function(host, name, quick)
-  local report = { passed = true } ---@type table<string, boolean|table>
-  local names = { "rotation", "ball", "shocks", "operators" }
-  for _, problem in ipairs(problems) do
-    table.insert(names, problem.name)
-    if not name or name == problem.name then report[problem.name] = time_wave(host, problem, quick) end
+  local parts = { rotation = time_rotation, ball = time_ball, shocks = time_shocks, operators = time_operators }
+  local names = {}
+  for i, problem in ipairs(problems) do
+    names[i], parts[problem.name] = problem.name, function() return time_wave(host, problem, quick) end
   end
-  if not name or name == "rotation" then report.rotation = time_rotation(host, quick) end
-  if not name or name == "ball" then report.ball = time_ball(host, quick) end
-  if not name or name == "shocks" then report.shocks = time_shocks(host, quick) end
-  if name == "operators" then report.operators = time_operators(host, quick) end
-  if not name or report[name] then return report end
-  return nil, ("there is no benchmark '%s'%s"):format(name, check.hint(name, names))
+  table.move({ "rotation", "ball", "shocks" }, 1, 3, #names + 1, names)
+  local report = host.about() ---@type table
+  report.quick, report.passed = quick, true
+  if name and not parts[name] then
+    return nil, ("there is no benchmark '%s'%s"):format(name, check.hint(name, check.keys(parts)))
+  elseif name then
+    report[name] = parts[name](host, quick)
+    return report
+  end
+  report.known_answers = check_answers(host, quick)
+  report.passed = not report.known_answers or report.known_answers.passed
+  -- One benchmark that fails does not lose the report of the others.
+  for _, each in ipairs(names) do
+    local done, result = pcall(parts[each], host, quick)
+    report[each], report.passed = done and result or { problem = result }, report.passed and done
+    if not done then host.print(("%s FAILED: %s"):format(each, result)) end
+  end
+  return report
 end

@@ -11,6 +11,7 @@ local experiments = require "weir.studies.experiments"
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]
 ---@field measure fun(): table
 ---@field record fun(list: table[]): string?
+---@field about fun(): { version: string, device: table, clblast: boolean, settings: string[] }
 ---@field print fun(line: string)
 
 local limiters = { "nodal", "newton", "certified" }
