@@ -30,16 +30,17 @@ def test_a_kernel_that_runs_twice_or_never_stops_the_run(weir, fault, schedule, 
     "old, new, words",
     [
         (
-            "  if (task == WR_AIM) aim",
-            "  for (int i = 0; i < 1 + (task == WR_CONCLUDE); i++) if (task == WR_AIM) aim",
+            "concluding) conclude(",
+            "concluding) for (int i = 0; i < 1 + (task == WR_CONCLUDE); i++) conclude(",
             "tried",
         ),
-        ("for (int i = 0; i < count; i++) {", "for (int i = 0; i < count - !beginning; i++) {", "blocks, and not"),
+        ("i < count * (item + 1) / items", "i < count - (task == WR_CONCLUDE)", "blocks, and not"),
     ],
 )
 def test_a_launch_that_does_the_wrong_amount_of_work_stops_it_too(weir, old, new, words):
     """As when a compiler repeats a kernel's body within one launch, or leaves out a work-group."""
     text = (case_path("sod").parent.parent / "kernels" / "control.cl").read_text()
+    assert old in text
     (weir.folder / "kernels").mkdir()
     weir.script(text.replace(old, new), "kernels/control.cl")
     command = ["run", case_path("sine"), "--out", weir.out]

@@ -79,6 +79,7 @@ def test_a_wrong_wish_to_tune_is_refused(weir):
     assert "WEIR_TUNE must be 0 or 1, not 'yes'" in weir.refusal("sine", env={"WEIR_TUNE": "yes"})
 
 
+@pytest.mark.slow
 def test_the_memory_estimate_has_private_memory_and_clblasts_workspace(weir):
     sets = "shape=tet n=12 order=6 schedule=gpu operators="
     own, library = (weir.check("density_wave", sets + name)["memory"] for name in ("generated", "clblast"))

@@ -101,7 +101,8 @@ OUTLINE void @limit_block(const work_item at, @GEOMETRY *geometry, const global 
   if (ANY(unsure)) theta = @certified(&cell, d, hull, unsure, theta, &outcome->search);
 %   else
   vreal modes[@NODES][VARIABLES];
-  if (ANY(unsure)) theta = @reach_nodes(&cell, d, @newton(at, constants, &cell, d, hull, modes, theta, &outcome->search));
+  if (ANY(unsure))
+    theta = @reach_nodes(&cell, d, @newton(at, constants, &cell, d, hull, modes, theta, &outcome->search));
 %   end
 % end
   outcome->theta = theta = @end_squeeze(theta, idle);

@@ -73,7 +73,8 @@ INLINE void @find_jet(vreal modes[][VARIABLES], const vreal *x, bool all, vreal 
   }
 }
 
-${nodes * V <= 16 and "INLINE" or "OUTLINE"} void @evaluate_alone(vreal modes[][VARIABLES], const vreal *x, vreal *value) {
+${nodes * V <= 16 and "INLINE" or "OUTLINE"} void @evaluate_alone(vreal modes[][VARIABLES],
+    const vreal *x, vreal *value) {
   @find_jet(modes, x, false, (vreal (*)[VARIABLES])value);
 }
 

@@ -139,7 +139,8 @@ INLINE vreal @start${b}(const work_item at, const squeeze *cell, vreal d[][VARIA
 OUTLINE vreal @minimise${b}(const work_item at, const squeeze *cell, vreal d[][VARIABLES],
                             CELL_SPACE vreal modes[][VARIABLES], vreal_mask active, vreal theta) {
   vreal x[DIMENSION], h = @start${b}(at, cell, d, modes, theta, x), least = h, correction = 0;
-  ROLLED for (int iteration = 0, more = ${iterations} > 0; more; more = @any_cell(at, active) && ++iteration < ${iterations}) {
+  ROLLED for (int iteration = 0, more = ${iterations} > 0; more;
+              more = @any_cell(at, active) && ++iteration < ${iterations}) {
     vreal jet[@JET][VARIABLES], g[@JET];
     @evaluate(at, modes, x, true, jet);
     EACH(n, @JET) EACH(v, VARIABLES)

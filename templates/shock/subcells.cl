@@ -15,7 +15,8 @@ INLINE void @find_reference_flux(const @stage_input *in, vreal reference[][VARIA
 }
 
 // Takes that from the flux out at a point of a face.
-INLINE void @take_reference_flux(@GEOMETRY *geometry, int face, int point, vreal reference[][VARIABLES], vreal *passed) {
+INLINE void @take_reference_flux(@GEOMETRY *geometry, int face, int point, vreal reference[][VARIABLES],
+                                 vreal *passed) {
 % if curved then
   vreal n[DIMENSION];
   const vreal size = @normal(geometry, @face_node[point], face, n);

@@ -1,5 +1,5 @@
-% -- A line's part of the divergence, by the work-items of a cell together. Each finds the flux at a point and shares it,
-% -- and then applies its own node's row of the operator.
+% -- A line's part of the divergence, by the work-items of a cell together. Each finds the flux at a point and shares
+% -- it, and then applies its own node's row of the operator.
 % local f, n, stride = factor.number, factor.nodes, factor.stride
 % -- If its faces lie past the room that the volumes' fluxes take, they can wait there. Otherwise they are taken first,
 % -- and held in registers.
@@ -22,7 +22,8 @@ INLINE real @end_flux${f}(const work_item at, local @tile *tile, int end, uint i
 INLINE void @take_ends${f}(const work_item at, local @tile *tile, @partial${f} *partial, real divergence[][VARIABLES]) {
   @EACH_OWN_NODE(i) EACH(v, VARIABLES) {
     const real reference = partial->reference[@HELD(i)][v] = -@end_flux${f}(at, tile, 0, i, v);
-    divergence[@HELD(i)][v] += @operator${f}[i / ${stride} % ${n}][${n + 1}] * (@end_flux${f}(at, tile, 1, i, v) - reference);
+    const real out = @end_flux${f}(at, tile, 1, i, v);
+    divergence[@HELD(i)][v] += @operator${f}[i / ${stride} % ${n}][${n + 1}] * (out - reference);
   }
 }
 

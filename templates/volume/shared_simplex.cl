@@ -20,7 +20,8 @@ typedef struct {
 
 INLINE @column @column_of(const work_item at, int turn) {
   const uint k = at.id + turn * @GROUP, band = k / @COLUMNS, slice = k % @COLUMNS / VARIABLES;
-  const @column c = {slice / @SLICES, slice % @SLICES, k % VARIABLES, band, band < @BANDS && slice / @SLICES < at.cells};
+  const int cell = slice / @SLICES;
+  const @column c = {cell, slice % @SLICES, k % VARIABLES, band, band < @BANDS && cell < at.cells};
   return c;
 }
 #define @EACH_COLUMN(turn, c) EACH(turn, @TURNS) for (@column c = @column_of(at, turn); c.live; c.live = false)
@@ -105,7 +106,8 @@ INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global 
 
   @EACH_OWN(k, ${slices * points}) {
     real along[${d}][VARIABLES];
-    @point_flux0(tile->value[at.cell], geometry, constants, changes + @HELD(k), k / ${points} * ${n}, k % ${points}, along);
+    @point_flux0(tile->value[at.cell], geometry, constants, changes + @HELD(k),
+                 k / ${points} * ${n}, k % ${points}, along);
     EACH(v, VARIABLES) spare[k][v] = along[${a}][v];
   }
   SYNCHRONISE;

@@ -26,6 +26,7 @@
   SYNCHRONISE;
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
   @subcell_stage(at, &in, tile);
-  const real share = @capture(at, constants, ${shock_capturing == "blend" and "*roughness" or 2}, @SPARE(at.cell), next);
+  const real found = ${shock_capturing == "blend" and "*roughness" or "INFINITY"};
+  const real share = @capture(at, constants, found, @SPARE(at.cell), next);
   if (@LEADS) *blend = share, note_count(report, WR_BLENDED, share > 0, 1);
 }

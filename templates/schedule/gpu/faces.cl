@@ -9,8 +9,10 @@ INLINE void @gather_beyond(const work_item at, const global real *all_state, con
     tile->beyond[at.cell][point] = @place_beyond(links[face], records, node_lists, point - @face_start[face], 0);
   }
   SYNCHRONISE;
-  UNROLL @EACH_OWN(k, @FACE_POINTS * VARIABLES)
-    @SCRAP(at.cell)[k] = all_state[first_real(tile->beyond[at.cell][k / VARIABLES], VARIABLES) + k % VARIABLES];
+  UNROLL @EACH_OWN(k, @FACE_POINTS * VARIABLES) {
+    const int node = tile->beyond[at.cell][k / VARIABLES];
+    @SCRAP(at.cell)[k] = all_state[first_real(node, VARIABLES) + k % VARIABLES];
+  }
   SYNCHRONISE;
 }
 

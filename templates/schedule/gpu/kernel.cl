@@ -3,7 +3,8 @@
 % local shared, list = {}, kernel.over
 % for _, field in ipairs(kernel.fields) do shared[#shared + 1] = field.place == "local" and field or nil end
 
-kernel __attribute__((vec_type_hint(real4))) __attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
+kernel __attribute__((vec_type_hint(real4)))
+__attribute__((reqd_work_group_size(${items_per_cell * cells_per_group}, 1, 1)))
 void @${kernel.name}(
     COUNTER_ARGUMENTS,
     % include("templates/schedule/arguments.cl", { typed = true, ending = ") {" })
@@ -43,7 +44,9 @@ void @${kernel.name}(
 % end
 % for i, pass in ipairs(kernel.passes) do
 %   local own = {}
-%   for _, argument in ipairs(pass.arguments) do own[#own + 1] = argument.name == argument.field.name and argument.field or nil end
+%   for _, argument in ipairs(pass.arguments) do
+%     if argument.name == argument.field.name then table.insert(own, argument.field) end
+%   end
     {
       at = @WORK_ITEM(${i});
       % include("templates/schedule/parts.cl", { fields = own })

@@ -31,7 +31,8 @@
   }
 % end
   // A vote is a jump, and its sign says whether the work-item is unsure.
-  if (at.live) at.votes[at.item] = copysign(${shock_capturing == "blend" and "*own_jump" or "(real)0"}, (real)(unsure ? -1 : 1));
+  const real vote = ${shock_capturing == "blend" and "*own_jump" or 0};
+  if (at.live) at.votes[at.item] = copysign(vote, (real)(unsure ? -1 : 1));
   SYNCHRONISE;
   if (@LEADS) {
     real greatest = 0;

@@ -6,9 +6,10 @@
 % for _, factor in ipairs(factors) do
 %   local f, n, d, m, subcells = factor.number, factor.nodes, factor.dimension, factor.facet_nodes, factor.subcells
 %   local stride, interfaces = factor.stride, #subcells.ends
-% include("templates/common/row_product.cl", { name = "spread" .. f, matrix = subcells.spread, factor = factor, width = V })
+%   local product = "templates/common/row_product.cl"
+% include(product, { name = "spread" .. f, matrix = subcells.spread, factor = factor, width = V })
 %   if d > 1 then
-% include("templates/common/row_product.cl", { name = "average" .. f, matrix = subcells.average, factor = factor, width = V })
+% include(product, { name = "average" .. f, matrix = subcells.average, factor = factor, width = V })
 %   end
 
 INLINE void @subcell_facets${f}(const work_item at, const global run_constants *constants, local @tile *tile,

@@ -1,5 +1,5 @@
 % -- The work-group's local copy of its cells, and the passes that only move states.
-% -- Each cell has its nodes' values, and then spare room that the passes use in turn: see src/codegen/recipe.h.
+% -- Each cell has its nodes' values, and then spare room that the passes use in turn: see src/codegen/tile.h.
 enum { @ROOM = ${tile_room} };
 typedef struct {
   real value[@TILE_CELLS][@ROOM];

@@ -8,7 +8,8 @@
 
 % end
 // Divides the operators' result by the Jacobian, and leaves it in the spare room.
-INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real undivided[][VARIABLES], local @tile *tile) {
+INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real undivided[][VARIABLES],
+                               local @tile *tile) {
   local real (*spare)[VARIABLES] = @SPARE(at.cell);
   real missed[VARIABLES] = {0};
 % if not nodal_mean then
