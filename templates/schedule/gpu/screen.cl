@@ -42,7 +42,7 @@
     @join_part_ranges(at, tile, &range);
     unsure |= !@box_is_safe(constants, local_bounds, &range);
 % end
-    *alpha = *blend = 0;
+    if (stage.last) *alpha = *blend = 0; // only the last stage's are output
 % if shock_capturing == "blend" then
     const bool suspect = stage.advancing && @is_suspect(constants, tile->value[at.cell], greatest);
     if (suspect) *jump = greatest, *doubt = unsure, enlist(at, suspect_cells, report);

@@ -31,7 +31,8 @@ INLINE void @copy_to_tile(const work_item at, const global real *u, local @tile 
 % if local_geometry then
 
 INLINE void @copy_geometry(const work_item at, const global @geometry *from, local @geometry *to) {
-  @EACH_OWN(k, ${geometry_size}) ((local real *)to)[k] = ((const global real *)from)[k];
+  // The first member is `live`, and a block of one cell always is.
+  @EACH_OWN(k, ${geometry_size}) ((local real *)to)[k] = k == 0 ? 1 : ((const global real *)from)[k];
   SYNCHRONISE;
 }
 % end
