@@ -53,7 +53,8 @@ def test_a_kernels_own_work_group_limit_is_kept(weir):
     sets = "shape=quad n=5 time.stop=0.05 schedule=gpu"
     weir.run("sine", sets)
     state = weir.state()
-    weir.run("sine", sets, env=faulty_driver("limit:*stage:12"))  # fewer than a cell's nodes
+    limited = weir.run("sine", sets, env=faulty_driver("limit:*stage:12"))  # fewer than a cell's nodes
+    assert limited["tuning"]["kinds"]["quad"] == {"cells_per_group": 1, "items_per_cell": 8, "operators": "generated"}
     assert_same_cells(state, weir.state(), 1e-14)
 
 

@@ -27,7 +27,7 @@ def gpu_report(*words, env=None):
         "quad tet",
         "--no-traffic hex:3:newton prism:3:nodal hex:5",
         full("line tri hex prism"),
-        full(f"--case {DATA}/column.lua"),
+        full(f"--case {DATA}/column.lua --set order=3"),
         full("--no-traffic --all"),
     ],
 )
@@ -73,6 +73,11 @@ def test_tuning_is_cached_and_changes_no_result(weir, shape):
     assert weir.run("sine", sets, env=env | {"WEIR_TUNE": "0"})["tuning"]["source"] == "default"
     record.write_text('{"group_size": -1')
     assert weir.run("sine", sets, env=env)["tuning"]["source"] == "measured"
+
+
+def test_a_cell_too_large_for_local_memory_is_refused(weir):
+    message = weir.refusal("density_wave", "shape=hex n=2 order=7 schedule=gpu")
+    assert "bytes of local memory for one hex" in message and 'precision = "single", or schedule = "cpu"' in message
 
 
 def test_a_wrong_wish_to_tune_is_refused(weir):

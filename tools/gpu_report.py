@@ -38,7 +38,7 @@ class Row:
 
     @staticmethod
     def parse(text: str) -> "Row":
-        found = re.fullmatch(rf"({'|'.join(FACTORS)})(?::([1-7]))?(?::({'|'.join(LIMITERS)}))?", text)
+        found = re.fullmatch(rf"({'|'.join(FACTORS)})(?::([1-8]))?(?::({'|'.join(LIMITERS)}))?", text)
         if not found:
             raise argparse.ArgumentTypeError(f"'{text}' is not SHAPE[:ORDER[:LIMITER]], such as hex:3:newton")
         return Row(found[1], int(found[2] or 3), found[3] or "certified")
@@ -206,12 +206,16 @@ def main() -> int:
     parser.add_argument("--all", action="store_true", help="every shape and limiter at orders 1 to 5")
     parser.add_argument("--no-traffic", action="store_true", help="leave out Oclgrind's counts")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="as for weir run")
-    parser.add_argument("--case", type=absolute, default=CASE, help="report on this case, without its traffic")
+    parser.add_argument("--case", type=absolute, default=CASE, help="report on this case as it is, without its traffic")
     arguments = parser.parse_intermixed_args()
     every = [Row(*entry) for entry in itertools.product(FACTORS, range(1, 6), LIMITERS)]
     rows = every if arguments.all else arguments.rows or [Row(shape) for shape in FACTORS]
-    if arguments.case != CASE:  # it has its own shapes
-        rows = sorted({Row("case", row.order, row.limiter) for row in rows}, key=str)
+    if arguments.case != CASE:
+        if arguments.all or arguments.rows:
+            parser.error("--case takes no rows; change the case with --set")
+        check = [arguments.weir, "check", arguments.case, "--json", *as_options(arguments.set)]
+        own = json.loads(output_of(*check, folder=Path.cwd()))
+        rows = [Row("case", own["order"], own["limiter"])]
     columns = " |  regs spills private  local occupancy"
     print(f"{'':34}" + "".join(f" | {target:37}" for target in TARGETS) + " | a node a stage")
     print(f"  {'kernel':26} group{columns * len(TARGETS)} |  bytes barriers")

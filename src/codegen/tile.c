@@ -1,8 +1,9 @@
 #include "codegen/tile.h"
 
-/* With more bytes of local memory a work-item than this, AMD's GPUs are under a quarter occupied.
- */
+/* Bytes of local memory a work-item. With more, AMD's GPUs are under a quarter occupied. */
 enum { AMPLE = 128 };
+
+_Static_assert(WR_LARGEST_GROUP <= 256, "the kernels count a group's work-items in a uchar");
 
 static int least(int a, int b) {
   return a < b ? a : b;
@@ -38,10 +39,10 @@ static int geometry_bytes(const wr_recipe *recipe, wr_kind kind) {
   return wr_geometry_layout_of(recipe, kind).size * (int)wr_real_size(recipe);
 }
 
-/* Its room, a vote for each work-item, and the node beyond each face point. */
+/* Its room, a note for each work-item, and the node beyond each face point. */
 static int bytes_but_geometry(const wr_recipe *recipe, wr_kind kind) {
-  const int votes = least(places_in(kind.element), WR_LARGEST_GROUP);
-  return (wr_tile_room(recipe, kind) + votes) * (int)wr_real_size(recipe) +
+  const int notes = least(places_in(kind.element), WR_LARGEST_GROUP);
+  return (wr_tile_room(recipe, kind) + notes) * (int)wr_real_size(recipe) +
          face_points_of(kind.element) * (int)sizeof(int);
 }
 

@@ -8,7 +8,8 @@
 enum { WR_LOCAL_BYTES = 32768, WR_LARGEST_GROUP = 256 };
 
 /* The reals that a cell has in the tile: its nodes' values, and then spare room for a state at each
- * of its face points, flux points or nodes. */
+ * of its face points, flux points or nodes, or for a vote from each work-item. Newton's jet fits
+ * too, since from order 2 it has no more entries than the cell has nodes. */
 int wr_tile_room(const wr_recipe *recipe, wr_kind kind);
 
 /* Whether its geometry is small enough to be copied there too. */

@@ -40,7 +40,7 @@ static double host_bytes(const wr_shape *shape, int order, int variables) {
  * Euler's five variables to the budget. */
 static double private_bytes(const wr_layout *layout) {
   enum { BUDGET = 512, RESIDENT_IN_UNIT = 2048 };
-  const double each = BUDGET * fmax(layout->recipe.model->variables / 5.0, 1);
+  const double each = ceil(BUDGET * fmax(layout->recipe.model->variables / 5.0, 1));
   return layout->recipe.gpu ? each * RESIDENT_IN_UNIT * layout->device.units : 0;
 }
 
@@ -65,6 +65,7 @@ wr_footprint wr_layout_footprint(const wr_layout *layout) {
     for (const wr_field *field = kind->field; field < kind->field + kind->fields; field++) {
       const double bytes = (double)wr_field_bytes(layout, batch, field);
       if (field->place != WR_AT_NODES || batch == layout->batch) footprint.device += bytes;
+      if (field->place == WR_IN_GROUPS) footprint.in_groups += bytes;
       footprint.largest_buffer = fmax(footprint.largest_buffer, bytes);
     }
     footprint.host +=

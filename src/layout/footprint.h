@@ -7,7 +7,8 @@
 /* In bytes. */
 typedef struct wr_footprint {
   double device, largest_buffer, host;
-  double private_memory, workspace; /* the parts of `device` for work-items and for CLBlast */
+  /* The parts of `device` for work-items, for work-groups' fields, and for CLBlast. */
+  double private_memory, in_groups, workspace;
 } wr_footprint;
 
 /* The bytes of a field's buffer: the whole mesh's for a node field, and else the batch's. A table's

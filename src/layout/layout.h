@@ -52,8 +52,7 @@ weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
                                  const wr_device_info *device);
 void wr_layout_free(wr_layout *layout);
 
-/* Plans the stage afresh, once a kind's `group_size` or `clblast` has been changed in the recipe.
- */
+/* Plans the stage afresh, after a change to a kind's `group_size` or `clblast` in the recipe. */
 weir_status wr_layout_plan(wr_layout *layout);
 
 const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);

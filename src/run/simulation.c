@@ -156,6 +156,7 @@ void wr_simulation_free(wr_simulation *self) {
   wr_solver_free(&self->solver);
   wr_compiled_free(&self->compiled);
   json_decref(self->resumed);
+  json_decref(self->tuning);
   wr_audit_free(&self->audit);
   wr_layout_free(&self->layout);
   wr_solution_free(&self->solution);
@@ -192,9 +193,13 @@ void wr_simulation_notify(const wr_simulation *self, weir_event event, const cha
 static weir_status compile(void *context) {
   wr_simulation *self = context;
   const double began = wr_seconds();
-  WR_TRY(wr_tune(&self->layout, &self->tuning));
-  self->seconds.tuning = wr_seconds() - began;
+  const char *source = NULL;
+  WR_TRY(wr_tune(&self->layout, &source));
+  const double tuning = wr_seconds() - began;
   WR_TRY(wr_compile(&self->compiled, &self->layout.recipe, &self->device));
+  if (self->layout.recipe.gpu)
+    self->tuning = json_pack("{sssfso}", "source", source, "seconds", tuning, "kinds",
+                             wr_describe_tuning(&self->compiled));
   WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, self->script.cfl,
                         self->script.dt));
   if (wr_solver_load(&self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)

@@ -17,7 +17,7 @@ typedef struct wr_simulation {
   wr_mesh mesh;          /* this rank's piece */
   wr_solution solution;  /* see wr_simulation_fetch */
   wr_layout layout;
-  const char *tuning; /* see wr_tune */
+  json_t *tuning; /* the summary's; NULL on the cpu schedule */
   wr_compiled compiled;
   wr_solver solver;
   wr_pace pace;
@@ -31,7 +31,7 @@ typedef struct wr_simulation {
   int burst;              /* steps to queue at once */
   int64_t tried;          /* steps that this process has tried */
   struct {
-    double setup, compile /* with the tuning */, tuning, stepping, output;
+    double setup, compile, stepping, output;
   } seconds;
 } wr_simulation;
 

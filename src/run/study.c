@@ -87,8 +87,8 @@ static int time_steps(lua_State *lua) {
 /* describe(): the simulation in hand, as it is. */
 static int describe(lua_State *lua) {
   const wr_simulation *simulation = study_of(lua)->simulation;
-  push_taken(lua, json_pack("{so*sosssIsIsIsI}", "tuning", wr_simulation_tuning(simulation),
-                            "device", wr_json_text(simulation->device.name), "schedule",
+  push_taken(lua, json_pack("{sO*sosssIsIsIsI}", "tuning", simulation->tuning, "device",
+                            wr_json_text(simulation->device.name), "schedule",
                             simulation->layout.recipe.gpu ? "gpu" : "cpu", "cells",
                             (json_int_t)wr_mesh_cell_total(&simulation->mesh), "dofs",
                             (json_int_t)wr_solution_nodes(&simulation->solution), "steps",
@@ -146,7 +146,8 @@ static int measure(lua_State *lua) {
   push_taken(lua, json_pack("{sosfsfsfsfsf}", "stages",
                             wr_json_numbers(costs.stage, simulation->layout.plan.stages), "control",
                             costs.control, "streamed", costs.streamed, "bandwidth", costs.bandwidth,
-                            "device_bytes", footprint.device - footprint.private_memory,
+                            "device_bytes",
+                            footprint.device - footprint.private_memory - footprint.in_groups,
                             "host_bytes", footprint.host));
   return 1;
 }

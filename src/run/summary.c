@@ -4,7 +4,6 @@
 
 #include "base/system.h"
 #include "run/warnings.h"
-#include "solver/tune.h"
 
 static void add_size(const wr_simulation *self, json_t *summary) {
   json_object_set_new(summary, "cells", json_integer(wr_mesh_cell_total(&self->mesh)));
@@ -74,12 +73,6 @@ static void add_ranks(const wr_simulation *self, json_t *summary) {
                                 (json_int_t)-most[3]));
 }
 
-json_t *wr_simulation_tuning(const wr_simulation *self) {
-  if (!self->layout.recipe.gpu) return NULL;
-  return json_pack("{sssfso}", "source", self->tuning, "seconds", self->seconds.tuning, "kinds",
-                   wr_describe_tuning(&self->layout.recipe));
-}
-
 weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   const wr_method *method = &self->script.method;
   *summary =
@@ -92,7 +85,7 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   for (int k = 0; k < self->layout.recipe.kinds; k++)
     clblast = clblast || self->layout.recipe.kind[k].clblast;
   json_object_set_new(*summary, "operators", json_string(clblast ? "clblast" : "generated"));
-  json_object_set_new(*summary, "tuning", wr_simulation_tuning(self));
+  json_object_set(*summary, "tuning", self->tuning);
   json_object_set_new(*summary, "warnings", json_array());
   WR_TRY(wr_simulation_fetch(self));
   const double began = wr_seconds();

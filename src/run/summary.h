@@ -7,7 +7,4 @@
 /* Audits the solution as it is. There is a summary even on failure, and the caller owns it. */
 weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary);
 
-/* Its entry `tuning`, which is NULL on the cpu schedule. */
-json_t *wr_simulation_tuning(const wr_simulation *self);
-
 #endif

@@ -31,6 +31,7 @@ weir_status wr_compile(wr_compiled *compiled, const wr_recipe *recipe,
     WR_TRY(build(compiled, &smaller));
   }
   for (int k = 0; k < recipe->kinds; k++) {
+    compiled->kind[k] = smaller.kind[k];
     compiled->signature[k] = signature_of(&compiled->pool, recipe, recipe->kind[k]);
     const wr_factor *factor = recipe->kind[k].element->factor;
     if (recipe->kind[k].clblast)

@@ -11,6 +11,7 @@ typedef struct wr_compiled {
   wr_device *device;
   wr_text numbers; /* the doubles that end the field `constants` */
   int kinds;
+  wr_kind kind[WR_MAX_KINDS]; /* as built: the driver may have allowed only smaller work-groups */
   const char *signature[WR_MAX_KINDS];
 } wr_compiled;
 

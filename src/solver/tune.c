@@ -10,18 +10,18 @@
 #include "layout/schedule.h"
 #include "solver/transfer.h"
 
-/* A kind with fewer nodes than the first does not fill a GPU. A trial takes at most the second. */
-enum { FEWEST_NODES = 1 << 15, MOST_NODES = 1 << 21 };
+enum { FEWEST_NODES = 1 << 15 }; /* that are worth tuning for: fewer do not fill a GPU */
+enum { MOST_NODES = 1 << 21 };   /* of a batch that a trial takes */
 
 /* A choice replaces one that was tried before it only if it takes under this share of its time. */
 static const double worthwhile = 0.97;
 
 /* A kind of cell, as it is being tuned. */
 typedef struct entrant {
-  int batch; /* its largest */
   const char *topic;
-  bool open;      /* it is to be measured */
   double seconds; /* of a stage, with the choice that the recipe has */
+  int batch;      /* its largest */
+  bool open;      /* it is to be measured */
 } entrant;
 
 static double nodes_in(const wr_batch *batch) {
@@ -71,16 +71,16 @@ static void remember(const wr_layout *layout, const char *topic, wr_kind kind) {
   json_decref(record);
 }
 
-/* The least of a few turns, after one in which the driver may still be compiling. */
+/* The least of a few rounds, after one in which the driver may still be compiling. */
 static double time_batch(wr_binding *binding, int batch) {
-  enum { TURNS = 4, STAGES = 3 };
+  enum { ROUNDS = 4, STAGES = 3 };
   double least = INFINITY;
-  for (int turn = 0; turn <= TURNS; turn++) {
+  for (int round = 0; round <= ROUNDS; round++) {
     const double began = wr_seconds();
     for (int k = 0; k < STAGES; k++)
       wr_queue_batch(binding, batch, 1, binding->layout->plan.phases - 1);
     if (wr_device_check_launches(binding->device) != WEIR_OK) return INFINITY;
-    if (turn > 0) least = fmin(least, (wr_seconds() - began) / STAGES);
+    if (round > 0) least = fmin(least, (wr_seconds() - began) / STAGES);
   }
   return least;
 }
@@ -177,7 +177,7 @@ weir_status wr_tune(wr_layout *layout, const char **source) {
     const int batch = largest_batch(layout, k);
     if (!forced && nodes_in(&layout->batch[batch]) < FEWEST_NODES) continue;
     const char *topic = topic_of(&pool, recipe, &layout->batch[batch]);
-    entrants[k] = (entrant){batch, topic, !recall(layout, topic, &recipe->kind[k]), INFINITY};
+    entrants[k] = (entrant){topic, INFINITY, batch, !recall(layout, topic, &recipe->kind[k])};
     if (!entrants[k].open) *source = "cached";
     any_open = any_open || entrants[k].open;
   }
@@ -191,9 +191,9 @@ weir_status wr_tune(wr_layout *layout, const char **source) {
   return plan_within_memory(layout);
 }
 
-json_t *wr_describe_tuning(const wr_recipe *recipe) {
+json_t *wr_describe_tuning(const wr_compiled *compiled) {
   json_t *kinds = json_object();
-  for (const wr_kind *kind = recipe->kind; kind < recipe->kind + recipe->kinds; kind++) {
+  for (const wr_kind *kind = compiled->kind; kind < compiled->kind + compiled->kinds; kind++) {
     const wr_phrase prefix = wr_kind_prefix(*kind);
     json_object_setn_new(kinds, prefix.text, strlen(prefix.text) - 1,
                          json_pack("{sisiss}", "cells_per_group", kind->cells_per_group,

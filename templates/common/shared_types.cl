@@ -19,8 +19,8 @@ typedef struct {
   int cell, cells; // its place in the work-group's tile, and how many the tile has
   int id, item;    // which of the group's work-items this is, and which of the cell's
   bool live;       // false for a work-item beyond the last cell, which is given the tile's first
-  int turn;        // which of a list's two counts this stage uses
-  local real *votes; // a real for each of the cell's work-items: see schedule/gpu/cell_wide.cl
+  int parity;      // which of a list's two counts this stage uses
+  local real *notes; // a real for each of the cell's work-items: see schedule/gpu/cell_wide.cl
 % end
 } work_item;
 

@@ -92,7 +92,7 @@ INLINE real @search(const work_item at, squeeze_one *cell, local real patch[][VA
   seen = seen < 1 ? seen : @CLEAR;
   int top = theta > 0 ? 0 : -1, cuts = 0;
   do {
-    // A cell that is done rides along with a theta of 0.
+    // A cell that is done rides along with a theta of 0. Work-items that are not live may stray, but store nothing.
     const real sought = top >= 0 ? theta : 0;
     EACH(v, VARIABLES) cell->scaled[v] = scaled[v] + depth * drift[v];
     const @vote worst = @survey(at, cell, patch, sought);

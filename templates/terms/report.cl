@@ -40,7 +40,7 @@ INLINE void note_gain(work_report *report, int how, vreal weight, const vreal *r
 % if gpu then
 // Adds the cell to a list. Its visit counts only once the kernel that goes over the list has made one too.
 INLINE void enlist(const work_item at, global int *list, work_report *report) {
-  list[WR_LIST_START + atomic_inc(list + at.turn)] = at.block;
+  list[WR_LIST_START + atomic_inc(list + at.parity)] = at.block;
   report->ints.count[WR_VISITED]--;
 }
 

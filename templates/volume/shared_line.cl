@@ -1,8 +1,7 @@
 % -- A line's part of the divergence, by the work-items of a cell together. Each finds the flux at a point and shares
 % -- it, and then applies its own node's row of the operator.
 % local f, n, stride = factor.number, factor.nodes, factor.stride
-% -- If its faces lie past the room that the volumes' fluxes take, they can wait there. Otherwise they are taken first,
-% -- and held in registers.
+% -- Its faces are taken first, and `held` in registers, if the volumes' fluxes will overwrite them.
 % local behind = 0
 % for face = 1, factor.first_face do behind = behind + #faces[face].nodes end
 % local held = behind < math.max(nodes, nodes // factors[1].nodes * factors[1].points)

@@ -85,6 +85,7 @@ INLINE void @take_facets0(const work_item at, const global run_constants *consta
 INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
                           local @tile *tile, @partial0 *partial${exported and "" or ", real divergence[][VARIABLES]"}) {
   local real (*spare)[VARIABLES] = @SPARE(at.cell);
+  @changes0 changes[@HOLDS];
 % if factor.to_points then
   // By how much the state at each point differs from that at its slice's first node. A constant stays exact.
   @EACH_COLUMN(turn, c) {
@@ -98,9 +99,8 @@ INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global 
     }
   }
   SYNCHRONISE;
-% end
-  @changes0 changes[@HOLDS];
   @EACH_OWN(k, ${slices * points}) EACH(v, VARIABLES) changes[@HELD(k)].state[0][v] = spare[k][v];
+% end
 % -- One axis at a time. The fluxes along all would take more registers than the state from which they are found.
 % for a = 0, d - 1 do
 

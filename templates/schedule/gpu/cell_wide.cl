@@ -33,9 +33,9 @@ INLINE void @fold_rows(const work_item at, local real *a, int rows, int width, b
 }
 
 INLINE real @fold(const work_item at, real value, bool adding) {
-  if (at.live) at.votes[at.item] = value;
-  @fold_rows(at, at.votes, @ITEMS_PER_CELL, 1, adding);
-  value = at.votes[0];
+  if (at.live) at.notes[at.item] = value;
+  @fold_rows(at, at.notes, @ITEMS_PER_CELL, 1, adding);
+  value = at.notes[0];
   SYNCHRONISE;
   return value;
 }
@@ -49,10 +49,10 @@ INLINE real @fold(const work_item at, real value, bool adding) {
 // Whether something that a cell's work-items agree on holds in any cell of the tile. Work that has barriers can
 // be skipped, or end, only by this.
 INLINE bool @any_cell(const work_item at, bool holds) {
-  if (@LEADS) at.votes[0] = holds;
+  if (@LEADS) at.notes[0] = holds;
   SYNCHRONISE;
   holds = false;
-  for (int cell = 0; cell < at.cells; cell++) holds |= at.votes[(cell - at.cell) * @ITEMS_PER_CELL] != 0;
+  for (int cell = 0; cell < at.cells; cell++) holds |= at.notes[(cell - at.cell) * @ITEMS_PER_CELL] != 0;
   SYNCHRONISE;
   return holds;
 }

@@ -18,19 +18,21 @@ void @${kernel.name}(
 % if local_geometry then
       @geometry geometry[@TILE_CELLS];
 % end
-      real votes[@GROUP];
+      real notes[@GROUP];
     } passes;
     work_report merged[MERGED_AT_ONCE];
   } shared;
 % for _, field in ipairs(shared) do
   local ${field.type} *${field.name} = shared.passes.${field.name};
 % end
-  const int turn = launch % 2;
+  // Each kernel of a batch is launched once a stage, so all agree on which of a list's counts this stage fills. The one
+  // that goes over a list clears the other count, for the next stage.
+  const int parity = launch % 2;
 #define @WORK_ITEM(pass) \
-  @find_work_item(pass, first, end, ${list and true}, ${list or 0}, turn, blocks, first_slot, shared.passes.votes)
+  @find_work_item(pass, first, end, ${list and true}, ${list or 0}, parity, blocks, first_slot, shared.passes.notes)
 % if list then
-  const int end = ${list}[turn];
-  if (get_global_id(0) == 0) ${list}[1 - turn] = 0;
+  const int end = ${list}[parity];
+  if (get_global_id(0) == 0) ${list}[1 - parity] = 0;
 % else
   const int end = stage.stepping ? blocks : 0;
 % end

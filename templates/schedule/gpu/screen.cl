@@ -30,14 +30,14 @@
     unsure |= NOT_FINITE(range.sum) || @may_break(constants, local_bounds, corner, &range, size);
   }
 % end
-  // A vote is a jump, and its sign says whether the work-item is unsure.
-  const real vote = ${shock_capturing == "blend" and "*own_jump" or 0};
-  if (at.live) at.votes[at.item] = copysign(vote, (real)(unsure ? -1 : 1));
+  // A note is a jump, and its sign says whether the work-item is unsure.
+  const real note = ${shock_capturing == "blend" and "*own_jump" or 0};
+  if (at.live) at.notes[at.item] = copysign(note, (real)(unsure ? -1 : 1));
   SYNCHRONISE;
   if (@LEADS) {
     real greatest = 0;
     ROLLED for (int k = 0; k < @ITEMS_PER_CELL; k++)
-      greatest = MAX(fabs(at.votes[k]), greatest), unsure |= signbit(at.votes[k]);
+      greatest = MAX(fabs(at.notes[k]), greatest), unsure |= signbit(at.notes[k]);
 % if not by_rest then
     @join_part_ranges(at, tile, &range);
     unsure |= !@box_is_safe(constants, local_bounds, &range);
@@ -47,15 +47,15 @@
     const bool suspect = stage.advancing && @is_suspect(constants, tile->value[at.cell], greatest);
     if (suspect) *jump = greatest, *doubt = unsure, enlist(at, suspect_cells, report);
     else if (unsure) enlist(at, unsure_cells, report);
-    at.votes[0] = !suspect && !unsure;
+    at.notes[0] = !suspect && !unsure;
 % else
 %   if shock_capturing == "switch" then
     if (stage.advancing && @roughness(&range) > 1) enlist(at, rough_cells, report), unsure = true;
 %   end
     if (unsure) enlist(at, unsure_cells, report);
-    at.votes[0] = !unsure;
+    at.notes[0] = !unsure;
 % end
   }
   SYNCHRONISE;
-  *settled = at.votes[0] != 0;
+  *settled = at.notes[0] != 0;
 }

@@ -13,15 +13,15 @@ typedef struct {
 #define @SCRAP(cell) (tile->value[cell] + @VALUES)
 
 // The work-item's place in the tile that starts at entry `first` of the batch's blocks, or if `listed` of the list.
-INLINE work_item @find_work_item(int pass, int first, int end, bool listed, const global int *list, int turn,
-                                 int blocks, int first_slot, local real *votes) {
+INLINE work_item @find_work_item(int pass, int first, int end, bool listed, const global int *list, int parity,
+                                 int blocks, int first_slot, local real *notes) {
   // This adds 0. Were the compiler to know that, it would work out all the addresses of all passes and tiles at the
   // start, and hold them in registers throughout.
   const uchar id = get_local_id(0) + (first < -pass);
   const int cells = min(end - first, (int)@TILE_CELLS), cell = id / @ITEMS_PER_CELL, own = cell < cells ? cell : 0;
   const int block = listed ? list[WR_LIST_START + first + own] : first + own;
-  const work_item at = {block, blocks, first_slot + block, own, cells, id, id % @ITEMS_PER_CELL, cell < cells, turn,
-                        votes + own * @ITEMS_PER_CELL};
+  const work_item at = {block, blocks, first_slot + block, own, cells, id, id % @ITEMS_PER_CELL, cell < cells,
+                        parity, notes + own * @ITEMS_PER_CELL};
   return at;
 }
 
