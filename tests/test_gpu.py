@@ -76,7 +76,7 @@ def test_tuning_is_cached_and_changes_no_result(weir, shape):
 
 
 def test_a_cell_too_large_for_local_memory_is_refused(weir):
-    message = weir.refusal("density_wave", "shape=hex n=2 order=7 schedule=gpu")
+    message = weir.refusal("density_wave", "shape=hex n=2 order=7 schedule=gpu", before=["oclgrind"])  # it has 32 KB
     assert "bytes of local memory for one hex" in message and 'precision = "single", or schedule = "cpu"' in message
 
 

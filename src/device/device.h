@@ -17,9 +17,9 @@ typedef struct wr_device_info {
   const char *extensions;
   int number, units, largest_group;
   int double_lanes, single_lanes; /* the native vector widths; no doubles if the first is 0 */
-  double memory, largest_buffer;  /* bytes */
-  struct _cl_device_id *id;       /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
-  void *queue;                    /* a host program's own, to work on; else NULL */
+  double memory, largest_buffer, local_memory; /* bytes */
+  struct _cl_device_id *id; /* NOLINT(bugprone-reserved-identifier): OpenCL's own name */
+  void *queue;              /* a host program's own, to work on; else NULL */
 } wr_device_info;
 
 typedef struct wr_device wr_device;

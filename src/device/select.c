@@ -42,6 +42,7 @@ static wr_device_info describe(wr_pool *pool, cl_platform_id platform, cl_device
                          .single_lanes = count_of(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT),
                          .memory = (double)long_of(id, CL_DEVICE_GLOBAL_MEM_SIZE),
                          .largest_buffer = (double)long_of(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE),
+                         .local_memory = (double)long_of(id, CL_DEVICE_LOCAL_MEM_SIZE),
                          .id = id};
   info.extensions = wr_driver_extensions(&info);
   return info;

@@ -58,11 +58,13 @@ weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *devi
   kind->clblast = wr_may_use_clblast(recipe, *kind) &&
                   (strcmp(operators, "clblast") == 0 ||
                    (strcmp(operators, "auto") == 0 && clblast_pays(device, element, cells)));
-  if (recipe->gpu && wr_local_bytes(recipe, *kind) > WR_LOCAL_BYTES)
-    return WR_BAD_INPUT("the gpu schedule needs %d bytes of local memory for one %s, and has %d; "
-                        "lower the order, or use %sschedule = \"cpu\" on a CPU",
-                        wr_local_bytes(recipe, *kind), element->shape->noun, WR_LOCAL_BYTES,
-                        recipe->method.single ? "" : "precision = \"single\", or ");
+  const int room = (int)fmin(fmax(device->local_memory, WR_LOCAL_BYTES), INT32_MAX);
+  if (recipe->gpu && wr_local_bytes(recipe, *kind) > room)
+    return WR_BAD_INPUT(
+        "the gpu schedule needs %d bytes of local memory for one %s, and the device has %d; "
+        "lower the order, or use %sschedule = \"cpu\" on a CPU",
+        wr_local_bytes(recipe, *kind), element->shape->noun, room,
+        recipe->method.single ? "" : "precision = \"single\", or ");
   int widest = 0;
   for (int face = 0; face < element->shape->faces; face++)
     widest = element->face_nodes[face] > widest ? element->face_nodes[face] : widest;
