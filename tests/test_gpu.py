@@ -76,7 +76,17 @@ def test_tuning_is_cached_and_changes_no_result(weir, shape):
 
 
 def test_a_cell_too_large_for_local_memory_is_refused(weir):
-    message = weir.refusal("density_wave", "shape=hex n=2 order=7 schedule=gpu", before=["oclgrind"])  # it has 32 KB
+    case = weir.script(
+        """local names = { "a", "b", "c", "d", "e", "f" }
+        local function each(value) local all = {} for _, name in ipairs(names) do all[name] = value end return all end
+        return weir.case {
+          system = weir.system {
+            variables = names, flux = function(q, n) return each(q.a * n[1]) end, wavespeed = function() return 1 end },
+          mesh = weir.box { lower = { 0, 0, 0 }, upper = { 1, 1, 1 }, cells = 1, shape = "hex", periodic = true },
+          order = 6, initial = function() return each(1) end, time = { stop = 0 }, schedule = "gpu" }"""
+    )
+    weir.check(case)  # POCL has room
+    message = weir.refusal(case, before=["oclgrind"])  # which has 32 KB
     assert "bytes of local memory for one hex" in message and 'precision = "single", or schedule = "cpu"' in message
 
 
