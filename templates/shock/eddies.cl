@@ -21,11 +21,16 @@ OUTLINE vreal @top_modes(const work_item at, @GEOMETRY *geometry, const global r
   return @cell_sum(at, variation);
 }
 
-// The most by which the velocity `w` is off that at the first node.
+// The greatest range of a component of the velocity `w`. It must not depend on which node is numbered first.
 INLINE vreal @stirring(const work_item at, CELL_SPACE vreal w[][@NODES]) {
   vreal most = 0;
-  ROLLED @EACH_OWN_NODE(i) EACH(c, DIMENSION) most = MAX(fabs(w[c][i] - w[c][0]), most);
-  return @cell_greatest(at, most);
+  ROLLED for (int c = 0; c < DIMENSION; c++) {
+    vreal low = INFINITY, high = -INFINITY;
+    ROLLED @EACH_OWN_NODE(i) low = MIN(w[c][i], low), high = MAX(w[c][i], high);
+    low = @cell_least(at, low), high = @cell_greatest(at, high);
+    most = MAX(high - low, most);
+  }
+  return most;
 }
 
 // Damps the `suspect` cells for the time dt. Returns whether any has changed.
