@@ -25,7 +25,7 @@
   SYNCHRONISE;
   limiter_outcome outcome = begin_outcome(&range);
 % if limiting then
-  // A cell may be listed only because it was suspect. It then rides along with a theta of 0, which is no work.
+  // A cell may be listed only because it was changed. If safe, it rides along with a theta of 0, which is no work.
   const bool safe = !at.live || @box_is_safe(constants, local_bounds, &range);
   local real (*u)[VARIABLES] = @NODAL(at.cell);
   squeeze all;
