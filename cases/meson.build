@@ -11,6 +11,8 @@ case_files = files(
   'jet.lua',
   'leblanc.lua',
   'meshes/cylinder.msh',
+  'meshes/naca0012.msh',
+  'naca0012.lua',
   'pulse.lua',
   'rotation.lua',
   'sedov.lua',

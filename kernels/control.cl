@@ -76,16 +76,36 @@ static wr_fault too_fast(const global wr_tally *tally, int which) {
   return fault;
 }
 
-// Sizes the next step. Steps shrink evenly, so that a whole number of them lands on the target.
-static void aim(global wr_clock *clock, global wr_tally *tally) {
-  const real left = (clock->target.value - clock->time.value) + (clock->target.rest - clock->time.rest);
-  tally->progress = left > 0 ? WR_STEPPING : WR_ARRIVED;
-  if (left <= 0) return;
+INLINE real time_between(wr_sum start, wr_sum end) {
+  return (end.value - start.value) + (end.rest - start.rest);
+}
+
+// The longest step that the rates of the present state allow.
+INLINE real allowed_step(const global wr_clock *clock, const global real *most, int *which) {
   real rate[WR_RATES];
   EACH(k, WR_RATES) rate[k] = clock->rate[k];
+  return longest_step(most, rate, which);
+}
+
+% if steady then
+// The clock counts steps. Each cell sizes its own: see templates/terms/rates.cl.
+static void aim(global wr_clock *clock, global wr_tally *tally) {
+  const real left = time_between(clock->time, clock->target);
+  int which;
+  allowed_step(clock, clock->courant, &which);
+  tally->progress = left > 0 ? WR_STEPPING : WR_ARRIVED;
+  tally->set_by = which, tally->landing = left == 1;
+  clock->dt = 1;
+}
+% else
+// Sizes the next step. Steps shrink evenly, so that a whole number of them lands on the target.
+static void aim(global wr_clock *clock, global wr_tally *tally) {
+  const real left = time_between(clock->time, clock->target);
+  tally->progress = left > 0 ? WR_STEPPING : WR_ARRIVED;
+  if (left <= 0) return;
   int which = WR_WAVES;
   const bool fixed = clock->fixed_dt > 0;
-  const real usual = fixed ? clock->fixed_dt : longest_step(clock->courant, rate, &which);
+  const real usual = fixed ? clock->fixed_dt : allowed_step(clock, clock->courant, &which);
   const real needed = left / (fmin(usual, left) * clock->caution);
   const real steps = fmax(ceil(needed * (1 - 8 * EPSILON) - 0x1p-16f), (real)1);
   // A fixed step that fits but for round-off is kept to the bit, wherever the run pauses.
@@ -99,22 +119,43 @@ static void aim(global wr_clock *clock, global wr_tally *tally) {
   tally->progress = WR_STUCK;
   tally->fault = too_fast(tally, which);
 }
+% end
+% if model.averaged then
+
+// Averages are integrals in time by the trapezoidal rule, over as much of each step as follows their start.
+INLINE void weigh_averages(global wr_clock *clock, wr_sum previous) {
+  const real before = fmax(time_between(clock->averages_from, previous), (real)0);
+  const real span = before > 0 ? clock->dt : fmin(time_between(clock->averages_from, clock->time), clock->dt);
+  if (span <= 0) return;
+  const real first = span * (span / clock->dt) / 2;
+  clock->previous_time = previous.value;
+  clock->average_share[0] = before > 0 ? first / (before + first) : 1;
+  clock->average_share[1] = (span - first) / (before + span);
+}
+% end
 
 INLINE void accept_step(global wr_clock *clock, global wr_tally *tally, global wr_sum *gains, const work_report *all) {
-  real rate[WR_RATES];
-  EACH(k, WR_RATES) rate[k] = clock->rate[k];
+% if steady then
+  // With no time there are no amounts, so the gains are the last step's rates.
+  EACH(k, WR_GAINS) EACH(v, VARIABLES) gains[k * VARIABLES + v].value = all->reals.gain[k][v];
+% else
   int which;
-  const real stable = longest_step(clock->stable, rate, &which);
+  const real stable = allowed_step(clock, clock->stable, &which);
   // Once a step has been unstable, the rates may be those of its errors.
   if (clock->overstep <= 1) clock->stable_dt = stable;
   clock->overstep = fmax(clock->overstep, clock->dt / stable);
   EACH(k, WR_GAINS) EACH(v, VARIABLES)
     add_to_sum(gains + k * VARIABLES + v, clock->dt * all->reals.gain[k][v]);
+% end
   tally->steps++;
   tally->steps_set_by[tally->set_by]++;
   clock->caution = fmin(clock->caution * 1.125f, (real)1);
+  const wr_sum previous = clock->time;
   add_to_sum(&clock->time, clock->dt);
   if (tally->landing) clock->time = clock->target;
+% if model.averaged then
+  weigh_averages(clock, previous);
+% end
 }
 
 // Accepts or rejects a step, given all the reports on it, and sizes the next.
@@ -123,8 +164,14 @@ INLINE void conclude(global wr_clock *clock, global wr_tally *tally, global wr_s
   tally->fault = all.ints.fault;
   EACH(k, WR_RATES) if (all.reals.rate[k] > 0) tally->fastest_slot[k] = all.ints.fastest_slot[k];
   int which;
+% if steady then
+  const real allowed = allowed_step(clock, clock->courant, &which);
+  const real taken = clock->caution * (allowed < INFINITY ? allowed : clock->courant[WR_WAVES]);
+% else
+  const real taken = clock->dt;
+% end
   const real following = longest_step(clock->courant, all.reals.rate, &which);
-  if (!beginning && !tally->fault.kind && clock->growth > 0 && clock->dt > clock->growth * following)
+  if (!beginning && !tally->fault.kind && clock->growth > 0 && taken > clock->growth * following)
     tally->fault = too_fast(tally, which);
 
   if (tally->fault.kind && (beginning || clock->caution < 0x1p-24f)) {
@@ -166,6 +213,9 @@ void control(COUNTER_ARGUMENTS, global wr_clock *clock, global wr_tally *tally, 
   merge_in_group(&all, merged, items);
 % end
   COUNT_LAUNCH;
+% if model.averaged then
+  if (item == 0) clock->average_share[0] = clock->average_share[1] = 0;
+% end
   if (item == 0 && task == WR_AIM) aim(clock, tally);
   if (item == 0 && concluding) conclude(clock, tally, gains, all, task == WR_BEGIN);
 }

@@ -34,6 +34,11 @@ typedef struct wr_clock {
   wr_real stable[WR_RATES];  /* the greatest dt x rate that is stable */
   wr_real overstep;          /* the greatest ratio of a step to the stable one */
   wr_real stable_dt;         /* the stable step when that ratio first passed 1 */
+  wr_sum averages_from;      /* the time at which the averages begin */
+  wr_real previous_time;     /* before the last step */
+  /* The shares in the averages of the states before and after that step, when they are added in
+   * turn. Both are 0 unless the control kernel has just accepted it. */
+  wr_real average_share[2];
 } wr_clock;
 
 /* The kinds of fault. WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
@@ -68,6 +73,7 @@ typedef struct wr_tally {
   int parity; /* 1 if the first two registers have changed places */
   /* Of the step to come: what set it, whether it ends on the target, and whether it finds rates. */
   int set_by, landing, keeps_rates;
+  int holds_blend; /* in a steady run: no cell's blend may fall */
 } wr_tally;
 
 /* What the control kernel is asked to do. */
@@ -113,6 +119,16 @@ typedef struct wr_face_link {
 /* A record is [entry][lane]. A lane's place is its block's first node times the lanes, plus the
  * lane. A condition or a rotation is negative if there is none. */
 enum { WR_RECORD_PLACE, WR_RECORD_NODES, WR_RECORD_CONDITION, WR_RECORD_ROTATION, WR_RECORD_SIZE };
+
+/* ---- Observers ---- */
+
+/* A steady run checks its residual at every so many steps. Its sums are one for each variable, and
+ * then these: see templates/observers/residual.cl. */
+enum { WR_CHECK_EVERY = 10 };
+enum { WR_OF_STATE, WR_FROM_MEAN, WR_OTHER_SUMS };
+
+/* A face's load is the force on it, and then its moment about the origin. */
+enum { WR_FORCE = 0, WR_MOMENT = 3, WR_LOAD_SIZE = 6 };
 
 /* ---- The cpu schedule ---- */
 

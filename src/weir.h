@@ -26,7 +26,7 @@ WEIR_API const char *weir_message(void);
 WEIR_API void weir_free(void *text);
 
 /* Called a few times a second while a case runs. A result other than 0 stops the run after the
- * step in hand; weir_run then writes a checkpoint. */
+ * step in hand; weir_run then writes a checkpoint. A steady run's time counts its steps. */
 typedef int (*weir_progress)(void *context, double time, double stop, long long steps);
 
 /* Later versions may add events, so a listener ignores those that it does not know. */
@@ -34,7 +34,9 @@ typedef enum {
   WEIR_COMPILING, /* the kernels are about to be compiled or loaded; the text names the device and
                      its driver */
   WEIR_COMPILED,  /* that has ended, well or not; the text is the same */
-  WEIR_WARNING    /* from weir_run: one of the summary's `warnings`, as soon as it is known */
+  WEIR_WARNING,   /* from weir_run: one of the summary's `warnings`, as soon as it is known */
+  WEIR_RESIDUAL   /* a steady run has begun, or has checked it; the text is JSON, with the keys
+                     `residual` (null at first), `goal` and `order` */
 } weir_event;
 
 /* Called on the caller's thread, on every rank. `text` lasts only for the call. */
@@ -87,9 +89,37 @@ WEIR_API weir_status weir_prove(const char *state_path, char **report);
 WEIR_API weir_status weir_sample(const char *state_path, const char *points_path,
                                  const char *table_path, FILE *stream, size_t *outside);
 
+/* The same, with more columns for `count` derived fields besides those that the case chose. */
+WEIR_API weir_status weir_sample_fields(const char *state_path, const char *points_path,
+                                        const char *const *fields, int count,
+                                        const char *table_path, FILE *stream, size_t *outside);
+
 /* `field` may be NULL. So may `picture_path`, for a PNG beside the state. Returns the path used. */
 WEIR_API weir_status weir_plot(const char *state_path, const char *field, const char *picture_path,
                                char **written);
+
+/* How to draw a state: see "Pictures" in docs/output.md. Start from WEIR_PICTURE. */
+typedef struct weir_picture {
+  size_t size;
+  const char *field; /* or NULL */
+  int view_axes;     /* how many coordinates the window's corners have; 0 shows the whole mesh */
+  double view[2][3]; /* its lower and its upper corner */
+  int has_range;
+  double range[2]; /* of the colours */
+  int log, mesh_lines;
+  double slice_point[3], slice_normal[3]; /* in 3D; a normal of 0 leaves the default */
+} weir_picture;
+
+#define WEIR_PICTURE                                                                               \
+  {                                                                                                \
+    sizeof(weir_picture), NULL, 0, {{0}}, 0, {0}, 0, 0, {0}, {                                     \
+      0                                                                                            \
+    }                                                                                              \
+  }
+
+/* As weir_plot. A null `picture` means the defaults. */
+WEIR_API weir_status weir_draw(const char *state_path, const weir_picture *picture,
+                               const char *picture_path, char **written);
 
 /* Takes each line of a long task's table as soon as it is known. */
 typedef void (*weir_line_printer)(void *context, const char *line);
@@ -116,18 +146,20 @@ WEIR_API weir_status weir_open(const char *case_path, const weir_options *option
                                weir_simulation **simulation);
 WEIR_API void weir_close(weir_simulation *simulation); /* takes NULL */
 
+/* In a steady case, times count steps. Once it has converged or stalled, its stop is the present.
+ */
 WEIR_API double weir_time(const weir_simulation *simulation);
 WEIR_API double
 weir_stop_time(const weir_simulation *simulation); /* the case's; it may be passed */
 WEIR_API int weir_dimension(const weir_simulation *simulation);
 
-/* Fields are the conserved variables, then the primitive ones. A name lasts as long as the handle.
- */
+/* Fields are the conserved variables, the primitive ones, and then each component of the case's
+ * `output.fields` and averages. A name lasts as long as the handle. */
 WEIR_API int weir_field_count(const weir_simulation *simulation);
 WEIR_API const char *weir_field_name(const weir_simulation *simulation, int field);
 
-/* Steps to exactly `time`, unless the progress function stops it. After a failure the state is the
- * last good one. */
+/* Steps to exactly `time`, unless the progress function stops it or a steady case ends. After a
+ * failure the state is the last good one. */
 WEIR_API weir_status weir_advance(weir_simulation *simulation, double time);
 /* Takes one step, which does not pass the time `limit`. That may be infinite. */
 WEIR_API weir_status weir_step(weir_simulation *simulation, double limit);

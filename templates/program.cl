@@ -23,6 +23,7 @@
 % if limiting then
 % include("templates/limiter/reach.cl")
 % end
+% include("templates/observers/common.cl")
 % for _, kind in ipairs(kinds) do
 
 %   local map = kind.multilinear and "Multilinear" or kind.curved and "Curved" or kind.aligned and "Axis-aligned"

@@ -1,5 +1,6 @@
 """Runs the program as a user would, and reads its files without its help."""
 
+import csv
 import itertools
 import json
 import os
@@ -101,6 +102,21 @@ def read_state(path):
     with h5py.File(path) as file:
         cells = {shape: {key: value[:] for key, value in group.items()} for shape, group in file["cells"].items()}
         return {**file.attrs, "cells": cells}
+
+
+def read_table(path):
+    """A CSV file's columns by name. They are arrays of numbers, with NaN for an empty cell, or else of texts."""
+
+    def column(cells):
+        try:
+            return np.array([float(cell or "nan") for cell in cells])
+        except ValueError:
+            return np.array(cells)
+
+    with path.open(newline="") as file:
+        names, *rows = csv.reader(file)
+    assert len(set(names)) == len(names) and all(len(row) == len(names) for row in rows)
+    return {name: column([row[k] for row in rows]) for k, name in enumerate(names)}
 
 
 def lattice(shape, order):

@@ -37,7 +37,7 @@ RUNS = [
 
 
 def test_no_case_is_left_out():
-    assert {path.stem for path in (ROOT / "cases").glob("*.lua")} == {run[0] for run in RUNS}
+    assert {path.stem for path in (ROOT / "cases").glob("*.lua")} == {run[0] for run in RUNS} | {"naca0012"}  # steady
     assert len((ROOT / "cases" / "sod.lua").read_text().splitlines()) <= 15
 
 

@@ -98,6 +98,7 @@ def test_going_back_to_a_checkpoint_keeps_what_came_after(weir):
     old = old_run(weir)
     weir.run("sod", SERIES + "0.025", "--restart", weir.out / "checkpoint.h5")
     later = ("final.h5", "summary.json", "sod.png", "sod.pvd", "sod_0003.vtu", "sod.integrals.csv")
+    later += ("sod_0003.png", "sod.history.png")
     assert contents(weir.out / "earlier-1") == {name: old[name] for name in later}
     rows = (weir.out / "sod.integrals.csv").read_text().splitlines()
     assert [row.split(",")[0] for row in rows] == ["time", "0", "0.01", "0.02", "0.025"]
@@ -155,7 +156,7 @@ def test_the_order_of_syncs_would_survive_a_power_cut(weir, ranks):
             deleted += 1
         if target:
             unsynced_folders.add(target.rpartition("/")[0])
-    assert deleted == 6 and "checkpoint.h5" in published and not subfolders(weir)
+    assert deleted == 8 and "checkpoint.h5" in published and not subfolders(weir)
     assert json.loads((weir.out / "summary.json").read_text())["ranks"] == ranks
 
 

@@ -6,6 +6,9 @@ import subprocess
 import pytest
 from support import BUILD, DATA, SECTOR, assert_bounded, assert_same_cells, case_path, full, settings
 
+OPEN = "n=2 order=2 mesh.periodic=false boundary={default='outflow'}"
+OBSERVED = "integrals={'enstrophy'},forces={'xmin','ymax'},probes={{0,0}},sample_every=10"
+
 
 @pytest.mark.plain
 @pytest.mark.parametrize(
@@ -20,6 +23,13 @@ from support import BUILD, DATA, SECTOR, assert_bounded, assert_same_cells, case
         full("sedov", "n=3 order=4 time.stop=0.002 limiter.method=newton schedule=gpu"),
         full("sedov", "n=3 time.stop=0.005 shock_capturing=switch limiter.method=nodal schedule=gpu"),
         full("rotation", "n=5 time.stop=0.005 limiter.local_bounds={'u'} schedule=gpu"),
+        (
+            "sedov",
+            f"{OPEN} time.stop=0.002 schedule=gpu output={{{OBSERVED},averages={{fields={{'vorticity'}}}}}}",
+        ),
+        full(DATA / "column.lua", "order=2 time.stop=0.0005 schedule=gpu output.integrals={'enstrophy'}"),
+        full("sedov", f"{OPEN} shape=tri time.steady=0.9 output={{{OBSERVED}}}"),
+        full("sedov", f"{OPEN} time.steady=0.2 time.lower_orders=true schedule=gpu output={{{OBSERVED}}}"),
     ],
 )
 @pytest.mark.parametrize("largest_group", [8, full(256)])

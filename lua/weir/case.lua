@@ -1,29 +1,9 @@
 -- The keys of a case.
 local check = require "weir.check"
-local limits = require "weir.limits"
 local mesh = require "weir.mesh"
 local output = require "weir.output"
-local runge_kutta = require "weir.scheme.runge_kutta"
 local terms = require "weir.scheme.terms"
-
-local time_keys = check.record {
-  stop = { check.nonnegative, required = true },
-  cfl = { check.positive },
-  dt = { check.positive },
-  method = { check.one_of(check.keys(runge_kutta.methods)), default = "ssprk3" },
-}
-
----@type weir.Rule
-local function time_rule(value, place)
-  local time = time_keys(value, place)
-  if time.cfl and time.dt then check.fail(place, "'time' takes 'cfl' or 'dt', not both") end
-  if time.cfl and time.cfl < limits.least_cfl then
-    check.fail(check.child(place, "cfl"), "'time.cfl' is %g, so the run would never end; the limit is %g", time.cfl,
-      limits.least_cfl)
-  end
-  time.cfl = not time.dt and (time.cfl or 0.5) or nil
-  return time
-end
+local time = require "weir.time"
 
 local from_keys = check.record { file = { check.text, required = true }, outside = { check.callable } }
 
@@ -58,7 +38,7 @@ local keys = {
   },
   shock_capturing = { check.one_of { "blend", "switch", "none" } },
   quadrature = { check.one_of { "auto", "nodes", "gauss" }, default = "auto" },
-  time = { time_rule, required = true },
+  time = { time.rule, required = true },
   output = { output.rule, default = {} },
   audit = {
     check.record { samples = { check.integer(2, 10000) }, every_step = { check.boolean, default = false } },

@@ -9,6 +9,7 @@ local native = require "weir.native"
 local output = require "weir.output"
 local settings = require "weir.settings"
 local source = require "weir.source"
+local time = require "weir.time"
 local trace_model = require "weir.model"
 
 local driver = {}
@@ -96,9 +97,8 @@ function driver.load(path, list, text)
   for _, what in ipairs { "initial", "exact" } do
     places[what] = case[what] and source.definition(case[what]) or check.where(check.child(check.root, what))
   end
-  if #case.output.probes > 0 or case.output.integrals then
-    case.output.sample_every = case.output.sample_every or case.output.every or case.time.stop / 100
-  end
+  time.complete(case.time, case.order)
+  output.complete(case.output, case.time)
   for key in ("mesh order initial_method limiter time output audit precision schedule operators"):gmatch("%S+") do
     plain[key] = case[key]
   end
@@ -120,6 +120,9 @@ function driver.bind(mesh)
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
   local model = trace_model(case, system, keys, depths)
   output.check(case.output, model)
+  if model.steady and model.unsteady then
+    check.fail(model.unsteady, "this function depends on t, but a steady run has no time")
+  end
   -- A flux taken at the nodes loses an order on curved cells, and aliases if it is nonlinear. The paper's limiters and
   -- switch keep the paper's scheme; the limiters leave Gauss points unbounded.
   local papers = case.shock_capturing == "switch" or case.limiter.method == "nodal" or case.limiter.method == "newton"
@@ -129,6 +132,8 @@ function driver.bind(mesh)
     gauss_if_curved = forced or free,
     model = model,
     conditions = conditions,
+    forces = output.groups(case.output, "forces", mesh.groups),
+    surfaces = output.groups(case.output, "surfaces", mesh.groups),
     default = numbers.default or -1,
     shock_capturing = case.shock_capturing or model.linear and "none" or "blend",
     boundary_place = check.where(place),

@@ -3,6 +3,7 @@ local boundary = require "weir.boundary"
 local calculus = require "weir.calculus"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
+local measures = require "weir.measures"
 local symbol = require "weir.symbol"
 local terms = require "weir.scheme.terms"
 local trace = require "weir.trace"
@@ -19,6 +20,7 @@ local degree = calculus.highest_degree
 ---Stores a program. If a run fails and it has a `title`, the host looks whether it gave a value that is not finite.
 ---@alias weir.AddProgram fun(name: string, list: weir.Parameter[], results: weir.Value[], where: any, title: string?)
 
+---The model's `unsteady` is the place of the first function that depends on time.
 ---@param model table
 ---@return weir.AddProgram
 local function program_adder(model)
@@ -26,7 +28,7 @@ local function program_adder(model)
     local program = trace.program(list, results, where)
     program.title, program.where = title, title and check.where(where)
     model.programs[name] = program
-    model.unsteady = model.unsteady or degree(results, "t") > 0
+    if degree(results, "t") > 0 then model.unsteady = model.unsteady or check.where(where) end
   end
 end
 
@@ -84,6 +86,7 @@ end
 ---@param keys (string|integer)[]
 ---@param depths number[]
 ---@param tracer weir.Tracer
+---@return weir.State[] supplies the constant states that they stand for
 local function trace_boundaries(case, system, keys, depths, tracer)
   local inputs, model = tracer.inputs, tracer.model
   local list, all, supplies = { inputs.q, inputs.x, inputs.t, inputs.n, inputs.mean }, {}, {}
@@ -122,6 +125,19 @@ local function trace_boundaries(case, system, keys, depths, tracer)
     if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
   end
+  return supplies
+end
+
+---Local steps do not conserve the totals, which in a closed domain decide the answer.
+---@param time table
+---@param model table
+---@return boolean
+local function takes_local_steps(time, model)
+  if time.local_steps ~= nil then return time.local_steps end
+  for _, entry in ipairs(model.boundaries) do
+    if entry.kind ~= "wall" then return true end
+  end
+  return false
 end
 
 ---@param case table
@@ -140,7 +156,8 @@ return function(case, system, keys, depths)
   for _, term in ipairs(terms.all()) do
     if term.trace then term.trace(case, system, tracer) end
   end
-  symbol.keeping_factors(trace_boundaries, case, system, keys, depths, tracer)
+  local supplies =
+    symbol.keeping_factors(symbol.with_quick_powers, trace_boundaries, case, system, keys, depths, tracer)
   trace_fields(system, model, q)
   constraints.trace(system, model)
   constraints.choose_local(case.limiter, model)
@@ -150,5 +167,7 @@ return function(case, system, keys, depths)
   if system.velocity and system.dimension > 1 then
     tracer.add("velocity", { q }, trace_velocity(system, state), system:blame(system.velocity))
   end
+  model.steady = case.time.steady and { local_steps = takes_local_steps(case.time, model) }
+  symbol.with_quick_powers(measures, case.output, system, tracer, supplies)
   return model
 end

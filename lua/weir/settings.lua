@@ -1,6 +1,7 @@
 -- weir.param, and the NAME=VALUE settings of the command line.
 local check = require "weir.check"
 local source = require "weir.source"
+local time = require "weir.time"
 
 local settings = {}
 
@@ -31,7 +32,7 @@ end
 local function parse(text)
   if text == "true" or text == "false" then return text == "true" end
   if text:find("^[{'\"]") then
-    local ok, value = pcall(load("return " .. text, "=--set", "t", {}) or error)
+    local ok, value = pcall(load("return " .. text, "=--set", "t", { math = math }) or error)
     if ok then return value end
   end
   return tonumber(text) or text
@@ -107,12 +108,12 @@ end
 ---@param keys string[] the keys that a case may have
 function settings.apply(case, keys)
   case_keys = keys
-  local is_key, rival = {}, { ["time.dt"] = "cfl", ["time.cfl"] = "dt" }
+  local is_key = {}
   for _, key in ipairs(keys) do is_key[key] = not declared[key] end
   for _, setting in ipairs(given) do
     if not declared[setting.name] and is_key[setting.name:match("^[^.]*")] then
       assign(case, setting)
-      if rival[setting.name] then case.time[rival[setting.name]] = nil end
+      for _, rival in ipairs(time.rivals[setting.name:match("^time%.(.*)")] or {}) do case.time[rival] = nil end
     elseif not declared[setting.name] then
       local written, computed = source.literal_arguments("param")
       if not written[setting.name] and not computed then refuse(setting) end

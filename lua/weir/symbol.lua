@@ -23,7 +23,7 @@ local meta = { __name = "traced value" }
 local nodes, count = {}, 0
 -- When the count of nodes passes the ceiling, `overflow` raises an error.
 local ceiling, overflow = math.huge, error
-local keeping_factors = false
+local keeping_factors, quick_powers = false, false
 local is_condition = { lt = true, le = true, eq = true, both = true, either = true, negate = true }
 
 ---@param value any
@@ -85,6 +85,18 @@ function symbol.keeping_factors(fn, ...)
   local outer = keeping_factors
   local _ <close> = setmetatable({}, { __close = function() keeping_factors = outer end })
   keeping_factors = true
+  return fn(...)
+end
+
+---Calls `fn`, in which a power with a constant, fractional exponent is taken by a logarithm. That loses a few of the
+---last digits, but on POCL it is seven times as fast.
+---@param fn function
+---@param ... any
+---@return any ...
+function symbol.with_quick_powers(fn, ...)
+  local outer = quick_powers
+  local _ <close> = setmetatable({}, { __close = function() quick_powers = outer end })
+  quick_powers = true
   return fn(...)
 end
 
@@ -182,6 +194,7 @@ end
 
 function meta.__pow(a, b)
   need_reals("a power", a, b)
+  if quick_powers and check.is_finite(b) and 2 * b % 1 ~= 0 then return node("exp", b * node("log", a)) end
   if symbol.is(b) or 2 * b % 1 ~= 0 or b > 16 or b < -16 then return node("pow", a, b) end
   if b < 0 then return 1 / a ^ -b end
   if b == 0 then return 1 end

@@ -60,6 +60,7 @@ local trace = require "weir.trace"
 ---@field transport (fun(n: weir.Vector, x: weir.Vector): weir.Value)?
 ---@field indicator (fun(q: weir.State): weir.Value)?
 ---@field velocity (fun(q: weir.State): weir.Vector)?
+---@field fields table<string, weir.FieldFunction>?
 
 ---A definition that has been checked, in a space of known dimension.
 ---@class weir.System: weir.Definition
@@ -111,6 +112,7 @@ local definition_keys = check.record {
   transport = { check.callable },
   indicator = { check.callable },
   velocity = { check.callable },
+  fields = { functions_by_name, default = {} },
 }
 
 ---@param names string[]

@@ -249,7 +249,7 @@ void wr_census_add_boundaries(wr_census *census, const wr_mesh *mesh, double tim
                   .model = model,
                   .boundary = json_array_get(boundaries, b),
                   .start = time,
-                  .stop = census->script->stop};
+                  .stop = wr_case_last_time(census->script)};
     sweep_condition(&self, mesh, (int)b);
     wr_pool_free(&self.pool);
   }

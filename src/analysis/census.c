@@ -149,7 +149,7 @@ weir_status wr_resume_levels(wr_case *script, const wr_solution *solution, const
   wr_census_init(&census, script, solution->mesh->team);
   /* A run that only goes on to its planned stop keeps its levels, so its present state is no data.
    */
-  if (saved->constraints && script->stop > saved_number(saved, 0, "until"))
+  if (saved->constraints && wr_case_last_time(script) > saved_number(saved, 0, "until"))
     census.solution = solution;
   wr_census_add_boundaries(&census, solution->mesh, solution->time);
   const weir_status status = settle_levels(&census, saved);

@@ -8,10 +8,13 @@ library_sources += files(
   'initial.c',
   'near.c',
   'norms.c',
+  'orders.c',
   'patch.c',
   'patch_bound.c',
   'primitives.c',
   'probe.c',
   'proof.c',
+  'readout.c',
   'remap.c',
+  'skin.c',
 )

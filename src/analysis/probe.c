@@ -42,6 +42,7 @@ void wr_probe_init(wr_probe *probe, const wr_solution *solution) {
     probe->by_shape[s].basis = wr_bernstein_new(pool, &solution->element[s]->basis);
     probe->by_shape[s].u =
         WR_NEW(pool, double, solution->element[s]->nodes * solution->model->variables);
+    probe->by_shape[s].average = WR_NEW(pool, double, solution->element[s]->nodes);
     probe->by_shape[s].expanded = WR_NONE;
     for (int cell = 0; cell < cells->count; cell++) *next++ = (wr_placed){.cell = cell, .shape = s};
   }
@@ -105,7 +106,7 @@ double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *sp
   return out == 0 || reach == 0 ? out : search(probe, x, reach, spot);
 }
 
-void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q) {
+static void read_state(wr_probe *probe, const wr_spot *spot, bool slopes, double *q) {
   const int variables = probe->solution->model->variables;
   wr_bernstein *basis = &probe->by_shape[spot->shape].basis;
   const double *nodal = wr_solution_cell(probe->solution, spot->shape, spot->cell);
@@ -113,15 +114,47 @@ void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q) {
   for (int v = 0; v < variables && probe->by_shape[spot->shape].expanded != spot->cell; v++)
     wr_map_apply(&basis->from_nodes, nodal + v, variables, u + v * basis->count);
   probe->by_shape[spot->shape].expanded = spot->cell;
-  wr_bernstein_at(basis, spot->xi, false);
+  wr_bernstein_at(basis, spot->xi, slopes);
   for (int v = 0; v < variables; v++)
     q[v] = wr_bernstein_sum(basis, basis->value, u + v * basis->count, 1);
 }
 
-static void read_fields(wr_probe *probe, const wr_spot *spot, double *fields) {
-  double q[WR_MAX_VARIABLES];
-  wr_probe_read(probe, spot, q);
-  wr_program_run(&probe->solution->model->to_fields, 1, q, fields);
+void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q) {
+  read_state(probe, spot, false, q);
+}
+
+/* A point's row is its owner, and then as many of the readout's inputs as come from its cell. */
+static int row_width(const wr_readout *readout) {
+  const wr_derived_inputs *input = &readout->solution->model->input;
+  return 1 + (readout->averaged ? input->x : readout->gradient ? input->averages : input->gradient);
+}
+
+static void read_row(wr_probe *probe, const wr_readout *readout, const wr_spot *spot, double *row) {
+  const wr_solution *solution = probe->solution;
+  const wr_model *model = solution->model;
+  const int dimension = model->dimension;
+  wr_bernstein *basis = &probe->by_shape[spot->shape].basis;
+  *row++ = (double)wr_cell_origin(&solution->mesh->cells[spot->shape], spot->cell) * WR_SHAPES +
+           spot->shape;
+  read_state(probe, spot, readout->gradient, row);
+  double jacobian[3][3] = {{0}}, inverse[3][3];
+  if (readout->gradient) {
+    wr_map_jacobian(&probe->by_shape[spot->shape].inverter, spot->cell, spot->xi, jacobian);
+    wr_invert_jacobian(dimension, jacobian, inverse);
+  }
+  for (int v = 0; v < model->variables && readout->gradient; v++) {
+    double *gradient = row + model->input.gradient + v * dimension;
+    for (int r = 0; r < dimension; r++)
+      gradient[r] = wr_bernstein_sum(basis, basis->slope + r * basis->count,
+                                     probe->by_shape[spot->shape].u + v * basis->count, 0);
+    wr_to_gradient(dimension, inverse, gradient, 1);
+  }
+  double *average = probe->by_shape[spot->shape].average;
+  for (int k = 0; k < model->averages && readout->averaged; k++) {
+    wr_map_apply(&basis->from_nodes, wr_cell_averages(solution, spot->shape, spot->cell) + k,
+                 model->averages, average);
+    row[model->input.averages + k] = wr_bernstein_sum(basis, basis->value, average, 1);
+  }
 }
 
 /* Finds the first cell along the curve that holds x, whichever held the last point. */
@@ -203,7 +236,7 @@ typedef struct strays {
   int count;
   double (*x)[3];
   double *distance; /* [point]: to the mesh */
-  double *fields;   /* [point][field]: at the nearest point of the mesh */
+  double *rows;     /* [point]: at the nearest point of the mesh */
   wr_wall *wall;    /* [point]: the face there */
 } strays;
 
@@ -223,9 +256,9 @@ static void find_feet(wr_probe *probe, int count, double (*x)[3], const double *
   }
 }
 
-static void find_walls(wr_probe *probe, strays *self) {
+static void find_walls(wr_probe *probe, const wr_readout *readout, strays *self) {
   wr_team *team = probe->solution->mesh->team;
-  const int count = self->count, width = probe->solution->model->fields;
+  const int count = self->count, width = row_width(readout);
   foot *feet = WR_NEW(&self->pool, foot, count);
   double *claim = WR_NEW(&self->pool, double, 2 * count);
   find_feet(probe, count, self->x, WR_NEW(&self->pool, double, count), WR_MOST_ALLOWANCE, feet,
@@ -234,11 +267,11 @@ static void find_walls(wr_probe *probe, strays *self) {
     const wr_spot *spot = &feet[i].spot;
     claim[count + i] = claim[i];
     if (claim[i] == -HUGE_VAL) continue;
-    read_fields(probe, spot, self->fields + i * width);
+    read_row(probe, readout, spot, self->rows + i * width);
     self->wall[i] = wr_wall_of(&probe->by_shape[spot->shape].inverter, spot->cell,
                                &probe->cycles.of[spot->shape][feet[i].face]);
   }
-  wr_team_pick(team, count, claim, width, self->fields);
+  wr_team_pick(team, count, claim, width, self->rows);
   wr_team_pick(team, count, claim + count, sizeof(wr_wall) / sizeof(double), (double *)self->wall);
 }
 
@@ -277,57 +310,82 @@ static void look_beyond(wr_probe *probe, strays *self, int edge) {
 }
 
 /* Gives the points that are not `found` the wall's values if they are on it. */
-static void read_walls(wr_probe *probe, int count, const double *x, double *fields, bool *found) {
-  const int dimension = probe->solution->mesh->dimension, width = probe->solution->model->fields;
+static void read_walls(wr_probe *probe, const wr_readout *readout, int count, const double *x,
+                       double *rows, bool *found) {
+  const int dimension = probe->solution->mesh->dimension, width = row_width(readout);
   strays self = {0};
   for (int i = 0; i < count; i++) self.count += !found[i];
   if (!self.count) return;
   self.x = wr_alloc(&self.pool, (size_t)self.count, sizeof *self.x);
   self.distance = WR_NEW(&self.pool, double, self.count);
-  self.fields = WR_NEW(&self.pool, double, self.count *width);
+  self.rows = WR_NEW(&self.pool, double, self.count *width);
   self.wall = WR_NEW(&self.pool, wr_wall, self.count);
   for (int i = 0, k = 0; i < count; i++)
     if (!found[i]) memcpy(self.x[k++], x + i * dimension, (size_t)dimension * sizeof *x);
-  find_walls(probe, &self);
+  find_walls(probe, readout, &self);
   for (int edge = 0; edge < WR_MAX_FACE_VERTICES; edge++) look_beyond(probe, &self, edge);
   for (int i = 0, k = 0; i < count; i++) {
     if (found[i]) continue;
     found[i] = self.distance[k] <= self.wall[k].allowance;
-    memcpy(fields + i * width, self.fields + k++ * width, (size_t)width * sizeof *fields);
+    memcpy(rows + i * width, self.rows + k++ * width, (size_t)width * sizeof *rows);
   }
   wr_pool_free(&self.pool);
 }
 
 enum { AT_ONCE = 8192 };
 
-static void read_points(wr_probe *probe, int count, const double *x, double *fields, bool *found) {
-  const int dimension = probe->solution->mesh->dimension, width = probe->solution->model->fields;
+static void read_rows(wr_probe *probe, const wr_readout *readout, int count, const double *x,
+                      double *rows, bool *found) {
+  const int dimension = probe->solution->mesh->dimension, width = row_width(readout);
   double claim[AT_ONCE];
   for (int i = 0; i < count; i++) {
     wr_spot spot = {0};
     claim[i] =
         find_first(probe, x + i * dimension, &spot) ? claim_of(probe, probe->last) : -HUGE_VAL;
-    if (claim[i] > -HUGE_VAL) read_fields(probe, &spot, fields + i * width);
+    if (claim[i] > -HUGE_VAL) read_row(probe, readout, &spot, rows + i * width);
   }
-  wr_team_pick(probe->solution->mesh->team, count, claim, width, fields);
+  wr_team_pick(probe->solution->mesh->team, count, claim, width, rows);
   for (int i = 0; i < count; i++) found[i] = claim[i] > -HUGE_VAL;
-  if (!probe->cells_only) read_walls(probe, count, x, fields, found);
-  for (int k = 0; k < count * width; k++)
-    if (!found[k / width]) fields[k] = NAN;
+  if (!probe->cells_only) read_walls(probe, readout, count, x, rows, found);
 }
 
-size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
-                       bool *inside) {
+/* Returns how many of the points are in the mesh. */
+static int read_points(wr_probe *probe, const wr_readout *readout, int count, const double *x,
+                       double *values, int64_t *owner) {
   const wr_model *model = probe->solution->model;
-  size_t outside = 0;
-  wr_probe_refresh(probe);
-  for (size_t first = 0; first < count; first += AT_ONCE) {
-    const int taken = count - first < AT_ONCE ? (int)(count - first) : AT_ONCE;
-    bool found[AT_ONCE];
-    read_points(probe, taken, x + first * (size_t)model->dimension,
-                fields + first * (size_t)model->fields, found);
-    for (int i = 0; i < taken; i++) outside += !found[i];
-    if (inside) memcpy(inside + first, found, (size_t)taken * sizeof *found);
+  const int width = row_width(readout), columns = readout->columns;
+  wr_pool pool = {0};
+  double *rows = WR_NEW(&pool, double, count *width);
+  bool found[AT_ONCE];
+  read_rows(probe, readout, count, x, rows, found);
+  int inside = 0;
+  for (int i = 0; i < count; i++) inside += found[i];
+  double *inputs = WR_NEW(&pool, double, inside * model->input.count);
+  double *results = WR_NEW(&pool, double, inside *columns);
+  for (int i = 0, k = 0; i < count; k += found[i++]) {
+    for (int j = 1; j < width && found[i]; j++) inputs[(j - 1) * inside + k] = rows[i * width + j];
+    for (int d = 0; d < model->dimension && found[i]; d++)
+      inputs[(model->input.x + d) * inside + k] = x[i * model->dimension + d];
   }
+  wr_readout_run(readout, inside, inputs, results);
+  for (int i = 0, k = 0; i < count; k += found[i++]) {
+    for (int c = 0; c < columns; c++)
+      values[i * columns + c] = found[i] ? results[c * inside + k] : (double)NAN;
+    if (owner) owner[i] = found[i] ? (int64_t)rows[i * width] : WR_NONE;
+  }
+  wr_pool_free(&pool);
+  return inside;
+}
+
+size_t wr_probe_points(wr_probe *probe, const wr_readout *readout, size_t count, const double *x,
+                       double *values, int64_t *owner) {
+  const size_t dimension = (size_t)probe->solution->mesh->dimension;
+  size_t outside = count;
+  wr_probe_refresh(probe);
+  for (size_t first = 0; first < count; first += AT_ONCE)
+    outside -= (size_t)read_points(probe, readout,
+                                   count - first < AT_ONCE ? (int)(count - first) : AT_ONCE,
+                                   x + first * dimension, values + first * (size_t)readout->columns,
+                                   owner ? owner + first : NULL);
   return outside;
 }

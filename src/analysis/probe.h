@@ -3,9 +3,9 @@
 #ifndef WR_PROBE_H
 #define WR_PROBE_H
 
+#include "analysis/readout.h"
 #include "mesh/curve.h"
 #include "mesh/inverse.h"
-#include "mesh/solution.h"
 
 typedef struct wr_spot {
   int shape, cell;
@@ -24,8 +24,9 @@ typedef struct wr_probe {
   struct {
     wr_inverter inverter;
     wr_bernstein basis;
-    int expanded; /* the cell whose coefficients these are */
-    double *u;    /* [variable][coefficient] */
+    int expanded;    /* the cell whose coefficients these are */
+    double *u;       /* [variable][coefficient] */
+    double *average; /* [coefficient] */
   } by_shape[WR_SHAPES];
 } wr_probe;
 
@@ -43,13 +44,14 @@ double wr_probe_find(wr_probe *probe, const double *x, double reach, wr_spot *sp
 /* The conserved variables there. */
 void wr_probe_read(wr_probe *probe, const wr_spot *spot, double *q);
 
-/* All the model's fields, as fields[point][field], at x[point][dimension], over the whole mesh: all
+/* A readout's columns, as values[point][column], at x[point][dimension], over the whole mesh: all
  * the ranks of a team give the same points. A point on a face takes the same side whatever the
  * ranks and the other points. One between a curved wall and the faces that approximate it (see
  * mesh/wall.h) takes the values at the nearest point of the mesh. One that is outside gets NaN.
- * `inside` may be NULL. Returns how many are outside. It is quickest when points that follow one
- * another are close. */
-size_t wr_probe_points(wr_probe *probe, size_t count, const double *x, double *fields,
-                       bool *inside);
+ * `owner` may be NULL, or else gets each point's cell, as its number in the whole mesh times
+ * WR_SHAPES plus its shape, or WR_NONE. Returns how many are outside. It is quickest when points
+ * that follow one another are close. */
+size_t wr_probe_points(wr_probe *probe, const wr_readout *readout, size_t count, const double *x,
+                       double *values, int64_t *owner);
 
 #endif

@@ -62,6 +62,10 @@ bool wr_json_get_flag(const json_t *object, const char *key) {
   return json_is_true(json_object_get(object, key));
 }
 
+void wr_json_read_numbers(const json_t *list, int count, double *values) {
+  for (int k = 0; k < count; k++) values[k] = json_number_value(json_array_get(list, (size_t)k));
+}
+
 char *wr_json_dump(const json_t *value) {
   char *text = json_dumps(value, JSON_INDENT(2));
   if (!text) wr_out_of_memory();

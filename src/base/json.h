@@ -19,6 +19,9 @@ int wr_json_get_int(const json_t *object, const char *key, int absent);
 const char *wr_json_get_text(const json_t *object, const char *key, const char *absent);
 bool wr_json_get_flag(const json_t *object, const char *key);
 
+/* The first `count` entries of a list. Those that it lacks are 0. */
+void wr_json_read_numbers(const json_t *list, int count, double *values);
+
 /* Indented text for the caller to free. */
 char *wr_json_dump(const json_t *value);
 

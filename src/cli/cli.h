@@ -13,7 +13,9 @@ enum { CLI_MOST_OPERANDS = 2 };
 typedef struct cli_arguments {
   const char *operand[CLI_MOST_OPERANDS];
   weir_options options;
-  const char *field;
+  const char **fields; /* of each --field; the last is also the picture's */
+  int field_count;
+  weir_picture picture;
   int samples;
   double timeout; /* seconds, or 0 for the default */
   bool json, quick, test, prove;
@@ -30,6 +32,11 @@ typedef struct cli_command {
 extern const cli_command cli_run, cli_check, cli_kernels, cli_devices, cli_audit, cli_sample,
     cli_plot, cli_verify, cli_bench;
 
+/* cli/plot.c. Each returns NULL, or a complaint that the value should follow. */
+const char *cli_read_view(const char *value, weir_picture *picture);
+const char *cli_read_range(const char *value, weir_picture *picture);
+const char *cli_read_slice(const char *value, weir_picture *picture);
+
 /* cli/device_test.c. The process must not have used OpenCL. */
 weir_status cli_test_devices(const cli_arguments *arguments);
 
@@ -38,6 +45,7 @@ weir_status cli_test_devices(const cli_arguments *arguments);
 const void *cli_join(char **words);
 bool cli_speaks(void);
 void cli_part(const void *communicator);
+void cli_pin_threads(void); /* before OpenCL starts */
 
 /* Prints a report, as it is for --json and else through `show`, then any error. Frees `report`. */
 weir_status cli_conclude(const cli_arguments *arguments, weir_status status, char *report,

@@ -1,6 +1,9 @@
-/* Joins the other processes that mpirun or srun started. A plain run never starts MPI. */
+/* Takes this process's place on the machine: its CPUs, and its peers if mpirun or srun started it.
+ * A plain run never starts MPI. */
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/cli.h"
 
@@ -13,12 +16,23 @@ static bool is_one_of_many(void) {
   return size && strtol(size, NULL, 10) > 1;
 }
 
+/* POCL's threads sleep whenever the host looks at a result. Linux tends to wake them on one CPU,
+ * and takes about a millisecond to spread them again. POCL can only pin thread i to CPU i, which
+ * suits a process that has a thread for every CPU of the machine. */
+void cli_pin_threads(void) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (is_one_of_many() || getenv("POCL_MAX_PTHREAD_COUNT") || getenv("POCL_CPU_MAX_CU_COUNT") ||
+      sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+    return;
+  if (CPU_COUNT(&allowed) == sysconf(_SC_NPROCESSORS_CONF)) setenv("POCL_AFFINITY", "1", 0);
+#endif
+}
+
 #ifdef WR_MPI
 #include <limits.h>
 #include <mpi.h>
-#include <sched.h>
 #include <stdint.h>
-#include <unistd.h>
 
 static MPI_Comm peers;
 static int rank;

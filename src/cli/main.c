@@ -22,6 +22,11 @@ typedef enum {
   SAMPLES,
   PROVE,
   FIELD,
+  VIEW,
+  RANGE,
+  LOG,
+  MESH_LINES,
+  SLICE,
   QUICK,
   TEST,
   TIMEOUT,
@@ -40,7 +45,12 @@ static const struct {
     [OVERWRITE] = {"--overwrite", NULL, "delete earlier results once this run has finished"},
     [SAMPLES] = {"--samples", "N", "samples a direction in each cell"},
     [PROVE] = {"--prove", NULL, "prove bounds on each constraint, in place of sampling it"},
-    [FIELD] = {"--field", "NAME", "the variable to draw"},
+    [FIELD] = {"--field", "NAME", "a variable or a derived field, such as mach"},
+    [VIEW] = {"--view", "CORNERS", "the window, as X0,Y0,X1,Y1; in 3D it may have Z too"},
+    [RANGE] = {"--range", "LOW,HIGH", "of the colours"},
+    [LOG] = {"--log", NULL, "a logarithmic scale"},
+    [MESH_LINES] = {"--mesh-lines", NULL, "outline the cells"},
+    [SLICE] = {"--slice", "PLANE", "in 3D: x=0.5, or a point and a normal as X,Y,Z,NX,NY,NZ"},
     [QUICK] = {"--quick", NULL, "only the small sizes"},
     [TEST] = {"--test", NULL, "run known answers on each device and schedule"},
     [TIMEOUT] = {"--timeout", "SECONDS", "how long --test waits for each trial; by default 300"},
@@ -65,7 +75,7 @@ static void show_usage(const cli_command *command) {
          command->purpose);
   for (option which = 0; which < OPTIONS; which++)
     if (takes(command, which))
-      printf("  %-11s %-10s  %s\n", options[which].name,
+      printf("  %-12s %-10s  %s\n", options[which].name,
              options[which].value ? options[which].value : "", options[which].purpose);
 }
 
@@ -84,7 +94,13 @@ static const char *store(cli_arguments *arguments, const char **settings, option
   if (which == DEVICE) arguments->options.device = value;
   if (which == RESTART) arguments->options.restart = value;
   if (which == OVERWRITE) arguments->options.overwrite = 1;
-  if (which == FIELD) arguments->field = value;
+  if (which == FIELD)
+    arguments->picture.field = arguments->fields[arguments->field_count++] = value;
+  if (which == VIEW) return cli_read_view(value, &arguments->picture);
+  if (which == RANGE) return cli_read_range(value, &arguments->picture);
+  if (which == SLICE) return cli_read_slice(value, &arguments->picture);
+  if (which == LOG) arguments->picture.log = 1;
+  if (which == MESH_LINES) arguments->picture.mesh_lines = 1;
   if (which == QUICK) arguments->quick = true;
   if (which == JSON) arguments->json = true;
   if (which == PROVE) arguments->prove = true;
@@ -140,9 +156,10 @@ static weir_status perform(const cli_command *command, int count, char **words) 
       show_usage(command);
       return WEIR_OK;
     }
-  const char **settings = calloc(count > 0 ? (size_t)count : 1, sizeof *settings);
+  const char **settings = calloc(2 * (size_t)count + 1, sizeof *settings); /* and then the fields */
   if (!settings) return WEIR_FAILED;
-  cli_arguments arguments = {.options = WEIR_OPTIONS};
+  cli_arguments arguments = {
+      .options = WEIR_OPTIONS, .fields = settings + count, .picture = WEIR_PICTURE};
   arguments.options.settings = settings;
   if (command == &cli_run) {
     cli_block_signals();
@@ -164,6 +181,7 @@ static weir_status perform(const cli_command *command, int count, char **words) 
 int main(int count, char **words) {
   /* Else POCL would hide this program's own division by zero. */
   setenv("POCL_SIGFPE_HANDLER", "0", 0);
+  cli_pin_threads();
   /* A file size limit is then reported like a full disk. */
   signal(SIGXFSZ, SIG_IGN);
   const char *name = count > 1 ? words[1] : "";

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/cli.h"
+
 void cli_progress_init(cli_progress *self, bool silent) {
   *self = (cli_progress){.silent = silent, .terminal = isatty(STDERR_FILENO), .shown = -HUGE_VAL};
 }
@@ -63,11 +65,34 @@ static void describe_pace(const cli_progress *self, cli_reading now, double stop
            left % 60);
 }
 
+void cli_progress_residual(cli_progress *self, const char *news) {
+  json_t *parsed = json_loads(news, 0, NULL);
+  self->residual = cli_number(parsed, "residual");
+  self->goal = cli_number(parsed, "goal");
+  self->order = (int)cli_number(parsed, "order");
+  json_decref(parsed);
+}
+
+/* A steady run has come as far as the share of its goal's decades that the residual has fallen. */
+static void show_steady(cli_progress *self, long long steps) {
+  const double share = fmin(fmax(log(self->residual) / log(self->goal), 0), 1);
+  char text[128];
+  const int length = snprintf(text, sizeof text, "%3.0f%%  step %lld", 100 * share + 0.0, steps);
+  if (!isnan(self->residual))
+    snprintf(text + length, sizeof text - (size_t)length, ", order %d, residual %.2e of %g",
+             self->order, self->residual, self->goal);
+  show_line(self, share, text);
+}
+
 void cli_progress_stepping(cli_progress *self, double time, double stop, long long steps) {
   const cli_reading now = {cli_seconds(), time, steps};
   take_reading(self, now);
   if (self->silent || now.clock - self->shown < (self->terminal ? 0.1 : 5)) return;
   self->shown = now.clock;
+  if (self->goal > 0) {
+    show_steady(self, steps);
+    return;
+  }
   char pace[64] = "", text[128];
   describe_pace(self, now, stop, pace, sizeof pace);
   snprintf(text, sizeof text, "%3.0f%%  t=%-9.4g step %lld%s", 100 * time / stop, time, steps,

@@ -20,6 +20,8 @@ typedef struct cli_progress {
   cli_ticker ticker;
   const char *device; /* that is compiling, until that has been said */
   double compile_began;
+  double residual, goal; /* of a steady run; the goal is 0 until they are known */
+  int order;
 } cli_progress;
 
 void cli_progress_init(cli_progress *self, bool silent);
@@ -27,6 +29,8 @@ void cli_progress_init(cli_progress *self, bool silent);
 /* `device` must last until cli_progress_compiled. */
 void cli_progress_compiling(cli_progress *self, const char *device);
 void cli_progress_compiled(cli_progress *self);
+
+void cli_progress_residual(cli_progress *self, const char *news); /* a WEIR_RESIDUAL's text */
 
 void cli_progress_stepping(cli_progress *self, double time, double stop, long long steps);
 

@@ -15,6 +15,7 @@ static void on_event(void *progress, weir_event event, const char *text) {
   cli_note_device(NULL, event, text);
   if (event == WEIR_COMPILING) cli_progress_compiling(progress, text);
   if (event == WEIR_COMPILED) cli_progress_compiled(progress);
+  if (event == WEIR_RESIDUAL) cli_progress_residual(progress, text);
   if (event == WEIR_WARNING && cli_speaks()) {
     cli_progress_erase(progress);
     fprintf(stderr, "warning: %s\n", text);
@@ -25,6 +26,11 @@ static void show_balance(json_t *balance) {
   for (void *at = json_object_iter(balance); at; at = json_object_iter_next(balance, at)) {
     const json_t *total = json_object_iter_value(at);
     printf("total    %s: ", json_object_iter_key(at));
+    if (!json_object_get(total, "lost")) { /* a steady run has rates */
+      printf("at a rate of %+.4g through boundaries, %+.4g from sources\n",
+             cli_number(total, "boundaries"), cli_number(total, "sources"));
+      continue;
+    }
     const double round_off = 1e-13 * cli_number(total, "size");
     if (fabs(cli_number(total, "boundaries")) > round_off)
       printf("%+.4g through boundaries, ", cli_number(total, "boundaries"));
@@ -32,6 +38,42 @@ static void show_balance(json_t *balance) {
       printf("%+.4g from sources, ", cli_number(total, "sources"));
     printf("conserved to %.1e\n", cli_number(total, "lost"));
   }
+}
+
+/* A number, or a list of them. */
+static void show_value(const char *before, const json_t *value) {
+  if (!value) return;
+  printf("%s%s", before, json_is_array(value) ? "(" : "");
+  for (size_t k = 0; k < (json_is_array(value) ? json_array_size(value) : 1); k++) {
+    const json_t *number = json_is_array(value) ? json_array_get(value, k) : value;
+    printf("%s%.7g", k ? ", " : "",
+           json_is_number(number) ? json_number_value(number) : (double)NAN);
+  }
+  if (json_is_array(value)) putchar(')');
+}
+
+static void show_measures(const json_t *summary) {
+  json_t *integrals = json_object_get(summary, "integrals"),
+         *forces = json_object_get(summary, "forces");
+  for (void *at = json_object_iter(integrals); at; at = json_object_iter_next(integrals, at)) {
+    printf("integral %s", json_object_iter_key(at));
+    show_value(": ", json_object_iter_value(at));
+    putchar('\n');
+  }
+  for (void *at = json_object_iter(forces); at; at = json_object_iter_next(forces, at)) {
+    const json_t *force = json_object_iter_value(at), *moment = json_object_get(force, "moment");
+    printf("force    %s", json_object_iter_key(at));
+    show_value(": ", json_object_get(force, "total"));
+    if (json_array_size(moment)) show_value(", moment ", moment);
+    show_value(", cl ", json_object_get(force, "cl"));
+    show_value(", cd ", json_object_get(force, "cd"));
+    show_value(", cm ", json_object_get(force, "cm"));
+    putchar('\n');
+  }
+  const json_t *converged = json_object_get(summary, "converged");
+  if (converged)
+    printf("residual %.2e, %s\n", cli_number(summary, "residual"),
+           json_is_true(converged) ? "converged" : "NOT CONVERGED");
 }
 
 static void show_summary(const json_t *summary) {
@@ -46,8 +88,9 @@ static void show_summary(const json_t *summary) {
            cli_number(summary, "ranks"), cli_number(exchange, "fewest_cells"),
            cli_number(exchange, "most_cells"), cli_number(exchange, "messages_per_step"),
            cli_number(exchange, "bytes_per_step"));
-  printf("steps    %.0f to t=%g, limited by %s, %.0f rejected, %.3g ns a node a stage\n",
-         cli_number(summary, "steps"), cli_number(summary, "time"),
+  printf("steps    %.0f", cli_number(summary, "steps"));
+  if (!json_object_get(summary, "converged")) printf(" to t=%g", cli_number(summary, "time"));
+  printf(", limited by %s, %.0f rejected, %.3g ns a node a stage\n",
          cli_text(summary, "step_limited_by"), cli_number(summary, "rejected_steps"),
          cli_number(summary, "ns_per_dof_stage"));
   printf("seconds  %.2f set-up, %.2f compile, %.2f stepping, %.2f output\n",
@@ -72,6 +115,7 @@ static void show_summary(const json_t *summary) {
            cli_number(norms, "l1"), cli_number(norms, "l2"), cli_number(norms, "linf"));
   }
   show_balance(json_object_get(summary, "balance"));
+  show_measures(summary);
   printf("results  %s\n", cli_text(summary, "out"));
   if (*cli_text(summary, "earlier_results"))
     printf("         earlier ones were moved to %s\n", cli_text(summary, "earlier_results"));

@@ -2,8 +2,9 @@
 
 static weir_status perform(const cli_arguments *arguments) {
   size_t outside = 0;
-  const weir_status status = weir_sample(arguments->operand[0], arguments->operand[1],
-                                         arguments->options.out, stdout, &outside);
+  const weir_status status =
+      weir_sample_fields(arguments->operand[0], arguments->operand[1], arguments->fields,
+                         arguments->field_count, arguments->options.out, stdout, &outside);
   if (status == WEIR_OK && outside)
     fprintf(stderr,
             "%s: points outside the mesh: %zu; their rows have no values, and 0 for 'inside'\n",
@@ -11,5 +12,5 @@ static weir_status perform(const cli_arguments *arguments) {
   return cli_conclude(arguments, status, NULL, NULL);
 }
 
-const cli_command cli_sample = {"sample", "STATE.h5 POINTS.csv", "out ",
+const cli_command cli_sample = {"sample", "STATE.h5 POINTS.csv", "field out ",
                                 "print the solution at any points, as CSV", perform};

@@ -84,17 +84,30 @@ static json_t *describe_mirrored(wr_pool *pool, const wr_factor *factor) {
                    wr_json_matrix(line.of_differences, line.half, line.half + 1));
 }
 
-static json_t *describe_slopes(wr_pool *pool, const wr_element *element, int f) {
-  const int n = element->factor[f].nodes;
+/* From the values of a factor's polynomial at the basis's nodes to its derivatives at `points`,
+ * along each of its axes in turn. */
+static json_t *describe_slopes(wr_pool *pool, const wr_basis *basis, int f,
+                               const wr_simplex_points *points) {
   json_t *rows = json_array();
-  for (int axis = 0; axis < element->factor[f].dimension; axis++) {
-    const wr_matrix slope =
-        wr_basis_matrix(pool, &element->basis, f, &element->basis.nodes.factor[f], axis);
-    json_t *part = wr_json_matrix(wr_matrix_round(pool, slope), n, n);
+  for (int axis = 0; axis < points->dimension; axis++) {
+    const wr_matrix slope = wr_basis_matrix(pool, basis, f, points, axis);
+    json_t *part = wr_json_matrix(wr_matrix_round(pool, slope), slope.rows, slope.columns);
     json_array_extend(rows, part);
     json_decref(part);
   }
   return rows;
+}
+
+static void add_factor_rule(wr_pool *pool, wr_kind kind, int f, json_t *result) {
+  const wr_basis *basis = &kind.element->basis;
+  const wr_simplex_points *points = &kind.rule.factor[f];
+  const wr_matrix values = wr_basis_matrix(pool, basis, f, points, WR_VALUE);
+  json_object_set_new(result, "to_rule",
+                      wr_json_matrix(wr_matrix_round(pool, values), values.rows, values.columns));
+  wr_points line = basis->nodes;
+  if (points->dimension == 1) line.factor[f] = *points;
+  const wr_basis from = wr_basis_new(pool, line, basis->order);
+  json_object_set_new(result, "rule_slopes", describe_slopes(pool, &from, f, points));
 }
 
 static void add_factor_operators(wr_pool *pool, const wr_recipe *recipe, wr_kind kind, int f,
@@ -112,7 +125,9 @@ static void add_factor_operators(wr_pool *pool, const wr_recipe *recipe, wr_kind
   json_object_set_new(result, "to_monomial", wr_json_matrix(factor->to_monomial, n, n));
   json_object_set_new(result, "to_modal", wr_json_matrix(factor->to_modal, n, n));
   json_object_set_new(result, "to_lower", wr_json_matrix(factor->to_lower, n, n));
-  json_object_set_new(result, "slopes", describe_slopes(pool, element, f));
+  json_object_set_new(result, "slopes",
+                      describe_slopes(pool, &element->basis, f, &element->basis.nodes.factor[f]));
+  if (kind.rule.count) add_factor_rule(pool, kind, f, result);
   double node_polynomial[WR_MAX_ORDER + 1];
   const int on_line = factor->dimension == 1 ? factor->points.count : 0;
   for (int j = 0; j < on_line; j++) node_polynomial[j] = wr_node_polynomial(element, f, j);
@@ -165,6 +180,8 @@ static void add_operators(const wr_recipe *recipe, wr_kind kind, json_t *result)
   json_object_set_new(result, "corner_lattice", describe_lattice(&pool, shape, 1));
   json_object_set_new(result, "node_x", describe_points(element->basis.nodes.x, nodes, d));
   json_object_set_new(result, "gauss_x", describe_points(gauss.x, gauss.count, d));
+  json_object_set_new(result, "rule_x", describe_points(kind.rule.x, kind.rule.count, d));
+  json_object_set_new(result, "rule_weight", wr_json_numbers(kind.rule.weight, kind.rule.count));
   json_object_set_new(result, "corners", wr_json_integers(corners.node, corners.count));
   json_object_set_new(result, "corner_shares", wr_json_matrix(corners.share, nodes, corners.count));
   json_object_set_new(result, "old_node",
@@ -214,6 +231,10 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
                                    16 * shape->dimension + 4 * shape->factor_dimension[0],
                                    "factors", describe_factors(kind.element), "geometry",
                                    describe_geometry(&at), "geometry_size", at.size));
+  const wr_rule_layout rule = wr_rule_layout_of(recipe, kind);
+  json_object_update_new(result, json_pack("{sis{sisisi}}", "rule_points", kind.rule.count,
+                                           "rule_geometry", "x", rule.x, "inverse_map",
+                                           rule.inverse_map, "size", rule.size));
   return result;
 }
 

@@ -35,6 +35,7 @@ static void read_kind(wr_pool *pool, const json_t *source, wr_planned_kind *kind
     kernel->phase = wr_json_get_int(entry, "phase", 0);
     kernel->library = wr_json_get_flag(entry, "library");
     kernel->listed = wr_json_get_flag(entry, "listed");
+    kernel->observer = wr_json_get_text(entry, "observer", NULL);
     kernel->field = read_fields(pool, json_object_get(entry, "buffers"), &kernel->fields);
   }
 }

@@ -30,8 +30,9 @@ typedef struct wr_field {
 typedef struct wr_planned_kernel {
   const char *name;
   int phase;
-  bool library; /* CLBlast multiplies its first field into its second */
-  bool listed;  /* it goes over the blocks of a list, and not over all */
+  bool library;         /* CLBlast multiplies its first field into its second */
+  bool listed;          /* it goes over the blocks of a list, and not over all */
+  const char *observer; /* its name in lua/weir/scheme/observers.lua, or NULL if it is of a stage */
   int fields;
   wr_field *field; /* in the order of its arguments, which follow the registers */
 } wr_planned_kernel;

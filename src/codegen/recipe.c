@@ -20,6 +20,16 @@ bool wr_has_metric_rest(wr_kind kind) {
   return kind.superparametric && kind.element->shape->id == WR_QUAD;
 }
 
+wr_rule_layout wr_rule_layout_of(const wr_recipe *recipe, wr_kind kind) {
+  const json_t *needs = json_object_get(recipe->model->source, "integrands");
+  const int d = recipe->model->dimension;
+  wr_rule_layout at = {.size = 1};
+  if (!kind.curved || kind.multilinear) return at;
+  if (wr_json_get_flag(needs, "x")) at.x = at.size, at.size += d;
+  if (wr_json_get_flag(needs, "gradient")) at.inverse_map = at.size, at.size += d * d;
+  return at;
+}
+
 /* Adds a member if it is `wanted`, and returns its place. */
 static int claim(wr_geometry_layout *at, bool wanted, wr_geometry_member member) {
   const int place = at->size;

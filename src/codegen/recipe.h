@@ -10,6 +10,7 @@ enum { WR_MAX_KINDS = 9 }; /* a mesh has at most three shapes, each with three k
 /* Cells that share kernels. */
 typedef struct wr_kind {
   const wr_element *element;
+  wr_points rule;       /* for the case's integrals; with no points if it has none */
   bool curved;          /* their map is not affine */
   bool multilinear;     /* they are curved, but the corners alone give the map */
   bool superparametric; /* the metric follows the map to one degree more than the solution has */
@@ -65,6 +66,17 @@ typedef struct wr_geometry_layout {
   int members;
   wr_geometry_member member[12];
 } wr_geometry_layout;
+
+/* What the field `rule_geometry` has at each point of a curved cell's rule, counted in reals. The
+ * point's weight is first. The others are there only if an integrand needs them and the corners do
+ * not give the map; else their places are 0. */
+typedef struct wr_rule_layout {
+  int x;           /* [axis] */
+  int inverse_map; /* [reference axis][axis] */
+  int size;
+} wr_rule_layout;
+
+wr_rule_layout wr_rule_layout_of(const wr_recipe *recipe, wr_kind kind);
 
 bool wr_has_metric_rest(wr_kind kind);
 wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind);

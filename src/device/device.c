@@ -55,6 +55,8 @@ void wr_device_distrust(wr_device *device, const char *evidence) {
 }
 
 weir_status wr_device_wait(wr_device *device) {
+  if (device->error && device->asked) clFinish(device->queue);
+  device->asked = false;
   if (!device->error && wr_device_note(device, clFinish(device->queue), "running kernels"))
     return WEIR_OK;
   if (device->evidence)
@@ -133,6 +135,23 @@ void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t 
                  clEnqueueReadBuffer(device->queue, buffer->memory, CL_TRUE, offset, bytes, into, 0,
                                      NULL, NULL),
                  "reading results");
+}
+
+void wr_buffer_ask(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into) {
+  if (device->error || !bytes) return;
+  device->asked = true;
+  wr_device_note(device,
+                 clEnqueueReadBuffer(device->queue, buffer->memory, CL_FALSE, offset, bytes, into,
+                                     0, NULL, NULL),
+                 "reading results");
+}
+
+void wr_buffer_copy(wr_device *device, wr_buffer *from, wr_buffer *to, size_t bytes) {
+  if (device->error) return;
+  wr_device_note(
+      device,
+      clEnqueueCopyBuffer(device->queue, from->memory, to->memory, 0, 0, bytes, 0, NULL, NULL),
+      "copying a buffer");
 }
 
 void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,

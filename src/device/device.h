@@ -68,8 +68,11 @@ void wr_buffer_free(wr_device *device, wr_buffer *buffer);
 double wr_device_bytes(const wr_device *device); /* in all its buffers */
 size_t wr_foreign_size(void *foreign); /* of a host program's cl_mem; 0 if it is no buffer */
 void wr_buffer_read(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into);
+/* Like a read, but queued: `into` is filled by the end of the next wait. */
+void wr_buffer_ask(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes, void *into);
 void wr_buffer_write(wr_device *device, wr_buffer *buffer, size_t offset, size_t bytes,
                      const void *from);
+void wr_buffer_copy(wr_device *device, wr_buffer *from, wr_buffer *to, size_t bytes); /* queued */
 
 /* Transfers that do not wait. The host's memory is in use until later work has been waited for. A
  * read follows the kernels that are queued before it, and a write precedes those queued after it.

@@ -41,6 +41,7 @@ struct wr_device {
   cl_int error;
   const char *failed;   /* what was being done */
   const char *evidence; /* see wr_device_distrust */
+  bool asked;           /* whether a queued read may still write to the host */
 };
 
 /* Notes the first error. True if there has been none. */

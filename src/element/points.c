@@ -172,8 +172,8 @@ static wr_points combine(wr_pool *pool, wr_points points) {
   return points;
 }
 
-static wr_points product(wr_pool *pool, const wr_shape *shape,
-                         wr_simplex_points (*make)(wr_pool *, int, int), int size) {
+wr_points wr_product_points(wr_pool *pool, const wr_shape *shape,
+                            wr_simplex_points (*make)(wr_pool *, int, int), int size) {
   wr_points points = {.shape = shape};
   for (int f = 0; f < shape->factors; f++)
     points.factor[f] = make(pool, shape->factor_dimension[f], size);
@@ -181,22 +181,23 @@ static wr_points product(wr_pool *pool, const wr_shape *shape,
 }
 
 wr_points wr_equispaced(wr_pool *pool, const wr_shape *shape, int order) {
-  return product(pool, shape, simplex_equispaced, order);
+  return wr_product_points(pool, shape, simplex_equispaced, order);
 }
 
 wr_points wr_nodes(wr_pool *pool, const wr_shape *shape, int order) {
-  return product(pool, shape, simplex_nodes, order);
+  return wr_product_points(pool, shape, simplex_nodes, order);
 }
 
 wr_points wr_gauss(wr_pool *pool, const wr_shape *shape, int per_direction) {
-  return product(pool, shape, simplex_gauss, per_direction);
+  return wr_product_points(pool, shape, simplex_gauss, per_direction);
 }
 
-wr_points wr_face_gauss(wr_pool *pool, const wr_shape *shape, int face, int per_direction) {
+/* The product of points on one facet of a face's factor with `points` on the other factors. */
+static wr_points put_on_face(wr_pool *pool, wr_points points, int face, wr_simplex_points facet) {
+  const wr_shape *shape = points.shape;
   const wr_face side = wr_shape_face(shape, face);
   const int dimension = shape->factor_dimension[side.factor];
   const int fixed = side.facet < dimension ? side.facet : dimension - 1;
-  wr_simplex_points facet = simplex_gauss(pool, dimension - 1, per_direction);
   facet.dimension = dimension;
   for (int i = 0; i < facet.count; i++) {
     double *x = facet.x[i];
@@ -204,7 +205,36 @@ wr_points wr_face_gauss(wr_pool *pool, const wr_shape *shape, int face, int per_
     for (int d = dimension - 1; d > fixed; d--) x[d] = x[d - 1];
     x[fixed] = side.facet < dimension ? -1 : on_slant;
   }
-  wr_points points = wr_gauss(pool, shape, per_direction);
   points.factor[side.factor] = facet;
   return combine(pool, points);
+}
+
+static int facet_dimension(const wr_shape *shape, int face) {
+  return shape->factor_dimension[wr_shape_face(shape, face).factor] - 1;
+}
+
+wr_points wr_face_gauss(wr_pool *pool, const wr_shape *shape, int face, int per_direction) {
+  return put_on_face(pool, wr_gauss(pool, shape, per_direction), face,
+                     simplex_gauss(pool, facet_dimension(shape, face), per_direction));
+}
+
+wr_points wr_face_equispaced(wr_pool *pool, const wr_shape *shape, int face, int order) {
+  const int dimension = facet_dimension(shape, face);
+  return put_on_face(pool, wr_equispaced(pool, shape, order), face,
+                     dimension ? simplex_equispaced(pool, dimension, order)
+                               : new_points(pool, 0, 1));
+}
+
+bool wr_winds_outward(const wr_shape *shape, int face, const double *a, const double *b,
+                      const double *c) {
+  const wr_face side = wr_shape_face(shape, face);
+  double along[3], across[3], outward = 0;
+  for (int d = 0; d < 3; d++) {
+    along[d] = b[d] - a[d];
+    across[d] = shape->dimension == 3 ? c[d] - a[d] : d == 2;
+  }
+  for (int d = 0; d < 3; d++)
+    outward += side.normal[d] * (along[(d + 1) % 3] * across[(d + 2) % 3] -
+                                 along[(d + 2) % 3] * across[(d + 1) % 3]);
+  return outward >= 0;
 }

@@ -19,6 +19,10 @@ typedef struct wr_points {
   wr_simplex_points factor[3];
 } wr_points;
 
+/* The product of the points that make(pool, dimension, size) gives on each factor. */
+wr_points wr_product_points(wr_pool *pool, const wr_shape *shape,
+                            wr_simplex_points (*make)(wr_pool *, int, int), int size);
+
 /* Equispaced points, in the order of wr_lattice. Order 0 is the centroid. */
 wr_points wr_equispaced(wr_pool *pool, const wr_shape *shape, int order);
 
@@ -32,5 +36,13 @@ wr_points wr_gauss(wr_pool *pool, const wr_shape *shape, int per_direction);
 
 /* The same on one face. The weights sum to the face's `shadow`. */
 wr_points wr_face_gauss(wr_pool *pool, const wr_shape *shape, int face, int per_direction);
+
+/* Equispaced points on one face, in the order of the lattice of that face's own shape. */
+wr_points wr_face_equispaced(wr_pool *pool, const wr_shape *shape, int face, int order);
+
+/* Whether three points of a face run anticlockwise, seen from outside. In 2D it is whether the cell
+ * is on the left of the way from `a` to `b`, and `c` is not read. */
+bool wr_winds_outward(const wr_shape *shape, int face, const double *a, const double *b,
+                      const double *c);
 
 #endif

@@ -14,6 +14,50 @@ static bool parse_of_state(wr_model *model, const char *name, int results, wr_pr
          program->inputs == model->variables && program->results == results;
 }
 
+static bool read_names(const json_t *list, const char **names) {
+  for (size_t k = 0; k < json_array_size(list); k++) {
+    names[k] = json_string_value(json_array_get(list, k));
+    if (!names[k]) return false;
+  }
+  return true;
+}
+
+static bool parse_derived_field(wr_model *model, const json_t *entry, wr_derived *field) {
+  const json_t *columns = json_object_get(entry, "columns");
+  *field = (wr_derived){.name = wr_json_get_text(entry, "name", NULL),
+                        .where = wr_json_get_text(entry, "where", ""),
+                        .components = (int)json_array_size(columns),
+                        .vector = wr_json_get_flag(entry, "vector"),
+                        .chosen = wr_json_get_flag(entry, "chosen"),
+                        .in_vtu = wr_json_get_flag(entry, "in_vtu"),
+                        .on_surfaces = wr_json_get_flag(entry, "on_surfaces"),
+                        .gradient = wr_json_get_flag(entry, "gradient"),
+                        .averaged = wr_json_get_flag(entry, "averaged")};
+  return field->name && field->components >= 1 && field->components <= 3 &&
+         read_names(columns, field->column) &&
+         wr_program_parse(&model->pool, json_object_get(entry, "program"), &field->program) &&
+         field->program.inputs == model->input.count && field->program.results == field->components;
+}
+
+static bool parse_derived(wr_model *model) {
+  const json_t *derived = json_object_get(model->source, "derived");
+  const json_t *averages = json_object_get(model->source, "averages");
+  model->derived_fields = (int)json_array_size(derived);
+  model->averages = (int)json_array_size(averages);
+  model->derived = WR_NEW(&model->pool, wr_derived, model->derived_fields);
+  model->average = WR_NEW(&model->pool, const char *, model->averages);
+  wr_derived_inputs *input = &model->input;
+  input->gradient = model->variables;
+  input->averages = input->gradient + model->variables * model->dimension;
+  input->x = input->averages + model->averages;
+  input->t = input->x + model->dimension;
+  input->count = input->t + 1;
+  for (int f = 0; f < model->derived_fields; f++)
+    if (!parse_derived_field(model, json_array_get(derived, (size_t)f), &model->derived[f]))
+      return false;
+  return read_names(averages, model->average);
+}
+
 bool wr_model_parse(json_t *source, wr_model *model) {
   const json_t *fields = json_object_get(source, "fields");
   const json_t *constraints = json_object_get(source, "constraints");
@@ -21,12 +65,10 @@ bool wr_model_parse(json_t *source, wr_model *model) {
                       .dimension = wr_json_get_int(source, "dimension", 0),
                       .variables = (int)json_array_size(json_object_get(source, "variables")),
                       .fields = (int)json_array_size(fields),
-                      .constraints = (int)json_array_size(constraints)};
+                      .constraints = (int)json_array_size(constraints),
+                      .steady = json_object_get(source, "steady") != NULL};
   model->field = WR_NEW(&model->pool, const char *, model->fields);
-  for (int f = 0; f < model->fields; f++) {
-    model->field[f] = json_string_value(json_array_get(fields, (size_t)f));
-    if (!model->field[f]) return false;
-  }
+  if (!read_names(fields, model->field)) return false;
   model->constraint = WR_NEW(&model->pool, wr_constraint, model->constraints);
   for (int c = 0; c < model->constraints; c++) {
     const json_t *entry = json_array_get(constraints, (size_t)c);
@@ -46,7 +88,8 @@ bool wr_model_parse(json_t *source, wr_model *model) {
          model->variables <= WR_MAX_VARIABLES && model->fields >= model->variables &&
          model->constraints <= WR_MAX_CONSTRAINTS &&
          parse_of_state(model, "fields", model->fields, &model->to_fields) &&
-         parse_of_state(model, "constraints", model->constraints, &model->to_constraints);
+         parse_of_state(model, "constraints", model->constraints, &model->to_constraints) &&
+         parse_derived(model);
 }
 
 void wr_model_free(wr_model *model) {
@@ -69,6 +112,17 @@ int wr_model_find_field(const wr_model *model, const char *name) {
   for (int f = 0; f < model->fields; f++)
     if (strcmp(model->field[f], name) == 0) return f;
   return -1;
+}
+
+wr_derived *wr_model_find_derived(const wr_model *model, const char *name, int *component) {
+  wr_derived *const end = model->derived + model->derived_fields;
+  *component = -1;
+  for (wr_derived *field = model->derived; field < end; field++)
+    if (strcmp(field->name, name) == 0) return field;
+  for (wr_derived *field = model->derived; field < end; field++)
+    for (*component = 0; *component < field->components; ++*component)
+      if (strcmp(field->column[*component], name) == 0) return field;
+  return NULL;
 }
 
 bool wr_model_is_component(const wr_model *model, int variable) {
@@ -99,12 +153,14 @@ const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const doub
 }
 
 json_t *wr_model_describe(const wr_model *model) {
-  static const char *const kept[] = {"dimension", "variables", "fields",
-                                     "given",     "vectors",   "constraints"};
+  static const char *const kept[] = {"dimension",   "variables", "fields",   "given", "vectors",
+                                     "constraints", "derived",   "averages", "steady"};
   const json_t *programs = json_object_get(model->source, "programs");
   json_t *description =
       json_pack("{s{sOsO}}", "programs", "fields", json_object_get(programs, "fields"),
                 "constraints", json_object_get(programs, "constraints"));
+  json_object_set(json_object_get(description, "programs"), "averaged",
+                  json_object_get(programs, "averaged"));
   for (size_t i = 0; i < sizeof kept / sizeof *kept; i++)
     json_object_set(description, kept[i], json_object_get(model->source, kept[i]));
   return description;

@@ -17,6 +17,31 @@ typedef struct wr_constraint {
   bool min_from_data, max_from_data; /* such a bound is infinite until the levels are set */
 } wr_constraint;
 
+/* Where something that should be a number first was not finite. */
+typedef struct wr_lapse {
+  bool seen;
+  double time, x[3];
+} wr_lapse;
+
+/* A derived field: a function of the state and its gradient. lua/weir/measures.lua lists them. */
+typedef struct wr_derived {
+  const char *name, *where;
+  int components;
+  const char *column[3]; /* what tables call them */
+  bool vector;
+  bool chosen;              /* the case wants it in all its output */
+  bool in_vtu, on_surfaces; /* that output has it, chosen or not */
+  bool gradient, averaged;  /* it reads those inputs */
+  wr_program program;
+  wr_lapse lapse; /* which those who evaluate it fill in */
+} wr_derived;
+
+/* Where the inputs of a derived field's program start. The conserved variables come first, and the
+ * gradient is [variable][axis]. */
+typedef struct wr_derived_inputs {
+  int gradient, averages, x, t, count;
+} wr_derived_inputs;
+
 typedef struct wr_model {
   wr_pool pool;
   json_t *source;
@@ -25,6 +50,11 @@ typedef struct wr_model {
   wr_constraint *constraint;
   wr_program to_fields;      /* of the conserved variables */
   wr_program to_constraints; /* likewise */
+  bool steady;               /* the run's clock counts steps, and its time stays 0 */
+  int derived_fields, averages;
+  wr_derived *derived;
+  wr_derived_inputs input;
+  const char **average; /* kept at each node: means, then variances; if steady, the state's mean */
 } wr_model;
 
 /* Takes a reference to `source`. False if it is not a well-formed model. Free it either way. */
@@ -39,6 +69,10 @@ void wr_model_set_levels(wr_model *model, int constraint, double min, double max
                          double scale);
 
 int wr_model_find_field(const wr_model *model, const char *name); /* -1 if there is none */
+
+/* The derived field of that name, or NULL. If the name is that of one `component`, it sets that,
+ * and otherwise sets it to -1. */
+wr_derived *wr_model_find_derived(const wr_model *model, const char *name, int *component);
 
 bool wr_model_is_component(const wr_model *model, int variable); /* of some vector */
 

@@ -23,35 +23,39 @@ void wr_csv_text(FILE *stream, const char *text) {
 
 /* Seventeen digits, as printf would give, in a fraction of its time. Extended precision is exact
  * enough that they read back as the same double. */
-void wr_csv_number(FILE *stream, double value) {
+void wr_csv_value(FILE *stream, double value) {
   const double size = fabs(value);
   if (!(size >= 1e-4 && size < 1e15) || LDBL_MANT_DIG < 64) {
-    fprintf(stream, isnan(value) ? "," : "%.17g,", value);
+    if (!isnan(value)) fprintf(stream, "%.17g", value);
     return;
   }
   long double scale = 10;
   int decimals = 1;
   for (; size * scale < 1e16L; decimals++) scale *= 10;
-  char text[32], *end = text + sizeof text - 1, *at = end;
-  *end = ',';
+  char text[32], *end = text + sizeof text, *at = end;
   for (long long digits = llrintl(size * scale); digits || decimals >= 0;
        digits /= 10, decimals--) {
     if (decimals == 0 && at < end) *--at = '.';
     if (decimals <= 0 || at < end || digits % 10) *--at = (char)('0' + digits % 10);
   }
   if (value < 0) *--at = '-';
-  fwrite(at, 1, (size_t)(end + 1 - at), stream);
+  fwrite(at, 1, (size_t)(end - at), stream);
 }
 
-void wr_csv_point_names(FILE *stream, const wr_model *model) {
-  fprintf(stream, "%.*s", 2 * model->dimension, "x,y,z,");
-  for (int f = 0; f < model->fields; f++) wr_csv_text(stream, model->field[f]);
+void wr_csv_number(FILE *stream, double value) {
+  wr_csv_value(stream, value);
+  fputc(',', stream);
+}
+
+void wr_csv_point_names(FILE *stream, const wr_readout *readout) {
+  fprintf(stream, "%.*s", 2 * readout->solution->model->dimension, "x,y,z,");
+  for (int f = 0; f < readout->columns; f++) wr_csv_text(stream, readout->column[f]);
   fputs("inside", stream);
 }
 
-void wr_csv_point_values(FILE *stream, const wr_model *model, const double *x, const double *fields,
-                         bool inside) {
-  for (int d = 0; d < model->dimension; d++) {
+void wr_csv_point_values(FILE *stream, const wr_readout *readout, const double *x,
+                         const double *fields, bool inside) {
+  for (int d = 0; d < readout->solution->model->dimension; d++) {
     /* As it was typed, if that was in 15 digits or fewer. */
     char text[32];
     snprintf(text, sizeof text, "%.15g", x[d]);
@@ -60,17 +64,6 @@ void wr_csv_point_values(FILE *stream, const wr_model *model, const double *x, c
     else
       wr_csv_number(stream, x[d]);
   }
-  for (int f = 0; f < model->fields; f++) wr_csv_number(stream, fields[f]);
+  for (int f = 0; f < readout->columns; f++) wr_csv_number(stream, fields[f]);
   fputc(inside ? '1' : '0', stream);
-}
-
-void wr_csv_point_header(FILE *stream, const wr_model *model) {
-  wr_csv_point_names(stream, model);
-  fputc('\n', stream);
-}
-
-void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields,
-                  bool inside) {
-  wr_csv_point_values(stream, model, x, fields, inside);
-  fputc('\n', stream);
 }

@@ -4,26 +4,23 @@
 
 #include <stdio.h>
 
+#include "analysis/readout.h"
 #include "base/text.h"
-#include "expr/model.h"
 
 /* Writes one cell, in quotes if it needs them. Text that a spreadsheet would run as a formula gets
  * an apostrophe first, unless the caller knows that it is a `number`. */
 void wr_csv_cell(FILE *stream, const char *text, bool number);
 
-/* Each writes one cell and the comma after it. NaN leaves the cell empty. */
+void wr_csv_value(FILE *stream, double value); /* NaN leaves the cell empty */
+
+/* Each writes one cell and the comma after it. */
 void wr_csv_text(FILE *stream, const char *text);
 void wr_csv_number(FILE *stream, double value);
 
-/* The coordinates, every field, and then whether the point is inside the mesh, with nothing after
- * that. */
-void wr_csv_point_names(FILE *stream, const wr_model *model);
-void wr_csv_point_values(FILE *stream, const wr_model *model, const double *x, const double *fields,
-                         bool inside);
-
-/* The same, and the end of the row. */
-void wr_csv_point_header(FILE *stream, const wr_model *model);
-void wr_csv_point(FILE *stream, const wr_model *model, const double *x, const double *fields,
-                  bool inside);
+/* The coordinates, a readout's columns, and then whether the point is inside the mesh, with nothing
+ * after that. */
+void wr_csv_point_names(FILE *stream, const wr_readout *readout);
+void wr_csv_point_values(FILE *stream, const wr_readout *readout, const double *x,
+                         const double *fields, bool inside);
 
 #endif

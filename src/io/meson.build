@@ -1,5 +1,6 @@
 library_sources += files(
   'canvas.c',
+  'chart.c',
   'csv.c',
   'hdf.c',
   'plot.c',
@@ -9,4 +10,6 @@ library_sources += files(
   'state.c',
   'state_write.c',
   'vtk.c',
+  'vtk_xml.c',
+  'window.c',
 )

@@ -4,7 +4,6 @@
 
 #include "analysis/probe.h"
 #include "io/plot.h"
-#include "mesh/geometry.h"
 
 enum {
   LEFT = 90,
@@ -28,15 +27,27 @@ static uint32_t shade(double share) {
   return pixel;
 }
 
-/* values[row][column] fills the axes, with NaN left blank. */
-static void paint(wr_canvas *canvas, const wr_axes *axes, const double *values, int columns,
-                  int rows, double low, double high) {
+/* A point outside the mesh, or with no value, is left blank. */
+static uint32_t colour_of(const wr_axes *bar, double value) {
+  const uint32_t off_the_scale = 0xFFA0A0A0; /* a logarithmic one */
+  if (!isfinite(value)) return 0;
+  return bar->log && value <= 0 ? off_the_scale : shade(wr_axes_height(bar, value));
+}
+
+/* Halfway to black on a light colour, and to white on a dark one. */
+static uint32_t with_line(uint32_t pixel) {
+  const bool dark = (pixel >> 8 & 0xFF) < 100;
+  return 0xFF000000 | ((pixel >> 1 & 0x7F7F7F) + (dark ? 0x606060 : 0));
+}
+
+/* pixels[row][column] fills the axes. */
+static void paint(wr_canvas *canvas, const wr_axes *axes, const uint32_t *pixels, int columns,
+                  int rows) {
   cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_ARGB32, columns, rows);
-  uint32_t *pixels = (void *)cairo_image_surface_get_data(image);
+  uint32_t *data = (void *)cairo_image_surface_get_data(image);
   const int stride = cairo_image_surface_get_stride(image) / 4;
-  for (int k = 0; pixels && k < rows * columns; k++)
-    pixels[k / columns * stride + k % columns] =
-        isfinite(values[k]) ? shade((values[k] - low) / (high - low)) : 0;
+  for (int k = 0; data && k < rows * columns; k++)
+    data[k / columns * stride + k % columns] = pixels[k];
   cairo_surface_mark_dirty(image);
   cairo_save(canvas->pen);
   cairo_translate(canvas->pen, axes->left, axes->top);
@@ -48,55 +59,100 @@ static void paint(wr_canvas *canvas, const wr_axes *axes, const double *values, 
   cairo_surface_destroy(image);
 }
 
-void wr_draw_map(wr_figure *figure) {
-  const wr_solution *solution = figure->solution;
-  double lower[3], upper[3];
-  wr_mesh_extent(solution->mesh, lower, upper);
-  const double aspect = (upper[0] - lower[0]) / (upper[1] - lower[1]);
-  const int columns = (int)fmin(fmax(520 * sqrt(aspect), 120), 1000);
-  const int rows = (int)fmin(fmax(columns / aspect, 120), 1000);
-  const wr_axes axes = {LEFT, TOP, columns, rows, {lower[0], lower[1]}, {upper[0], upper[1]}};
-  double *values = WR_NEW(&figure->pool, double, rows *columns);
-  double *fields = WR_NEW(&figure->pool, double, BAND *columns * solution->model->fields);
-  const int dimension = solution->mesh->dimension;
-  double *x = WR_NEW(&figure->pool, double, 3 * BAND * columns);
-  /* The slice is a hair off the middle, where it would often run along faces. */
-  const double z = lower[2] + (upper[2] - lower[2]) * (0.5 + 1e-7);
-  double low = HUGE_VAL, high = -HUGE_VAL;
+/* The field and the cell at each pixel, as [row][column]. */
+typedef struct raster {
+  int columns, rows;
+  double *value;
+  int64_t *owner;
+} raster;
+
+static void place_pixel(const wr_figure *figure, const raster *image, int pixel, double *x) {
+  const wr_window *window = &figure->window;
+  const int column = pixel % image->columns, row = pixel / image->columns;
+  const double across =
+      window->low[0] + (window->high[0] - window->low[0]) * (column + 0.5) / image->columns;
+  const double up =
+      window->high[1] - (window->high[1] - window->low[1]) * (row + 0.5) / image->rows;
+  for (int d = 0; d < figure->solution->mesh->dimension; d++)
+    x[d] = window->origin[d] + across * window->axis[0][d] + up * window->axis[1][d];
+}
+
+static raster sample(wr_figure *figure) {
+  const wr_window *window = &figure->window;
+  const double aspect = (window->high[0] - window->low[0]) / (window->high[1] - window->low[1]);
+  raster image = {.columns = (int)fmin(fmax(520 * sqrt(aspect), 120), 1000)};
+  image.rows = (int)fmin(fmax(image.columns / aspect, 120), 1000);
+  const int pixels = image.rows * image.columns, band = BAND * image.columns;
+  const int dimension = figure->solution->mesh->dimension, width = figure->readout.columns;
+  image.value = WR_NEW(&figure->pool, double, pixels);
+  image.owner = WR_NEW(&figure->pool, int64_t, pixels);
+  double *values = WR_NEW(&figure->pool, double, band *width);
+  double *x = WR_NEW(&figure->pool, double, band *dimension);
   wr_probe probe;
-  wr_probe_init(&probe, solution);
+  wr_probe_init(&probe, figure->solution);
   probe.cells_only = true;
-  for (int top = 0; top < rows; top += BAND) {
-    const int count = (rows - top < BAND ? rows - top : BAND) * columns;
-    for (int i = 0; i < count; i++) {
-      const int row = top + i / columns;
-      x[i * dimension] = lower[0] + (upper[0] - lower[0]) * (i % columns + 0.5) / columns;
-      x[i * dimension + 1] = upper[1] - (upper[1] - lower[1]) * (row + 0.5) / rows;
-      if (dimension == 3) x[i * dimension + 2] = z;
-    }
-    wr_probe_points(&probe, (size_t)count, x, fields, NULL);
-    for (int i = 0; i < count; i++) {
-      const double value = values[top * columns + i] =
-          fields[i * solution->model->fields + figure->field[0]];
-      if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
-    }
+  for (int first = 0; first < pixels; first += band) {
+    const int count = pixels - first < band ? pixels - first : band;
+    for (int i = 0; i < count; i++) place_pixel(figure, &image, first + i, x + i * dimension);
+    wr_probe_points(&probe, &figure->readout, (size_t)count, x, values, image.owner + first);
+    for (int i = 0; i < count; i++)
+      image.value[first + i] = wr_shown_value(figure->field[0], values + i * width, 1);
   }
   wr_probe_free(&probe);
-  wr_open_range(&low, &high);
+  return image;
+}
+
+/* Of two cells that meet, the one above or on the left has the line. */
+static bool is_on_face(const raster *image, int pixel) {
+  const int64_t *owner = image->owner + pixel;
+  const int column = pixel % image->columns, row = pixel / image->columns;
+  return (column + 1 < image->columns && owner[1] != *owner) ||
+         (row + 1 < image->rows && owner[image->columns] != *owner) ||
+         (column > 0 && owner[-1] == WR_NONE) || (row > 0 && owner[-image->columns] == WR_NONE);
+}
+
+void wr_draw_map(wr_figure *figure) {
+  const wr_window *window = &figure->window;
+  const raster image = sample(figure);
+  const int count = image.rows * image.columns;
+  const wr_axes axes = {.left = LEFT,
+                        .top = TOP,
+                        .width = image.columns,
+                        .height = image.rows,
+                        .low = {window->low[0], window->low[1]},
+                        .high = {window->high[0], window->high[1]}};
+  wr_axes bar = {.left = LEFT + image.columns + 24,
+                 .top = TOP,
+                 .width = BAR,
+                 .height = image.rows,
+                 .low = {0, HUGE_VAL},
+                 .high = {1, -HUGE_VAL},
+                 .log = figure->picture->log};
+  wr_axes_widen(&bar, 1, image.value, count);
+  const bool empty = !(bar.low[1] <= bar.high[1]);
+  wr_figure_range(figure, &bar, 0);
+  uint32_t *pixels = WR_NEW(&figure->pool, uint32_t, count), ramp[SHADES];
+  for (int k = 0; k < count; k++) {
+    pixels[k] = colour_of(&bar, image.value[k]);
+    if (pixels[k] && figure->picture->mesh_lines && is_on_face(&image, k))
+      pixels[k] = with_line(pixels[k]);
+  }
+  for (int k = 0; k < SHADES; k++) ramp[k] = shade(1 - (k + 0.5) / SHADES);
 
   wr_canvas *canvas = &figure->canvas;
-  wr_canvas_init(canvas, (int)fmax(LEFT + columns + 150, LEAST_WIDTH), TOP + rows + 56,
-                 figure->svg);
-  wr_canvas_text(
-      canvas, LEFT, 20, 0, true,
-      solution->mesh->dimension < 3
-          ? figure->title
-          : wr_format(&figure->pool, "%s, z = %.4g", figure->title, (lower[2] + upper[2]) / 2));
-  paint(canvas, &axes, values, columns, rows, low, high);
-  wr_axes_draw(canvas, &axes, "x", "y", false);
-  const wr_axes bar = {LEFT + columns + 24, TOP, BAR, rows, {0, low}, {1, high}};
-  double ramp[SHADES];
-  for (int k = 0; k < SHADES; k++) ramp[k] = 1 - (k + 0.5) / SHADES;
-  paint(canvas, &bar, ramp, 1, SHADES, 0, 1);
-  wr_axes_draw(canvas, &bar, NULL, solution->model->field[figure->field[0]], true);
+  const int width = (int)fmax(LEFT + image.columns + 150, LEAST_WIDTH);
+  wr_canvas_init(canvas, width, TOP + image.rows + 56, figure->svg);
+  wr_canvas_title(canvas, LEFT, 20, width - LEFT - 10,
+                  wr_format(&figure->pool, "%s%s%s", figure->title, *window->plane.text ? ", " : "",
+                            window->plane.text));
+  paint(canvas, &axes, pixels, image.columns, image.rows);
+  wr_axes_draw(canvas, &axes, window->label[0].text, window->label[1].text, false);
+  if (empty) {
+    wr_canvas_text(canvas, LEFT + axes.width / 2, TOP + axes.height / 2, 0.5, true,
+                   wr_format(&figure->pool, "%s has no %svalue here", figure->field[0].label,
+                             bar.log ? "positive " : ""));
+    return;
+  }
+  paint(canvas, &bar, ramp, 1, SHADES);
+  wr_axes_draw(canvas, &bar, NULL, figure->field[0].label, true);
 }

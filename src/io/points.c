@@ -236,24 +236,24 @@ void wr_points_file_free(wr_points_file *file) {
   *file = (wr_points_file){0};
 }
 
-static bool is_taken(const char *name, const wr_model *model, const char *const *earlier,
+static bool is_taken(const char *name, const wr_readout *readout, const char *const *earlier,
                      int count) {
   bool taken = strcmp(name, "inside") == 0;
-  for (int f = 0; f < model->fields; f++) taken |= strcmp(name, model->field[f]) == 0;
+  for (int f = 0; f < readout->columns; f++) taken |= strcmp(name, readout->column[f]) == 0;
   for (int k = 0; k < count; k++) taken |= strcmp(name, earlier[k]) == 0;
   return taken;
 }
 
 /* A script that reads columns by name must still find the solution under its own names. */
-static void write_header(FILE *stream, const wr_points_file *file, const wr_model *model) {
+static void write_header(FILE *stream, const wr_points_file *file, const wr_readout *readout) {
   const char *const *given = (const void *)file->cells.data;
   wr_pool pool = {0};
   const char **names = WR_NEW(&pool, const char *, file->others);
-  wr_csv_point_names(stream, model);
+  wr_csv_point_names(stream, readout);
   for (int k = 0; k < file->others; k++) {
     const char *stem = *given[k] ? given[k] : "column";
     names[k] = stem;
-    for (int copy = 2; is_taken(names[k], model, names, k); copy++)
+    for (int copy = 2; is_taken(names[k], readout, names, k); copy++)
       names[k] = wr_format(&pool, "%s_%d", stem, copy);
     fputc(',', stream);
     wr_csv_cell(stream, names[k], false);
@@ -262,14 +262,14 @@ static void write_header(FILE *stream, const wr_points_file *file, const wr_mode
   wr_pool_free(&pool);
 }
 
-void wr_write_samples(FILE *stream, const wr_points_file *file, const wr_model *model,
-                      const double *fields, const bool *inside) {
+void wr_write_samples(FILE *stream, const wr_points_file *file, const wr_readout *readout,
+                      const double *fields, const int64_t *owner) {
   const double *x = (const void *)file->x.data;
   const char *const *cells = (const void *)file->cells.data;
-  write_header(stream, file, model);
+  write_header(stream, file, readout);
   for (int64_t i = 0; i < file->count; i++) {
-    wr_csv_point_values(stream, model, x + i * model->dimension, fields + i * model->fields,
-                        inside[i]);
+    wr_csv_point_values(stream, readout, x + i * readout->solution->model->dimension,
+                        fields + i * readout->columns, owner[i] != WR_NONE);
     for (int k = 0; k < file->others; k++) {
       const char *cell = cells[(i + 1) * file->others + k];
       double number = 0;

@@ -5,8 +5,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "analysis/readout.h"
 #include "base/text.h"
-#include "expr/model.h"
 
 typedef struct wr_points_file {
   int32_t count;
@@ -21,9 +21,9 @@ typedef struct wr_points_file {
 weir_status wr_read_points(const char *path, int dimension, wr_points_file *file);
 void wr_points_file_free(wr_points_file *file);
 
-/* Writes a row for each point: its coordinates, fields[point][field], inside[point], and then the
- * file's other columns, under names that no earlier column has. */
-void wr_write_samples(FILE *stream, const wr_points_file *file, const wr_model *model,
-                      const double *fields, const bool *inside);
+/* Writes a row for each point: its coordinates, fields[point][column], whether it has an owner, and
+ * then the file's other columns, under names that no earlier column has. */
+void wr_write_samples(FILE *stream, const wr_points_file *file, const wr_readout *readout,
+                      const double *fields, const int64_t *owner);
 
 #endif

@@ -95,6 +95,11 @@ static const char *read_cells(wr_hdf *file, wr_state *state, int order, choice w
     get_array(file, group[s], "u", &mesh->cells[s], nodes, state->model.variables, solution->u[s]);
     get_array(file, group[s], "alpha", &mesh->cells[s], 0, 0, solution->alpha[s]);
     get_array(file, group[s], "blend", &mesh->cells[s], 0, 0, solution->blend[s]);
+    if (state->model.averages) {
+      get_array(file, group[s], "averages", &mesh->cells[s], nodes, state->model.averages,
+                solution->averages[s]);
+      solution->averages_from = wr_hdf_get_number(file, file->file, "averages_from");
+    }
     if (file->failed) return "its solution cannot be read, or fails its checksum";
     if (!all_finite(solution->u[s], (int64_t)count * nodes * state->model.variables))
       return "its solution is not finite";

@@ -12,7 +12,7 @@
 #include "io/state.h"
 #include "mesh/geometry.h"
 
-enum { ARRAYS = 5, SLAB_VALUES = 1 << 17 };
+enum { ARRAYS = 6, SLAB_VALUES = 1 << 17 };
 
 /* An array with a row a cell. */
 typedef struct array {
@@ -28,8 +28,14 @@ static array array_of(const wr_solution *solution, int s, int which) {
                              {"alpha", 0, 0, solution->alpha[s]},
                              {"blend", 0, 0, solution->blend[s]},
                              {"geometry", cells->nodes, dimension, cells->x},
-                             {"x", n, dimension, NULL}};
+                             {"x", n, dimension, NULL},
+                             {"averages", n, solution->model->averages, solution->averages[s]}};
   return all[which];
+}
+
+/* The last is there only if the case has averages. */
+static int arrays_in(const wr_solution *solution, int s) {
+  return solution->element[s] ? ARRAYS - !solution->model->averages : 0;
 }
 
 static int width_of(array rows) {
@@ -54,7 +60,7 @@ static void lay_out_shape(wr_hdf *file, hid_t parent, const wr_solution *solutio
   wr_hdf_write_rows(file, wr_hdf_new_array(file, group, "reference_nodes", n, dimension, 0), 0, n,
                     x);
   wr_hdf_put_integer(file, group, "geometry_order", cells->order);
-  for (int k = 0; k < ARRAYS; k++) {
+  for (int k = 0; k < arrays_in(solution, s); k++) {
     const array rows = array_of(solution, s, k);
     wr_hdf_new_array(file, group, rows.name, cells->total, rows.columns, rows.depth);
   }
@@ -68,6 +74,11 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
   wr_hdf_put_integer(file, file->file, "order", solution->order);
   wr_hdf_put_names(file, file->file, "variables", solution->model->field,
                    solution->model->variables);
+  if (solution->model->averages) {
+    wr_hdf_put_names(file, file->file, "averages", solution->model->average,
+                     solution->model->averages);
+    wr_hdf_put_real(file, file->file, "averages_from", solution->averages_from);
+  }
   json_t *model = wr_model_describe(solution->model);
   put_json(file, "model", model);
   json_decref(model);
@@ -131,7 +142,7 @@ static void write_array(wr_hdf *file, const wr_solution *solution, int s, array 
 static int try_room(const wr_solution *solution, int descriptor) {
   off_t bytes = 1 << 20;
   for (int s = 0; s < WR_SHAPES; s++)
-    for (int k = 0; k < ARRAYS && solution->element[s]; k++)
+    for (int k = 0; k < arrays_in(solution, s); k++)
       bytes += (off_t)solution->mesh->cells[s].total * width_of(array_of(solution, s, k)) * 8;
 #ifdef __linux__
   if (fallocate(descriptor, 0, 0, bytes) != 0 &&
@@ -163,7 +174,7 @@ static weir_status write_draft(const char *path, wr_draft *draft, const wr_solut
     wr_pool_free(&pool);
   }
   for (int s = 0; s < WR_SHAPES; s++)
-    for (int k = 0; k < ARRAYS && solution->element[s]; k++)
+    for (int k = 0; k < arrays_in(solution, s); k++)
       write_array(&file, solution, s, array_of(solution, s, k));
   /* Each rank of a team syncs its rows as it closes. The rest is synced with the draft. */
   if (wr_hdf_close(&file)) return wr_team_agree(team, WEIR_OK);

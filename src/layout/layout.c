@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "codegen/tile.h"
+#include "element/rules.h"
 #include "layout/blocks.h"
 #include "layout/schedule.h"
 #include "mesh/geometry.h"
@@ -76,6 +77,8 @@ static weir_status add_kind(wr_layout *layout, map_kind map, const wr_cell_list 
    * In 2D the flux's points integrate the next degree exactly, so a uniform flow stays uniform. */
   kind.superparametric = map == GENERAL && element->shape->dimension == 2 &&
                          element->factor[0].to_points && list->cells->order > element->order;
+  if (json_object_get(layout->recipe.model->source, "integrands"))
+    kind.rule = wr_product_points(&layout->pool, element->shape, wr_flux_rule, element->order);
   kind.renumbered = may_renumber(&layout->recipe, kind);
   WR_TRY(wr_complete_kind(&layout->recipe, &layout->device, list->count, &kind));
   layout->recipe.kind[layout->recipe.kinds++] = kind;

@@ -148,3 +148,37 @@ void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry) {
   else
     find_affine(metrics, cell, geometry);
 }
+
+wr_rule_metrics wr_rule_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch) {
+  const wr_basis *basis = &batch->kind.element->basis;
+  const wr_points *rule = &batch->kind.rule;
+  return (wr_rule_metrics){.at = wr_rule_layout_of(&layout->recipe, batch->kind),
+                           .mapping = wr_mapping_new(pool, batch->cells, rule),
+                           .weigher = wr_weigher_new(pool, batch->cells, basis),
+                           .projection = wr_projection(pool, basis, rule),
+                           .weight = WR_NEW(pool, double, rule->count)};
+}
+
+/* The weights have the Jacobian's projection on the solution's polynomials, in place of the
+ * Jacobian itself. That is as accurate, and it makes the integrals of the conserved variables
+ * exact. */
+void wr_find_rule_metrics(wr_rule_metrics *metrics, int cell, double *geometry) {
+  const wr_rule_layout at = metrics->at;
+  wr_mapping *mapping = &metrics->mapping;
+  const int dimension = mapping->cells->shape->dimension;
+  wr_weigh(&metrics->weigher, cell);
+  wr_map_apply_transposed(&metrics->projection, metrics->weigher.weight, metrics->weight);
+  if (at.x) wr_mapping_place(mapping, cell);
+  if (at.inverse_map) wr_mapping_measure(mapping, cell);
+  for (int i = 0; i < mapping->points; i++, geometry += at.size) {
+    geometry[0] = metrics->weight[i];
+    for (int d = 0; d < dimension && at.x; d++)
+      geometry[at.x + d] = mapping->x[d * mapping->points + i];
+    if (!at.inverse_map) continue;
+    double jacobian[3][3] = {{0}}, inverse[3][3];
+    wr_mapping_jacobian(mapping, i, jacobian);
+    wr_invert_jacobian(dimension, jacobian, inverse);
+    for (int k = 0; k < dimension * dimension; k++)
+      geometry[at.inverse_map + k] = inverse[k / dimension][k % dimension];
+  }
+}

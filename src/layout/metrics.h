@@ -26,4 +26,16 @@ wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch
 /* Writes all of a cell's `geometry` but `live`, `excess` and `renumbering`. */
 void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry);
 
+/* Fills in the field `rule_geometry` of one batch's curved cells. */
+typedef struct wr_rule_metrics {
+  wr_rule_layout at;
+  wr_mapping mapping;
+  wr_weigher weigher;
+  wr_map projection;
+  double *weight;
+} wr_rule_metrics;
+
+wr_rule_metrics wr_rule_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch);
+void wr_find_rule_metrics(wr_rule_metrics *metrics, int cell, double *geometry);
+
 #endif

@@ -28,6 +28,13 @@ void wr_mapping_point(const wr_mapping *mapping, int point, double x[3]) {
     x[d] = d < mapping->cells->shape->dimension ? mapping->x[d * mapping->points + point] : 0;
 }
 
+void wr_mapping_jacobian(const wr_mapping *mapping, int point, double jacobian[3][3]) {
+  const int dimension = mapping->cells->shape->dimension;
+  for (int d = 0; d < dimension; d++)
+    for (int r = 0; r < dimension; r++)
+      jacobian[d][r] = mapping->jacobian[(d * dimension + r) * mapping->points + point];
+}
+
 void wr_mapping_measure(wr_mapping *mapping, int cell) {
   const int dimension = mapping->cells->shape->dimension, points = mapping->points;
   const double *nodes = wr_cell_vertex(mapping->cells, cell, 0);
@@ -37,9 +44,7 @@ void wr_mapping_measure(wr_mapping *mapping, int cell) {
                    mapping->jacobian + (d * dimension + r) * points);
   for (int i = 0; i < points; i++) {
     double jacobian[3][3] = {{0}}, adjugate[3][3];
-    for (int d = 0; d < dimension; d++)
-      for (int r = 0; r < dimension; r++)
-        jacobian[d][r] = mapping->jacobian[(d * dimension + r) * points + i];
+    wr_mapping_jacobian(mapping, i, jacobian);
     mapping->determinant[i] = wr_adjugate(dimension, jacobian, adjugate);
   }
 }
@@ -54,6 +59,11 @@ double wr_adjugate(int dimension, double jacobian[3][3], double adjugate[3][3]) 
       adjugate[j][i] = m[next[i]][next[j]] * m[next[i + 1]][next[j + 1]] -
                        m[next[i]][next[j + 1]] * m[next[i + 1]][next[j]];
   return m[0][0] * adjugate[0][0] + m[0][1] * adjugate[1][0] + m[0][2] * adjugate[2][0];
+}
+
+void wr_invert_jacobian(int dimension, double jacobian[3][3], double inverse[3][3]) {
+  const double determinant = wr_adjugate(dimension, jacobian, inverse);
+  for (int k = 0; k < 9; k++) inverse[k / 3][k % 3] /= determinant;
 }
 
 void wr_affine_jacobian(const wr_cells *cells, int cell, double jacobian[3][3]) {

@@ -19,6 +19,10 @@ wr_mapping wr_mapping_new(wr_pool *pool, const wr_cells *cells, const wr_points 
 void wr_mapping_place(wr_mapping *mapping, int cell);   /* fills `x` */
 void wr_mapping_measure(wr_mapping *mapping, int cell); /* fills `jacobian` and `determinant` */
 void wr_mapping_point(const wr_mapping *mapping, int point, double x[3]); /* reads `x` */
+void wr_mapping_jacobian(const wr_mapping *mapping, int point, double jacobian[3][3]);
+
+/* The derivatives of the reference coordinates, as [reference axis][axis]. */
+void wr_invert_jacobian(int dimension, double jacobian[3][3], double inverse[3][3]);
 
 /* The determinant of a Jacobian, and its adjugate: the determinant times the inverse. */
 double wr_adjugate(int dimension, double jacobian[3][3], double adjugate[3][3]);

@@ -50,6 +50,11 @@ static void linearise(wr_inverter *self, int cell, const double *xi, const doubl
   }
 }
 
+void wr_map_jacobian(wr_inverter *self, int cell, const double *xi, double jacobian[3][3]) {
+  double miss[3];
+  linearise(self, cell, xi, (double[3]){0}, jacobian, miss);
+}
+
 /* The steps never leave the cell, outside which the map may fold. */
 double wr_invert(wr_inverter *self, int cell, const double *x, double xi[3]) {
   const wr_shape *shape = self->map.shape;

@@ -22,6 +22,9 @@ const double *wr_control_points(wr_inverter *self, int cell);
 /* Where the map takes xi, which may be outside the reference cell. */
 void wr_map_point(wr_inverter *self, int cell, const double *xi, double x[3]);
 
+/* Its derivatives there, as [axis][reference axis]. */
+void wr_map_jacobian(wr_inverter *self, int cell, const double *xi, double jacobian[3][3]);
+
 /* Finds the xi that goes to x, or one on the cell's boundary if there is none. Returns 0 if x is in
  * the cell, to round-off; else how far out it is, as a share of the cell, or infinity. */
 double wr_invert(wr_inverter *self, int cell, const double *x, double xi[3]);

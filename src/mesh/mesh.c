@@ -45,6 +45,18 @@ int wr_cell_origin(const wr_cells *cells, int cell) {
   return cells->origin ? cells->origin[cell] : cell;
 }
 
+int wr_cell_of_origin(const wr_cells *cells, int origin) {
+  int low = 0;
+  for (int high = cells->count; low < high;) {
+    const int middle = low + (high - low) / 2;
+    if (wr_cell_origin(cells, middle) < origin)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low < cells->count && wr_cell_origin(cells, low) == origin ? low : WR_NONE;
+}
+
 bool wr_is_joined(const wr_link *link) {
   return link->cell != WR_NONE && link->condition == WR_NONE;
 }

@@ -97,6 +97,7 @@ void wr_mesh_free(wr_mesh *mesh);
 int64_t wr_mesh_cell_count(const wr_mesh *mesh);
 int64_t wr_mesh_cell_total(const wr_mesh *mesh); /* of the whole */
 int wr_cell_origin(const wr_cells *cells, int cell);
+int wr_cell_of_origin(const wr_cells *cells, int origin); /* WR_NONE if another rank has it */
 bool wr_is_joined(const wr_link *link); /* to a neighbour, with no condition in its place */
 wr_link *wr_halo_link(const wr_mesh *mesh, int halo_face);
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);

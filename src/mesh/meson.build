@@ -1,4 +1,5 @@
 library_sources += files(
+  'boundary.c',
   'bounds.c',
   'box.c',
   'conditions.c',

@@ -13,6 +13,8 @@ void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model
     solution->u[s] = WR_NEW(&solution->pool, double, (int64_t)cells->count *values);
     solution->alpha[s] = WR_NEW(&solution->pool, double, cells->count);
     solution->blend[s] = WR_NEW(&solution->pool, double, cells->count);
+    const int averages = solution->element[s]->nodes * model->averages;
+    solution->averages[s] = WR_NEW(&solution->pool, double, (int64_t)cells->count *averages);
   }
 }
 
@@ -44,6 +46,19 @@ int64_t wr_solution_nodes(const wr_solution *solution) {
 double *wr_solution_cell(const wr_solution *solution, int shape, int cell) {
   return solution->u[shape] +
          (int64_t)cell * solution->element[shape]->nodes * solution->model->variables;
+}
+
+double *wr_cell_averages(const wr_solution *solution, int shape, int cell) {
+  return solution->averages[shape] +
+         (int64_t)cell * solution->element[shape]->nodes * solution->model->averages;
+}
+
+double wr_solution_clock(const wr_solution *solution) {
+  return solution->model->steady ? (double)solution->step : solution->time;
+}
+
+bool wr_has_averaged(const wr_solution *solution) {
+  return solution->model->averages && solution->time > solution->averages_from;
 }
 
 wr_sampler wr_sampler_new(wr_pool *pool, const wr_solution *solution, const wr_points *points) {

@@ -15,16 +15,24 @@ typedef struct wr_solution {
   int64_t step;
   /* By shape; NULL where the whole mesh has no such cells. */
   const wr_element *element[WR_SHAPES];
-  double *u[WR_SHAPES];     /* [cell][node][variable] */
-  double *alpha[WR_SHAPES]; /* [cell]: how far the last stage's limiter squeezed it */
-  double *blend[WR_SHAPES]; /* [cell]: the subcell scheme's share in the last stage */
+  double *u[WR_SHAPES];        /* [cell][node][variable] */
+  double *alpha[WR_SHAPES];    /* [cell]: how far the last stage's limiter squeezed it */
+  double *blend[WR_SHAPES];    /* [cell]: the subcell scheme's share in the last stage */
+  double *averages[WR_SHAPES]; /* [cell][node][average]: those of the model */
+  double averages_from;        /* the time since which they have been taken */
 } wr_solution;
 
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);
 void wr_solution_free(wr_solution *solution);
-void wr_solution_copy(wr_solution *to, const wr_solution *from); /* of the same sizes */
+void wr_solution_copy(wr_solution *to, const wr_solution *from); /* but for averages */
 int64_t wr_solution_nodes(const wr_solution *solution);          /* in the whole mesh */
 double *wr_solution_cell(const wr_solution *solution, int shape, int cell);
+double *wr_cell_averages(const wr_solution *solution, int shape, int cell);
+
+/* How far its run had come: the time, or in a steady run the step. */
+double wr_solution_clock(const wr_solution *solution);
+
+bool wr_has_averaged(const wr_solution *solution); /* over some time, so the averages are known */
 
 /* Evaluates one cell at a time on a fixed set of points. */
 typedef struct wr_sampler {

@@ -12,7 +12,10 @@
 #include "io/state.h"
 
 typedef struct examination {
-  const char *path, *field, *picture;
+  const char *path, *picture;
+  weir_picture drawing;
+  const char *const *fields;
+  int field_count;
   int samples;
   bool proving;
   char **report;
@@ -90,15 +93,24 @@ static weir_status plot_state(void *context) {
   const char *picture = self->picture
                             ? self->picture
                             : wr_format(&self->state.mesh.pool, "%.*s.png", stem, self->path);
-  WR_TRY(wr_plot(picture, &self->state.solution, self->state.run, self->field));
+  WR_TRY(wr_plot(picture, &self->state.solution, self->state.run, &self->drawing));
   if (self->report) *self->report = strdup(picture);
   return WEIR_OK;
 }
 
 weir_status weir_plot(const char *state_path, const char *field, const char *picture_path,
                       char **written) {
-  examination self = {
-      .path = state_path, .field = field, .picture = picture_path, .report = written};
+  weir_picture picture = WEIR_PICTURE;
+  picture.field = field;
+  return weir_draw(state_path, &picture, picture_path, written);
+}
+
+weir_status weir_draw(const char *state_path, const weir_picture *picture, const char *picture_path,
+                      char **written) {
+  examination self = {.path = state_path, .picture = picture_path, .report = written};
+  if (picture)
+    memcpy(&self.drawing, picture,
+           picture->size < sizeof *picture ? picture->size : sizeof *picture);
   if (written) *written = NULL;
   const weir_status status = wr_guarded(plot_state, &self);
   wr_state_free(&self.state);
@@ -107,43 +119,57 @@ weir_status weir_plot(const char *state_path, const char *field, const char *pic
 
 /* Points are visited along a space-filling curve, so that one often lies in the same cell as the
  * last. */
-static void write_samples(examination *self, FILE *stream) {
+static void write_samples(examination *self, const wr_readout *readout, FILE *stream) {
   const wr_model *model = &self->state.model;
   wr_pool *pool = &self->probe.pool;
   const double *x = (const void *)self->points.x.data;
   const size_t count = (size_t)self->points.count, dimension = (size_t)model->dimension,
-               width = (size_t)model->fields;
+               width = (size_t)readout->columns;
   const int32_t *order = wr_order_along_curve(pool, &self->state.mesh, x, self->points.count);
   double *sorted = WR_NEW(pool, double, count *dimension),
          *values = WR_NEW(pool, double, count *width);
-  bool *found = WR_NEW(pool, bool, count);
+  int64_t *found = WR_NEW(pool, int64_t, count);
   for (size_t k = 0; k < count; k++)
     memcpy(sorted + k * dimension, x + (size_t)order[k] * dimension, dimension * sizeof *x);
-  self->outside = wr_probe_points(&self->probe, count, sorted, values, found);
+  self->outside = wr_probe_points(&self->probe, readout, count, sorted, values, found);
   double *fields = WR_NEW(pool, double, count *width);
-  bool *inside = WR_NEW(pool, bool, count);
+  int64_t *owner = WR_NEW(pool, int64_t, count);
   for (size_t k = 0; k < count; k++) {
     memcpy(fields + (size_t)order[k] * width, values + k * width, width * sizeof *values);
-    inside[order[k]] = found[k];
+    owner[order[k]] = found[k];
   }
-  wr_write_samples(stream, &self->points, model, fields, inside);
+  wr_write_samples(stream, &self->points, readout, fields, owner);
 }
 
 static weir_status sample_state(void *context) {
   examination *self = context;
   WR_TRY(wr_read_state(self->path, &self->state));
+  wr_readout readout = wr_chosen_readout(&self->state.mesh.pool, &self->state.solution);
+  for (int f = 0; f < self->field_count; f++)
+    if (wr_readout_add_named(&readout, self->fields[f]) != WEIR_OK)
+      return WR_BAD_INPUT("--field: %s", wr_message());
   WR_TRY(wr_read_points(self->points_path, self->state.mesh.dimension, &self->points));
   wr_probe_init(&self->probe, &self->state.solution);
   wr_draft draft = {.stream = self->stream};
   if (self->table_path) WR_TRY(wr_draft_open(&draft, self->table_path));
-  write_samples(self, draft.stream);
+  write_samples(self, &readout, draft.stream);
   return self->table_path ? wr_draft_close(&draft, WEIR_OK) : WEIR_OK;
 }
 
 weir_status weir_sample(const char *state_path, const char *points_path, const char *table_path,
                         FILE *stream, size_t *outside) {
-  examination self = {
-      .path = state_path, .points_path = points_path, .table_path = table_path, .stream = stream};
+  return weir_sample_fields(state_path, points_path, NULL, 0, table_path, stream, outside);
+}
+
+weir_status weir_sample_fields(const char *state_path, const char *points_path,
+                               const char *const *fields, int count, const char *table_path,
+                               FILE *stream, size_t *outside) {
+  examination self = {.path = state_path,
+                      .fields = fields,
+                      .field_count = count,
+                      .points_path = points_path,
+                      .table_path = table_path,
+                      .stream = stream};
   const weir_status status = wr_guarded(sample_state, &self);
   if (outside) *outside = self.outside;
   wr_probe_free(&self.probe);

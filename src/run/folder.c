@@ -14,11 +14,17 @@
 #include "base/json.h"
 
 /* Lists of patterns, in which a leading % stands for the stem. */
-#define FRAME "%_[0-9][0-9][0-9][0-9]*.*vtu"
-static const char *const frames_only[] = {FRAME, NULL};
-static const char *const results[] = {
-    "final.h5", "last_good.h5", "checkpoint.h5", "summary.json", "%.png",
-    "%.svg",    "%.pvd",        "%.*.csv",       FRAME,          NULL};
+#define NUMBERED "%_[0-9][0-9][0-9][0-9]"
+#define PICTURES(name) name ".png", name ".svg"
+#define FRAMES                                                                                     \
+  NUMBERED "*.*vtu", PICTURES(NUMBERED), PICTURES(NUMBERED "[0-9]"), PICTURES(NUMBERED "[0-9][0-9]")
+#define INDEXES "%.pvd", "%.surface.*.pvd"
+#define ENDING "summary.json", PICTURES("%"), PICTURES("%.history"), PICTURES("%.surface.*")
+static const char *const frames_only[] = {FRAMES, NULL};
+static const char *const indexes[] = {INDEXES, NULL};
+static const char *const ending[] = {ENDING, NULL};
+static const char *const results[] = {"final.h5", "last_good.h5", "checkpoint.h5", "%.*.csv",
+                                      ENDING,     INDEXES,        FRAMES,          NULL};
 static const char *const drafts[] = {"*.h5.[0-9]*.part", "summary.json.[0-9]*.part",
                                      "%*.[0-9]*.part", NULL};
 static const char *const replaced[] = {"replaced-[0-9]*", NULL};
@@ -148,15 +154,15 @@ static weir_status commit_moves(wr_folder *folder, weir_status status) {
   return wr_team_agree(folder->team, status);
 }
 
-static weir_status move_results(wr_folder *folder) {
+static weir_status move_all(wr_folder *folder, const char *const *patterns) {
   const entry *file = NULL;
-  WR_TRY(list(folder, folder->path, results, &file));
+  WR_TRY(list(folder, folder->path, patterns, &file));
   for (; file; file = file->next) WR_TRY(move_aside(folder, file->name, false));
   return WEIR_OK;
 }
 
 weir_status wr_folder_clear(wr_folder *folder) {
-  return commit_moves(folder, is_keeper(folder) ? move_results(folder) : WEIR_OK);
+  return commit_moves(folder, is_keeper(folder) ? move_all(folder, results) : WEIR_OK);
 }
 
 static weir_status move_later_frames(wr_folder *folder, size_t frames) {
@@ -168,7 +174,7 @@ static weir_status move_later_frames(wr_folder *folder, size_t frames) {
     WR_TRY(move_aside(folder, file->name, false));
     moved = true;
   }
-  return moved ? move_aside(folder, wr_folder_case_name(folder, "pvd"), false) : WEIR_OK;
+  return moved ? move_all(folder, indexes) : WEIR_OK;
 }
 
 weir_status wr_folder_clear_later_frames(wr_folder *folder, size_t frames) {
@@ -176,9 +182,7 @@ weir_status wr_folder_clear_later_frames(wr_folder *folder, size_t frames) {
 }
 
 static weir_status move_ending(wr_folder *folder, bool finished) {
-  WR_TRY(move_aside(folder, "summary.json", false));
-  WR_TRY(move_aside(folder, wr_folder_case_name(folder, "png"), false));
-  WR_TRY(move_aside(folder, wr_folder_case_name(folder, "svg"), false));
+  WR_TRY(move_all(folder, ending));
   return finished ? move_aside(folder, "last_good.h5", false) : WEIR_OK;
 }
 

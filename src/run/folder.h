@@ -37,7 +37,7 @@ bool wr_folder_holds(const wr_folder *folder, const char *path);
 /* Sets aside every result, for a run that starts a new series. */
 weir_status wr_folder_clear(wr_folder *folder);
 
-/* Sets aside the VTU files after the first `frames`, and their PVD, for a run that goes on. */
+/* Sets aside the frames after the first so many, and their PVD files, for a run that goes on. */
 weir_status wr_folder_clear_later_frames(wr_folder *folder, size_t frames);
 
 /* Sets aside the pictures and the summary, which describe an earlier end. If the run has

@@ -5,12 +5,9 @@
 
 #include "base/file.h"
 #include "base/system.h"
-#include "io/plot.h"
 #include "io/state.h"
-#include "io/vtk.h"
-#include "run/folder.h"
-#include "run/series.h"
-#include "run/simulation.h"
+#include "run/charts.h"
+#include "run/frames.h"
 #include "run/summary.h"
 #include "run/warnings.h"
 
@@ -20,9 +17,9 @@ typedef struct runner {
   wr_simulation simulation;
   wr_folder folder;
   wr_series series;
+  wr_frames frames;
   bool foreign_checkpoint; /* the folder's checkpoint.h5 may be one that this run does not follow */
   size_t warned;           /* how many warnings the caller has been told of */
-  json_t *frames;          /* the PVD's */
   json_t *summary;
 } runner;
 
@@ -42,46 +39,15 @@ static bool is_due(double every, double time) {
   return every > 0 && fabs(time / every - round(time / every)) <= leeway(time / every);
 }
 
-static weir_status write_index(runner *self) {
-  wr_folder *folder = &self->folder;
-  const char *path = wr_folder_file(folder, wr_folder_case_name(folder, "pvd"));
-  return wr_team_agree(folder->team,
-                       wr_team_rank(folder->team) ? WEIR_OK : wr_write_pvd(path, self->frames));
-}
-
-static weir_status write_samples(runner *self) {
-  WR_TRY(wr_series_write(&self->series, WR_PROBES));
-  return wr_series_write(&self->series, WR_INTEGRALS);
-}
-
-static weir_status write_frame(runner *self) {
-  const wr_solution *solution = &self->simulation.solution;
-  const size_t count = json_array_size(self->frames);
-  const double last = wr_json_get_number(json_array_get(self->frames, count - 1), "time", NAN);
-  WR_TRY(wr_series_write(&self->series, WR_LINES));
-  if (!self->simulation.script.vtu || last == solution->time) return WEIR_OK;
-  wr_folder *folder = &self->folder;
-  const int rank = wr_team_rank(folder->team);
-  const char *stem = wr_format(&folder->pool, "%s_%04zu", folder->stem, count);
-  const char *name = wr_format(&folder->pool, "%s.%s", stem, folder->team ? "pvtu" : "vtu");
-  const char *own = folder->team ? wr_format(&folder->pool, "%s_%d.vtu", stem, rank) : name;
-  WR_TRY(wr_team_agree(folder->team, wr_write_vtu(wr_folder_file(folder, own), solution)));
-  if (folder->team)
-    WR_TRY(wr_team_agree(folder->team,
-                         rank ? WEIR_OK
-                              : wr_write_pvtu(wr_folder_file(folder, name), solution, stem)));
-  json_array_append_new(self->frames, json_pack("{sfss}", "time", solution->time, "file", name));
-  return write_index(self);
-}
-
 /* With `back_up`, a file of that name is an earlier result, and is set aside as it is replaced. */
 static weir_status write_state(runner *self, const char *name, bool back_up) {
   wr_folder *folder = &self->folder;
+  WR_TRY(wr_team_agree(folder->team, wr_simulation_fetch(&self->simulation)));
   WR_TRY(wr_series_sync(&self->series));
   if (back_up) WR_TRY(wr_folder_back_up(folder, name));
   json_t *run = wr_simulation_describe(&self->simulation);
-  json_object_set(run, "frames", self->frames);
-  json_object_set_new(run, "series", wr_series_mark(&self->series));
+  json_object_set(run, "frames", self->frames.list);
+  json_object_set_new(run, "series", wr_series_marks(&self->series));
   const weir_status status =
       wr_write_state(wr_folder_file(folder, name), &self->simulation.solution, run);
   json_decref(run);
@@ -95,23 +61,14 @@ static weir_status write_checkpoint(runner *self) {
   return WEIR_OK;
 }
 
-static weir_status write_picture(runner *self) {
-  wr_folder *folder = &self->folder;
-  const wr_case *script = &self->simulation.script;
-  if (!script->picture) return WEIR_OK;
-  json_t *run = wr_simulation_describe(&self->simulation);
-  const weir_status status =
-      wr_plot(wr_folder_file(folder, wr_folder_case_name(folder, script->picture)),
-              &self->simulation.solution, run, script->picture_field);
-  json_decref(run);
-  return wr_team_agree(folder->team, status);
-}
-
 /* The state that a run ends with comes first. Only then does an earlier ending make way. */
 static weir_status write_ending(runner *self, bool finished) {
   WR_TRY(write_state(self, finished ? "final.h5" : "last_good.h5", true));
   WR_TRY(wr_folder_clear_ending(&self->folder, finished));
-  return write_picture(self);
+  const char *format = self->simulation.script.picture;
+  if (!format) return WEIR_OK;
+  WR_TRY(wr_frames_draw(&self->frames, wr_folder_case_name(&self->folder, format)));
+  return wr_draw_charts(&self->series, &self->folder);
 }
 
 static weir_status advise_restart(runner *self, const char *reason) {
@@ -121,8 +78,8 @@ static weir_status advise_restart(runner *self, const char *reason) {
 
 /* If the series cannot be written the run ends, but there may still be room for its state. */
 static weir_status write_series(runner *self, bool samples, bool frame) {
-  weir_status status = samples ? write_samples(self) : WEIR_OK;
-  if (status == WEIR_OK && frame) status = write_frame(self);
+  weir_status status = samples ? wr_series_sample(&self->series) : WEIR_OK;
+  if (status == WEIR_OK && frame) status = wr_frames_add(&self->frames);
   if (status == WEIR_OK) return WEIR_OK;
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
   if (wr_team_status(self->folder.team) != WEIR_OK || write_checkpoint(self) != WEIR_OK)
@@ -139,11 +96,11 @@ static weir_status write_due(runner *self) {
   const bool checkpoint = is_due(script->checkpoint_every, time);
   const bool samples = is_due(script->sample_every, time);
   if (!frame && !checkpoint && !samples) return WEIR_OK;
-  WR_TRY(wr_simulation_fetch(simulation));
-  const double began = wr_seconds();
+  const double began = wr_seconds(),
+               before = simulation->seconds.output; /* which a fetch adds to */
   WR_TRY(write_series(self, samples, frame));
   if (checkpoint) WR_TRY(write_checkpoint(self));
-  simulation->seconds.output += wr_seconds() - began;
+  simulation->seconds.output = before + (wr_seconds() - began);
   return WEIR_OK;
 }
 
@@ -164,7 +121,7 @@ static weir_status summarise(runner *self, const char *outcome) {
 static weir_status keep_last_good(runner *self) {
   const char *cause = wr_format(&self->folder.pool, "%s", wr_message());
   if (wr_simulation_finish(&self->simulation) != WEIR_OK || write_ending(self, false) != WEIR_OK ||
-      write_frame(self) != WEIR_OK)
+      wr_frames_add(&self->frames) != WEIR_OK)
     return WR_FAILED("%s\nthe last good state could not be kept: %s", cause, wr_message());
   summarise(self, "failed");
   return WR_FAILED("%s\nthe last good state is in %s", cause,
@@ -175,8 +132,11 @@ static weir_status pause_run(runner *self) {
   wr_simulation *simulation = &self->simulation;
   WR_TRY(wr_simulation_finish(simulation));
   WR_TRY(write_checkpoint(self));
-  return advise_restart(self, wr_format(&self->folder.pool, "%s: stopped at t=%g, after step %lld",
-                                        self->path, simulation->solution.time,
+  wr_pool *pool = &self->folder.pool;
+  const char *when = simulation->script.model.steady
+                         ? ""
+                         : wr_format(pool, "at t=%g, ", simulation->solution.time);
+  return advise_restart(self, wr_format(pool, "%s: stopped %safter step %lld", self->path, when,
                                         (long long)simulation->solution.step));
 }
 
@@ -187,14 +147,19 @@ static weir_status complete(runner *self) {
   WR_TRY(write_series(self, true, true));
   WR_TRY(write_ending(self, true));
   simulation->seconds.output += wr_seconds() - began;
-  return summarise(self, "finished");
+  const wr_convergence *convergence = &simulation->convergence;
+  const bool unsettled = simulation->script.model.steady && convergence->verdict != WR_CONVERGED;
+  WR_TRY(summarise(self, unsettled ? "stalled" : "finished"));
+  return unsettled
+             ? wr_convergence_explain(convergence, &simulation->script, simulation->pace.steps)
+             : WEIR_OK;
 }
 
 static weir_status march(runner *self) {
   wr_simulation *simulation = &self->simulation;
   const wr_case *script = &simulation->script;
   WR_TRY(write_due(self));
-  while (simulation->pace.time < script->stop) {
+  while (simulation->pace.time < script->stop && simulation->convergence.verdict == WR_UNSETTLED) {
     const double time = simulation->pace.time;
     const double target = fmin(fmin(next_due(script->output_every, time, script->stop),
                                     next_due(script->sample_every, time, script->stop)),
@@ -222,17 +187,16 @@ static weir_status write_summary(runner *self, bool finished) {
 static weir_status prepare_folder(runner *self) {
   wr_folder *folder = &self->folder;
   const char *restart = self->simulation.options.restart;
-  int facts[] = {restart && wr_folder_holds(folder, restart),
+  int facts[] = {self->simulation.resumed && wr_folder_holds(folder, restart),
                  restart && wr_same_file(restart, wr_folder_file(folder, "checkpoint.h5"))};
   wr_team_broadcast(folder->team, facts, 2);
   const bool continuing = facts[0], from_checkpoint = facts[1];
   const json_t *resumed = continuing ? self->simulation.resumed : NULL;
-  const json_t *frames = json_object_get(resumed, "frames");
-  self->frames = json_is_array(frames) ? json_deep_copy(frames) : json_array();
+  wr_frames_init(&self->frames, &self->series, folder, resumed);
   self->foreign_checkpoint = continuing && !from_checkpoint;
-  WR_TRY(continuing ? wr_folder_clear_later_frames(folder, json_array_size(self->frames))
+  WR_TRY(continuing ? wr_folder_clear_later_frames(folder, json_array_size(self->frames.list))
                     : wr_folder_clear(folder));
-  if (json_array_size(self->frames)) WR_TRY(write_index(self));
+  WR_TRY(wr_frames_write_indexes(&self->frames));
   return wr_series_open(&self->series, folder, json_object_get(resumed, "series"));
 }
 
@@ -241,7 +205,7 @@ static weir_status run_case(void *context) {
   wr_simulation *simulation = &self->simulation;
   const weir_options *options = &simulation->options;
   WR_TRY(wr_simulation_load(simulation, self->path, self->options, true));
-  WR_TRY(wr_series_init(&self->series, &simulation->script, &simulation->solution));
+  WR_TRY(wr_series_init(&self->series, simulation));
   WR_TRY(wr_folder_open(&self->folder, simulation->team, options->out, simulation->script.name,
                         options->overwrite));
   json_t *warnings = wr_case_warnings(simulation);
@@ -274,7 +238,7 @@ weir_status weir_run(const char *case_path, const weir_options *options, char **
     wr_set_message("%s\nearlier results are in %s", wr_message(), self.folder.aside);
   if (summary) *summary = self.summary ? json_dumps(self.summary, JSON_INDENT(2)) : NULL;
   json_decref(self.summary);
-  json_decref(self.frames);
+  wr_frames_free(&self.frames);
   wr_series_free(&self.series);
   wr_folder_close(&self.folder);
   wr_simulation_free(&self.simulation);

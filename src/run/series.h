@@ -1,43 +1,43 @@
-/* The CSV files that grow as a run goes on: probes, integrals and line cuts. */
+/* What a run writes in its tables. Samples are the rows of probes, integrals, forces and the
+ * residual. Cuts are those of lines and surfaces. */
 #ifndef WR_SERIES_H
 #define WR_SERIES_H
 
-#include <stdio.h>
-#include <sys/types.h>
-
 #include "analysis/probe.h"
-#include "run/folder.h"
-#include "script/case.h"
+#include "run/simulation.h"
+#include "run/table.h"
 
-typedef enum { WR_PROBES, WR_INTEGRALS, WR_LINES, WR_TABLES } wr_table;
+/* The table of each surface follows these. */
+enum { WR_PROBES, WR_INTEGRALS, WR_FORCES, WR_RESIDUAL, WR_LINES, WR_FIRST_SURFACE };
 
 typedef struct wr_series {
-  const wr_solution *solution;
+  wr_pool pool;
+  wr_simulation *simulation;
+  const json_t *probes, *lines;
   wr_probe probe;
-  struct {
-    const json_t *request; /* NULL if the case does not ask for this table */
-    const char *path;
-    FILE *stream;
-    double time;  /* of its last whole rows */
-    off_t length; /* up to their end */
-  } table[WR_TABLES];
+  wr_readout at_points, on_surfaces;
+  wr_excerpt sampled, cut; /* the cells that samples and cuts read */
+  wr_phrase clock;         /* of the rows in hand */
+  int tables;
+  wr_table *table;
 } wr_series;
 
 /* Checks that the probes lie in the mesh. Free the series whatever the outcome. */
-weir_status wr_series_init(wr_series *series, const wr_case *script, const wr_solution *solution);
+weir_status wr_series_init(wr_series *series, wr_simulation *simulation);
 void wr_series_free(wr_series *series);
 
-/* Starts the files, or cuts them back to a `mark` and carries them on. A file that would lose
- * rows is first set aside whole. */
-weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *mark);
+/* Opens the tables that the case asks for: see wr_table_open. */
+weir_status wr_series_open(wr_series *series, wr_folder *folder, const json_t *marks);
 
-/* Adds the solution as it now is, unless the table has that time already. */
-weir_status wr_series_write(wr_series *series, wr_table table);
+/* These add rows for the present state, unless a table has them already. They fetch what they need
+ * of it. After the second, the solution is up to date on the surfaces. */
+weir_status wr_series_sample(wr_series *series);
+weir_status wr_series_add_frame(wr_series *series);
 
 /* Waits until the rows are on the disk, as they must be before a state file counts them. */
 weir_status wr_series_sync(const wr_series *series);
 
-/* How far the files have come, for a state file to keep. It leaves out a write that failed. */
-json_t *wr_series_mark(const wr_series *series);
+/* How far the files have come, for a state file to keep. */
+json_t *wr_series_marks(const wr_series *series);
 
 #endif

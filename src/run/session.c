@@ -9,6 +9,7 @@
 
 struct weir_simulation {
   wr_simulation core;
+  wr_readout readout;
   wr_probe probe; /* made on first use */
 };
 
@@ -32,6 +33,7 @@ static weir_status perform(weir_status (*body)(void *), call *given) {
 static weir_status open_case(void *context) {
   const call *given = context;
   WR_TRY(wr_simulation_load(&given->self->core, given->path, given->options, true));
+  given->self->readout = wr_chosen_readout(&given->self->core.pool, &given->self->core.solution);
   return wr_simulation_start(&given->self->core);
 }
 
@@ -59,7 +61,8 @@ double weir_time(const weir_simulation *simulation) {
 }
 
 double weir_stop_time(const weir_simulation *simulation) {
-  return simulation->core.script.stop;
+  const wr_simulation *core = &simulation->core;
+  return core->convergence.verdict == WR_UNSETTLED ? core->script.stop : core->pace.time;
 }
 
 int weir_dimension(const weir_simulation *simulation) {
@@ -67,18 +70,18 @@ int weir_dimension(const weir_simulation *simulation) {
 }
 
 int weir_field_count(const weir_simulation *simulation) {
-  return simulation->core.script.model.fields;
+  return simulation->readout.columns;
 }
 
 const char *weir_field_name(const weir_simulation *simulation, int field) {
-  return field >= 0 && field < weir_field_count(simulation)
-             ? simulation->core.script.model.field[field]
-             : NULL;
+  return field >= 0 && field < weir_field_count(simulation) ? simulation->readout.column[field]
+                                                            : NULL;
 }
 
 /* The control kernel takes a target that is too many steps away as a sign that waves have blown up.
  */
 static double horizon(const wr_simulation *core) {
+  if (core->script.model.steady) return core->pace.time + 1;
   const double step = core->script.dt > 0
                           ? core->script.dt
                           : 1 / fmax(core->pace.rate[WR_WAVES], core->pace.rate[WR_SOURCE]);
@@ -114,7 +117,8 @@ static weir_status evaluate(void *context) {
   wr_probe *probe = &given->self->probe;
   WR_TRY(wr_simulation_fetch(core));
   if (!probe->solution) wr_probe_init(probe, &core->solution);
-  given->outside = wr_probe_points(probe, given->count, given->points, given->values, NULL);
+  given->outside = wr_probe_points(probe, &given->self->readout, given->count, given->points,
+                                   given->values, NULL);
   return WEIR_OK;
 }
 

@@ -7,10 +7,9 @@
 #include "analysis/initial.h"
 #include "base/system.h"
 #include "io/state.h"
+#include "io/window.h"
 #include "layout/footprint.h"
 #include "run/resume.h"
-#include "run/undefined.h"
-#include "solver/tune.h"
 
 weir_options wr_complete_options(const weir_options *given) {
   weir_options options = WEIR_OPTIONS;
@@ -63,6 +62,7 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
   WR_TRY(check_size(self, footprint));
   if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
   WR_TRY(wr_case_assign_conditions(script, &self->mesh));
+  WR_TRY(wr_case_find_boundaries(script, &self->mesh));
   if (!self->team) return WEIR_OK;
   wr_load load[WR_SHAPES];
   wr_weigh_cells(&self->mesh, &script->method, &self->device, load);
@@ -100,20 +100,52 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
-  return (wr_run_parts){&self->script, &self->solution,     &self->pace,
-                        &self->start,  &self->counted_from, &self->audit};
+  return (wr_run_parts){&self->script,      &self->solution,        &self->pace,
+                        &self->start,       &self->counted_from,    &self->audit,
+                        &self->convergence, &self->averages_dropped};
+}
+
+/* Order 1 saves steps, but it has kernels of its own to compile. A state file is taken to be near
+ * the answer already. */
+static bool begins_at_first_order(const wr_simulation *self) {
+  const double worthwhile = 1e7; /* nodes times the steps in which a wave crosses the mesh */
+  const wr_case *script = &self->script;
+  if (script->method.order == 1 || script->lower_orders == 0) return false;
+  return script->lower_orders == 1 || (!script->from && !self->options.restart &&
+                                       (double)wr_solution_nodes(&self->solution) *
+                                               wr_steps_to_cross(&self->layout, script->cfl) >
+                                           worthwhile);
+}
+
+/* `largest` is as for wr_convergence_init. */
+static void begin_counting(wr_simulation *self, const double *largest) {
+  self->counted_from = self->start = wr_integrate(&self->solution);
+  self->pace = (wr_pace){.caution = 1};
+  if (!self->script.model.steady) return;
+  const wr_convergence earlier = self->convergence;
+  wr_convergence_init(&self->convergence, &self->solution, &self->start, largest);
+  if (earlier.greatest > 0) { /* after a small change to a case, the goal means what it did */
+    self->convergence.greatest = earlier.greatest;
+    memcpy(self->convergence.scale, earlier.scale, sizeof earlier.scale);
+  }
+  if (begins_at_first_order(self)) self->convergence.order = 1;
 }
 
 static weir_status set_state(wr_simulation *self) {
   const wr_run_parts parts = parts_of(self);
-  if (self->options.restart) return wr_resume_run(&parts, self->options.restart, &self->resumed);
+  if (self->options.restart) {
+    WR_TRY(wr_resume_run(&parts, self->options.restart, &self->resumed));
+    if (!self->resumed) begin_counting(self, NULL);
+    return WEIR_OK;
+  }
+  if (!isnan(self->script.averages_from)) self->solution.averages_from = self->script.averages_from;
   wr_census census;
   wr_census_init(&census, &self->script, self->team);
   weir_status status =
       self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
+  if (status == WEIR_OK) begin_counting(self, census.size);
   wr_census_free(&census);
-  if (status == WEIR_OK) self->counted_from = self->start = wr_integrate(&self->solution);
   return status;
 }
 
@@ -123,8 +155,17 @@ static weir_status try_exact(wr_simulation *self) {
   double centre[3], given[WR_MAX_VARIABLES];
   wr_cell_centre(cells, 0, centre);
   return self->script.has_exact
-             ? wr_case_sample(&self->script, &self->script.stop, 1, centre, given)
+             ? wr_case_sample(&self->script, &(double){wr_case_last_time(&self->script)}, 1, centre,
+                              given)
              : WEIR_OK;
+}
+
+static weir_status check_picture(const wr_simulation *self) {
+  wr_window window;
+  const char *key = NULL;
+  if (wr_find_window(&self->mesh, &self->script.drawing, &window, &key) == WEIR_OK) return WEIR_OK;
+  return WR_BAD_INPUT("%s: 'output.%s': %s", wr_case_output_place(&self->script, key), key,
+                      wr_message());
 }
 
 weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir_options *options,
@@ -146,6 +187,8 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
   if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
   WR_TRY(try_exact(self));
+  WR_TRY(check_picture(self));
+  wr_measures_init(&self->measures, script);
   WR_TRY(set_state(self));
   WR_TRY(wr_team_agree(self->team, WEIR_OK));
   self->seconds.setup = wr_seconds() - began;
@@ -153,12 +196,15 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
 }
 
 void wr_simulation_free(wr_simulation *self) {
+  wr_observers_free(&self->observers);
+  wr_measures_free(&self->measures);
   wr_solver_free(&self->solver);
   wr_compiled_free(&self->compiled);
   json_decref(self->resumed);
   json_decref(self->tuning);
   wr_audit_free(&self->audit);
   wr_layout_free(&self->layout);
+  wr_solution_free(&self->first_order);
   wr_solution_free(&self->solution);
   wr_mesh_free(&self->mesh);
   wr_case_free(&self->script);
@@ -167,116 +213,8 @@ void wr_simulation_free(wr_simulation *self) {
   *self = (wr_simulation){0};
 }
 
-weir_status wr_simulation_fetch(wr_simulation *self) {
-  if (self->fetched) return WEIR_OK;
-  const double began = wr_seconds();
-  WR_TRY(wr_solver_fetch(&self->solver, &self->solution));
-  self->fetched = true;
-  self->seconds.output += wr_seconds() - began;
-  return WEIR_OK;
-}
-
-static weir_status audit_step(wr_simulation *self) {
-  if (!self->script.audit_every_step) return WEIR_OK;
-  WR_TRY(wr_simulation_fetch(self));
-  const double began = wr_seconds();
-  wr_audit_take(&self->audit);
-  self->seconds.output += wr_seconds() - began;
-  return WEIR_OK;
-}
-
 void wr_simulation_notify(const wr_simulation *self, weir_event event, const char *text) {
   if (self->options.listener) self->options.listener(self->options.listener_context, event, text);
-}
-
-/* A driver may put off compiling a kernel until its first launch, which loading the state makes. */
-static weir_status compile(void *context) {
-  wr_simulation *self = context;
-  const double began = wr_seconds();
-  const char *source = NULL;
-  WR_TRY(wr_tune(&self->layout, &source));
-  const double tuning = wr_seconds() - began;
-  WR_TRY(wr_compile(&self->compiled, &self->layout.recipe, &self->device));
-  if (self->layout.recipe.gpu)
-    self->tuning = json_pack("{sssfso}", "source", source, "seconds", tuning, "kinds",
-                             wr_describe_tuning(&self->compiled));
-  WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, self->script.cfl,
-                        self->script.dt));
-  if (wr_solver_load(&self->solver, self->resumed ? &self->pace : NULL) != WEIR_OK)
-    return WR_FAILED("%s: %s", self->script.path, wr_message());
-  return WEIR_OK;
-}
-
-weir_status wr_simulation_start(wr_simulation *self) {
-  const double began = wr_seconds();
-  const char *device = wr_format(&self->pool, "%s (%s %s)", self->device.name,
-                                 self->device.platform, self->device.driver);
-  wr_simulation_notify(self, WEIR_COMPILING, device);
-  const weir_status status = wr_guarded(compile, self); /* so that it always returns here */
-  wr_simulation_notify(self, WEIR_COMPILED, device);
-  WR_TRY(status);
-  self->pace = self->solver.pace;
-  self->traffic = wr_binding_traffic(&self->solver.binding);
-  self->fetched = false;
-  self->seconds.compile = wr_seconds() - began;
-  return audit_step(self);
-}
-
-static bool asked_to_stop(const wr_simulation *self) {
-  const weir_options *options = &self->options;
-  return options->progress && options->progress(options->progress_context, self->pace.time,
-                                                self->script.stop, self->pace.steps);
-}
-
-/* Takes the step that failed again, stage by stage, to see if one of the case's functions is why.
- */
-static weir_status explain_failure(wr_simulation *self) {
-  const char *cause = wr_format(&self->pool, "%s: %s", self->script.path, wr_message());
-  for (int stage = 1; stage <= wr_solver_failed_stage(&self->solver); stage++) {
-    if (wr_team_agree(self->team, wr_solver_replay(&self->solver, stage, &self->solution)) !=
-        WEIR_OK)
-      break;
-    if (wr_team_agree(self->team, wr_check_functions(&self->solution)) != WEIR_OK)
-      return WR_FAILED("%s\n%s", wr_message(), cause);
-  }
-  return WR_FAILED("%s", cause);
-}
-
-weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
-  const double pause = 0.05; /* seconds between looks at the queue */
-  const int64_t before = self->pace.steps + self->pace.rejected;
-  const double began = wr_seconds();
-  const weir_status status = wr_solver_advance(&self->solver, target, steps);
-  const double took = wr_seconds() - began;
-  self->pace = self->solver.pace;
-  self->fetched = false;
-  const int64_t tried = self->pace.steps + self->pace.rejected - before;
-  self->tried += tried;
-  self->seconds.stepping += took;
-  if (status != WEIR_OK) return explain_failure(self);
-  if (!self->script.audit_every_step)
-    self->burst = (int)fmax(1, fmin(fmin(pause * (double)tried / took, 4 * self->burst), 256));
-  return audit_step(self);
-}
-
-weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped) {
-  *stopped = false;
-  while (self->pace.time < target || (self->pace.time == target && self->pace.time_rest < 0)) {
-    double wishes[] = {asked_to_stop(self), self->burst};
-    wr_team_max(self->team, wishes, 2);
-    *stopped = wishes[0] > 0;
-    if (*stopped) return WEIR_OK;
-    WR_TRY(wr_simulation_try(self, target, (int)wishes[1]));
-  }
-  return WEIR_OK;
-}
-
-weir_status wr_simulation_finish(wr_simulation *self) {
-  const weir_status status = wr_simulation_fetch(self);
-  wr_solver_free(&self->solver);
-  wr_compiled_free(&self->compiled);
-  self->fetched = true;
-  return status;
 }
 
 double wr_simulation_epsilon(const wr_simulation *self) {

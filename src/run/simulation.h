@@ -5,7 +5,9 @@
 #include "analysis/audit.h"
 #include "analysis/norms.h"
 #include "analysis/remap.h"
-#include "solver/solver.h"
+#include "run/convergence.h"
+#include "run/measures.h"
+#include "solver/excerpt.h"
 
 /* Its parts point to one another, so it must not be moved. */
 typedef struct wr_simulation {
@@ -13,13 +15,18 @@ typedef struct wr_simulation {
   weir_options options;
   wr_team *team;
   wr_case script;
-  wr_device_info device; /* without a name if there is none */
-  wr_mesh mesh;          /* this rank's piece */
-  wr_solution solution;  /* see wr_simulation_fetch */
+  wr_device_info device;   /* without a name if there is none */
+  wr_mesh mesh;            /* this rank's piece */
+  wr_solution solution;    /* see wr_simulation_fetch */
+  wr_solution first_order; /* while a steady run is at that order, this is the one on the device */
   wr_layout layout;
   json_t *tuning; /* the summary's; NULL on the cpu schedule */
   wr_compiled compiled;
   wr_solver solver;
+  wr_observers observers;
+  wr_measures measures; /* see wr_simulation_measure */
+  wr_convergence convergence;
+  double crossing; /* in a steady run: see wr_steps_to_cross */
   wr_pace pace;
   wr_traffic traffic;
   bool fetched;
@@ -28,8 +35,9 @@ typedef struct wr_simulation {
   wr_totals counted_from; /* the totals when the pace's gains were zero */
   wr_coverage coverage;   /* of a weir.from */
   json_t *resumed;        /* the `run` of the state that it went on from, or NULL */
+  bool averages_dropped;  /* see run/resume.h */
   int burst;              /* steps to queue at once */
-  int64_t tried;          /* steps that this process has tried */
+  double node_stages;     /* that this process has tried */
   struct {
     double setup, compile, stepping, output;
   } seconds;
@@ -54,13 +62,20 @@ weir_status wr_simulation_start(wr_simulation *self);
 /* Tries at most so many steps toward `target`. */
 weir_status wr_simulation_try(wr_simulation *self, double target, int steps);
 
-/* Steps to `target`, unless the progress function asks it to stop, which sets `*stopped`. */
+/* Steps to `target`, unless a steady run ends first, or the progress function asks it to stop,
+ * which sets `*stopped`. */
 weir_status wr_simulation_advance(wr_simulation *self, double target, bool *stopped);
 
 /* Brings `solution` up to date. */
 weir_status wr_simulation_fetch(wr_simulation *self);
 
-/* Frees the device's memory. The solution stays, and can no longer be advanced. */
+/* Likewise, but perhaps for no more than the excerpt's cells. */
+weir_status wr_simulation_fetch_part(wr_simulation *self, wr_excerpt *excerpt);
+
+/* Brings `measures` up to date. */
+weir_status wr_simulation_measure(wr_simulation *self);
+
+/* Frees the device's memory. The solution and the measures stay, and can no longer be advanced. */
 weir_status wr_simulation_finish(wr_simulation *self);
 
 double wr_simulation_epsilon(const wr_simulation *self);

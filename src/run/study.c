@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/source_files.h"
+#include "base/system.h"
 #include "layout/footprint.h"
 #include "run/simulation.h"
 #include "run/summary.h"
@@ -72,15 +73,24 @@ static int time_steps(lua_State *lua) {
   take_in_hand(lua, 2);
   wr_simulation *simulation = study_of(lua)->simulation;
   const double began = simulation->seconds.stepping;
-  const int64_t before = simulation->tried;
+  const double before = simulation->node_stages;
   if (wr_simulation_try(simulation, simulation->script.stop, (int)luaL_checkinteger(lua, 1)) !=
       WEIR_OK)
     return luaL_error(lua, "%s", wr_message());
-  if (simulation->tried == before)
+  if (simulation->node_stages == before)
     return luaL_error(lua, "time.stop is too soon for the benchmark");
-  const int64_t stages = simulation->layout.plan.evaluations * (simulation->tried - before) *
-                         wr_solution_nodes(&simulation->solution);
-  lua_pushnumber(lua, 1e9 * (simulation->seconds.stepping - began) / (double)stages);
+  lua_pushnumber(lua,
+                 1e9 * (simulation->seconds.stepping - began) / (simulation->node_stages - before));
+  return 1;
+}
+
+/* sample(): the ns a node that it takes to measure the integrals and forces of the one in hand. */
+static int sample(lua_State *lua) {
+  wr_simulation *simulation = study_of(lua)->simulation;
+  const double began = wr_seconds();
+  if (wr_simulation_measure(simulation) != WEIR_OK) return luaL_error(lua, "%s", wr_message());
+  lua_pushnumber(lua,
+                 1e9 * (wr_seconds() - began) / (double)wr_solution_nodes(&simulation->solution));
   return 1;
 }
 
@@ -183,11 +193,11 @@ static int print_line(lua_State *lua) {
 /* The module is function(host, name, quick), and gives a report with `passed`, or nil and a reason.
  */
 static weir_status conduct(void *context) {
-  static const luaL_Reg host[] = {{"start", start},     {"finish", finish},
-                                  {"nodes", nodes},     {"measure", measure},
-                                  {"time", time_steps}, {"describe", describe},
-                                  {"record", record},   {"print", print_line},
-                                  {"about", about},     {NULL, NULL}};
+  static const luaL_Reg host[] = {
+      {"start", start},       {"finish", finish},   {"sample", sample},
+      {"nodes", nodes},       {"measure", measure}, {"time", time_steps},
+      {"describe", describe}, {"record", record},   {"print", print_line},
+      {"about", about},       {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->held->pool, self->options.device, true, 0, &device));

@@ -22,7 +22,7 @@ static const char *step_limit(const wr_simulation *self) {
 }
 
 /* By variable name: what became of its total. The part that is `lost` is relative to the `size`.
- */
+ * A steady run has only the rates at which the total grew in its last step. */
 static json_t *describe_balance(const wr_simulation *self, const wr_totals *now) {
   const wr_model *model = &self->script.model;
   json_t *balance = json_object();
@@ -30,6 +30,12 @@ static json_t *describe_balance(const wr_simulation *self, const wr_totals *now)
     const double change = now->total[v] - self->counted_from.total[v];
     const double boundaries = self->pace.gain[WR_THROUGH_BOUNDARIES][v];
     const double sources = self->pace.gain[WR_FROM_SOURCES][v];
+    if (model->steady) {
+      json_object_set_new(balance, model->field[v],
+                          json_pack("{soso}", "boundaries", wr_json_number(boundaries), "sources",
+                                    wr_json_number(sources)));
+      continue;
+    }
     const double size =
         fmax(fmax(self->start.size[v], now->size[v]), fmax(fabs(boundaries), fabs(sources)));
     json_object_set_new(
@@ -44,8 +50,7 @@ static json_t *describe_balance(const wr_simulation *self, const wr_totals *now)
 
 static void add_steps(const wr_simulation *self, json_t *summary) {
   const wr_pace *pace = &self->pace;
-  const double stages = self->layout.plan.evaluations * (double)self->tried *
-                        (double)wr_solution_nodes(&self->solution);
+  const double stages = self->node_stages;
   json_t *steps = json_pack(
       "{sfsIsIsIsIsIsIsf}", "time", self->solution.time, "steps", (json_int_t)pace->steps,
       "rejected_steps", (json_int_t)pace->rejected, "cells_limited", (json_int_t)pace->limited,
@@ -54,6 +59,11 @@ static void add_steps(const wr_simulation *self, json_t *summary) {
       stages > 0 ? 1e9 * self->seconds.stepping / stages : 0);
   json_object_update_new(summary, steps);
   json_object_set_new(summary, "step_limited_by", json_string(step_limit(self)));
+  if (!self->script.model.steady) return;
+  const wr_convergence *convergence = &self->convergence;
+  json_object_set_new(summary, "residual",
+                      wr_json_number(wr_over_greatest(convergence, convergence->residual)));
+  json_object_set_new(summary, "converged", json_boolean(convergence->verdict == WR_CONVERGED));
 }
 
 static void add_ranks(const wr_simulation *self, json_t *summary) {
@@ -89,10 +99,12 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   json_object_set_new(*summary, "warnings", json_array());
   WR_TRY(wr_simulation_fetch(self));
   const double began = wr_seconds();
+  WR_TRY(wr_simulation_measure(self));
+  wr_measures_describe(&self->measures, *summary);
   add_size(self, *summary);
   add_steps(self, *summary);
   add_ranks(self, *summary);
-  if (self->script.from && !self->resumed)
+  if (self->script.from && !self->options.restart)
     json_object_set_new(*summary, "remap",
                         json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered,
                                   "conserved", self->coverage.conserved));

@@ -93,7 +93,8 @@ static const char *unresolved_coordinates(wr_pool *pool, const wr_simulation *si
 static const char *unresolved_time(wr_pool *pool, const wr_simulation *simulation) {
   const double tolerated = 1.0 / 8; /* of a step, whose stages must see different times */
   const wr_pace *pace = &simulation->pace;
-  if (!simulation->script.method.single || !pace->steps) return NULL;
+  if (!simulation->script.method.single || !pace->steps || simulation->script.model.steady)
+    return NULL;
   const double step =
       simulation->script.dt > 0 ? simulation->script.dt : pace->time / (double)pace->steps;
   if (float_spacing(pace->time) <= tolerated * step ||
@@ -105,14 +106,18 @@ static const char *unresolved_time(wr_pool *pool, const wr_simulation *simulatio
                    float_spacing(pace->time), pace->time, step);
 }
 
+static double stable_cfl(const wr_simulation *simulation) {
+  const wr_step_limit *waves = &simulation->layout.plan.step_limit[WR_WAVES];
+  return waves->stable * waves->divisor / waves->scale;
+}
+
 static const char *unstable_step(wr_pool *pool, const wr_simulation *simulation) {
   const wr_pace *pace = &simulation->pace;
   const wr_case *script = &simulation->script;
   if (!(pace->overstep > 1)) return NULL;
-  const wr_step_limit *waves = &simulation->layout.plan.step_limit[WR_WAVES];
-  const char *cure = script->dt > 0 ? "lower time.dt, or use time.cfl"
-                                    : wr_format(pool, "keep time.cfl below %.2f",
-                                                waves->stable * waves->divisor / waves->scale);
+  const char *cure = script->dt > 0
+                         ? "lower time.dt, or use time.cfl"
+                         : wr_format(pool, "keep time.cfl below %.2f", stable_cfl(simulation));
   return wr_format(
       pool,
       "the step was beyond the stable step, %.3g, and at worst %.3g times too long, so "
@@ -136,8 +141,64 @@ static const char *doubtful_mesh(wr_pool *pool, const wr_simulation *simulation)
   return simulation->mesh.warning;
 }
 
-static const check case_checks[] = {doubtful_mesh, unresolved_coordinates, NULL};
-static const check run_checks[] = {unresolved_time, unstable_step, many_rejections, NULL};
+/* Local steps are all as long as the CFL number makes them, so this is known from the start. */
+static const char *unstable_local_steps(wr_pool *pool, const wr_simulation *simulation) {
+  const double most = stable_cfl(simulation);
+  if (!simulation->script.model.steady || simulation->script.cfl <= most) return NULL;
+  return wr_format(
+      pool, "time.cfl is beyond the stable step, so the run may not converge; keep it below %.2f",
+      most);
+}
+
+static const char *no_reference_pressure(wr_pool *pool, const wr_simulation *simulation) {
+  const json_t *reference = json_object_get(simulation->script.model.source, "reference");
+  if (!simulation->script.surfaces || !wr_json_get_flag(reference, "has_pressure") ||
+      json_object_get(reference, "p"))
+    return NULL;
+  return wr_format(pool,
+                   "%s: the surfaces have no pressure coefficient, since the boundaries give no "
+                   "one free stream; "
+                   "give 'output.reference' the key 'p'",
+                   wr_json_get_text(reference, "where", ""));
+}
+
+static const char *dropped_averages(wr_pool *pool, const wr_simulation *simulation) {
+  if (!simulation->averages_dropped) return NULL;
+  return wr_format(
+      pool, "%s: the averages begin anew at t=%g, since the restart's state has other ones",
+      wr_case_output_place(&simulation->script, "averages"), simulation->solution.averages_from);
+}
+
+static const char *show_clock(wr_pool *pool, const wr_simulation *simulation, double clock) {
+  return wr_format(pool, simulation->script.model.steady ? "step %.0f" : "t=%g", clock);
+}
+
+static const char *undefined_integral(wr_pool *pool, const wr_simulation *simulation) {
+  const wr_measures *measures = &simulation->measures;
+  if (!measures->undefined) return NULL;
+  return wr_format(
+      pool,
+      "the integral '%s' was not finite at %s, so its function is undefined somewhere in the mesh",
+      measures->undefined, show_clock(pool, simulation, measures->undefined_at));
+}
+
+static const char *undefined_field(wr_pool *pool, const wr_simulation *simulation,
+                                   const wr_derived *field) {
+  wr_lapse lapse = field->lapse;
+  double earliness = lapse.seen ? -lapse.time : -HUGE_VAL;
+  wr_team_pick(simulation->team, 1, &earliness, 3, lapse.x);
+  if (earliness == -HUGE_VAL) return NULL;
+  return wr_format(pool, "%s: the field '%s' was not finite at %s, %s, and perhaps elsewhere",
+                   field->where, field->name,
+                   wr_show_point(lapse.x, simulation->mesh.dimension).text,
+                   show_clock(pool, simulation, -earliness));
+}
+
+static const check case_checks[] = {doubtful_mesh,        unresolved_coordinates,
+                                    unstable_local_steps, no_reference_pressure,
+                                    dropped_averages,     NULL};
+static const check run_checks[] = {unresolved_time, unstable_step, many_rejections,
+                                   undefined_integral, NULL};
 
 static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
   wr_pool pool = {0};
@@ -156,6 +217,10 @@ json_t *wr_case_warnings(const wr_simulation *simulation) {
 json_t *wr_all_warnings(const wr_simulation *simulation) {
   json_t *list = add_warnings(wr_case_warnings(simulation), simulation, run_checks);
   wr_pool pool = {0};
+  for (int f = 0; f < simulation->script.model.derived_fields; f++) {
+    const char *warning = undefined_field(&pool, simulation, &simulation->script.model.derived[f]);
+    if (warning) json_array_append_new(list, wr_json_text(warning));
+  }
   for (int c = 0; c < simulation->script.model.constraints; c++) {
     const char *warning = wr_bound_cutting(&pool, &simulation->audit, c);
     if (warning) json_array_append_new(list, wr_json_text(warning));

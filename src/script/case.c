@@ -28,6 +28,10 @@ static weir_status call_driver(wr_case *self, const char *name, json_t *argument
   return WEIR_OK;
 }
 
+double wr_case_last_time(const wr_case *self) {
+  return self->goal > 0 ? 0 : self->stop;
+}
+
 const char *wr_case_resolve(wr_case *self, const char *path) {
   const char *slash = strrchr(self->path, '/');
   const int folder = slash && *path != '/' ? (int)(slash + 1 - self->path) : 0;
@@ -55,6 +59,23 @@ static void read_mesh(wr_case *self, const json_t *mesh) {
   }
 }
 
+static void read_drawing(weir_picture *drawing, const json_t *output) {
+  const json_t *view = json_object_get(output, "view"), *range = json_object_get(output, "range");
+  const json_t *slice = json_object_get(output, "slice");
+  const size_t axes = json_array_size(json_array_get(view, 0));
+  *drawing = (weir_picture){
+      .size = sizeof *drawing,
+      .field = wr_json_get_text(output, "field", NULL),
+      .view_axes = axes == json_array_size(json_array_get(view, 1)) ? (int)axes : WR_NONE,
+      .has_range = range != NULL,
+      .log = wr_json_get_flag(output, "log"),
+      .mesh_lines = wr_json_get_flag(output, "mesh_lines")};
+  for (size_t k = 0; k < 2; k++) wr_json_read_numbers(json_array_get(view, k), 3, drawing->view[k]);
+  wr_json_read_numbers(range, 2, drawing->range);
+  wr_json_read_numbers(json_object_get(slice, "point"), 3, drawing->slice_point);
+  wr_json_read_numbers(json_object_get(slice, "normal"), 3, drawing->slice_normal);
+}
+
 static void read_settings(wr_case *self) {
   const json_t *all = self->settings, *limiter = json_object_get(all, "limiter");
   const json_t *time = json_object_get(all, "time"), *output = json_object_get(all, "output");
@@ -78,12 +99,17 @@ static void read_settings(wr_case *self) {
   self->stop = wr_json_get_number(time, "stop", 0);
   self->cfl = wr_json_get_number(time, "cfl", 0);
   self->dt = wr_json_get_number(time, "dt", 0);
+  self->goal = wr_json_get_number(time, "steady", 0);
+  self->lower_orders =
+      json_object_get(time, "lower_orders") ? wr_json_get_flag(time, "lower_orders") : WR_NONE;
+  self->averaging = wr_json_get_flag(time, "averaging");
   self->output_every = wr_json_get_number(output, "every", 0);
   self->checkpoint_every = wr_json_get_number(output, "checkpoint_every", 0);
   self->vtu = wr_json_get_flag(output, "vtu");
   self->picture =
       wr_json_get_text(output, "picture", wr_json_get_flag(output, "picture") ? "png" : NULL);
-  self->picture_field = wr_json_get_text(output, "field", NULL);
+  read_drawing(&self->drawing, output);
+  self->averages_from = wr_json_get_number(json_object_get(output, "averages"), "from", NAN);
   self->audit_samples = wr_json_get_int(audit, "samples", 0);
   self->audit_every_step = wr_json_get_flag(audit, "every_step");
 }
@@ -180,6 +206,32 @@ weir_status wr_case_assign_conditions(wr_case *self, wr_mesh *mesh) {
                                    wr_json_get_text(binding, "boundary_place", ""));
 }
 
+static weir_status find_boundaries(wr_case *self, const wr_mesh *mesh, const char *key, int *count,
+                                   wr_boundary **boundaries) {
+  const json_t *list = json_object_get(self->binding, key);
+  *count = (int)json_array_size(list);
+  *boundaries = WR_NEW(&self->pool, wr_boundary, *count);
+  for (int k = 0; k < *count; k++) {
+    const json_t *entry = json_array_get(list, (size_t)k);
+    wr_boundary *boundary = *boundaries + k;
+    boundary->name = wr_json_get_text(entry, "name", "");
+    boundary->file = wr_json_get_text(entry, "file", "");
+    WR_TRY(wr_find_boundary(&self->pool, mesh, wr_json_get_int(entry, "group", 0),
+                            wr_json_get_text(entry, "where", ""), boundary));
+  }
+  return WEIR_OK;
+}
+
+weir_status wr_case_find_boundaries(wr_case *self, const wr_mesh *mesh) {
+  WR_TRY(find_boundaries(self, mesh, "forces", &self->forces, &self->force));
+  return find_boundaries(self, mesh, "surfaces", &self->surfaces, &self->surface);
+}
+
+const char *wr_case_output_place(const wr_case *self, const char *key) {
+  const json_t *output = json_object_get(self->settings, "output");
+  return wr_json_get_text(json_object_get(output, "places"), key, self->path);
+}
+
 /* Reads the value on top of the stack if it is just a number for each name, as nearly all are. */
 static bool read_plainly(const wr_case *self, double *values) {
   lua_State *lua = self->lua;
@@ -256,7 +308,7 @@ weir_status wr_case_set_levels(wr_case *self, int constraint, double least, doub
       json_array_get(json_object_get(self->model.source, "constraints"), (size_t)constraint);
   json_object_set_new(entry, "least", json_real(least));
   json_object_set_new(entry, "greatest", json_real(greatest));
-  json_object_set_new(entry, "until", json_real(self->stop));
+  json_object_set_new(entry, "until", json_real(wr_case_last_time(self)));
   self->constraint_place[constraint] =
       wr_format(&self->pool, "%s", wr_json_get_text(levels, "where", ""));
   json_decref(levels);

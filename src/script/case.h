@@ -4,6 +4,7 @@
 #define WR_CASE_H
 
 #include "expr/model.h"
+#include "mesh/boundary.h"
 #include "mesh/box.h"
 #include "mesh/gmsh.h"
 
@@ -34,12 +35,16 @@ typedef struct wr_case {
   bool interpolate, has_exact;
   const char *from;     /* the state file of a weir.from, or NULL */
   bool has_outside;     /* it has a function for the rest, which stands in for `initial` */
-  double stop, cfl, dt; /* one of cfl and dt is zero */
+  double stop, cfl, dt; /* one of cfl and dt is zero; a steady run's stop is its most steps */
+  double goal;          /* for the residual of a steady run; else 0 */
+  int lower_orders;     /* a steady run begins at order 1: 1 or 0, or WR_NONE if Weir may choose */
+  bool averaging;       /* a steady run may go on from the mean of its recent states */
+  double averages_from; /* NaN if the case does not say */
   double output_every, checkpoint_every, sample_every; /* or zero */
   bool vtu;
-  const char *picture;       /* "png", "svg" or NULL */
-  const char *picture_field; /* or NULL */
-  int audit_samples;         /* or zero */
+  const char *picture; /* "png", "svg" or NULL */
+  weir_picture drawing;
+  int audit_samples; /* or zero */
   bool audit_every_step;
 
   /* Known once the case is bound. */
@@ -48,6 +53,8 @@ typedef struct wr_case {
   const char **given_name;
   const void *given_key[WR_MAX_VARIABLES]; /* those names as Lua holds them */
   const char *initial_place, *exact_place;
+  int forces, surfaces; /* known once wr_case_find_boundaries has been called */
+  wr_boundary *force, *surface;
   const char **constraint_place; /* known once the levels are set */
 } wr_case;
 
@@ -55,6 +62,8 @@ typedef struct wr_case {
 weir_status wr_case_load(wr_case *self, const char *path, const char *const *settings, int count);
 weir_status wr_case_load_text(wr_case *self, const char *name, const char *text);
 void wr_case_free(wr_case *self);
+
+double wr_case_last_time(const wr_case *self); /* its stop, or 0 if it is steady */
 
 /* A path that the script gave, which is relative to it. */
 const char *wr_case_resolve(wr_case *self, const char *path);
@@ -64,6 +73,12 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh);
 
 /* Gives the faces of a mesh with those groups their boundary conditions. */
 weir_status wr_case_assign_conditions(wr_case *self, wr_mesh *mesh);
+
+/* Finds the faces of the groups that the output names, in the whole mesh once it has conditions. */
+weir_status wr_case_find_boundaries(wr_case *self, const wr_mesh *mesh);
+
+/* "file:line" of the output's key "field", "view", "range", "slice" or "averages". */
+const char *wr_case_output_place(const wr_case *self, const char *key);
 
 /* Calls the script's `initial`, or its `exact` if there is a `time`, at x[dimension][point], and
  * writes given[variable][point]. Values are finite, but for NaN where `exact` leaves one out. */

@@ -1,5 +1,7 @@
 #include "solver/binding.h"
 
+#include <string.h>
+
 #include "layout/footprint.h"
 
 static int widest_sent(const wr_layout *layout) {
@@ -31,8 +33,9 @@ void wr_binding_allocate(wr_binding *binding, wr_device *device, const wr_layout
 }
 
 /* The arguments are in the order of templates/schedule/kernel.cl. */
-static weir_status make_kernel(wr_binding *binding, const wr_batch *batch,
-                               const wr_planned_kernel *planned, wr_kernel **kernel) {
+static weir_status make_kernel(wr_binding *binding, const wr_batch *batch, wr_bound_batch *bound,
+                               int k) {
+  const wr_planned_kernel *planned = &binding->layout->plan.kind[batch->kind_number].kernel[k];
   const wr_control *control = &binding->control;
   wr_buffer **buffers = WR_NEW(&binding->pool, wr_buffer *, 4 + WR_MAX_REGISTERS + planned->fields);
   wr_buffer **next = buffers;
@@ -47,7 +50,8 @@ static weir_status make_kernel(wr_binding *binding, const wr_batch *batch,
       return WR_FAILED("the kernel '%s' takes the table '%s', which the host does not fill",
                        planned->name, planned->field[f].name);
   }
-  *kernel = wr_kernel_new(binding->device, planned->name, buffers, (int)(next - buffers));
+  bound->kernel[k] = wr_kernel_new(binding->device, planned->name, buffers, (int)(next - buffers));
+  bound->group_size[k] = wr_kernel_group_size(binding->device, bound->kernel[k], 1);
   return WEIR_OK;
 }
 
@@ -56,6 +60,7 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
   bound->kernel = WR_NEW(&binding->pool, wr_kernel *, kind->kernels);
   bound->group_size = WR_NEW(&binding->pool, int, kind->kernels);
   for (int k = 0; k < kind->kernels; k++) {
+    if (kind->kernel[k].observer) continue; /* which is made when it is first wanted */
     if (kind->kernel[k].library) {
       const wr_factor *factor = batch->kind.element->factor;
       wr_fields_add_reals(&binding->fields, "dense operator", batch,
@@ -66,8 +71,7 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
                     NULL);
       continue;
     }
-    WR_TRY(make_kernel(binding, batch, &kind->kernel[k], &bound->kernel[k]));
-    bound->group_size[k] = wr_kernel_group_size(binding->device, bound->kernel[k], 1);
+    WR_TRY(make_kernel(binding, batch, bound, k));
     if (!kind->kernel[k].listed) binding->visits += batch->blocks;
   }
   return WEIR_OK;
@@ -109,20 +113,38 @@ static void queue_product(wr_binding *binding, const wr_batch *batch,
                      wr_fields_find(fields, "CLBlast's workspace", batch));
 }
 
-void wr_queue_batch(wr_binding *binding, int number, int stage, int phase) {
+static void launch(wr_binding *binding, int number, int k, int stage) {
   const wr_batch *batch = &binding->layout->batch[number];
   const wr_bound_batch *bound = &binding->batch[number];
-  const wr_planned_kind *kind = &binding->layout->plan.kind[batch->kind_number];
   const int numbers[] = {(int)batch->first_node, batch->first_slot, bound->first_report,
                          batch->blocks, stage};
+  wr_kernel_launch(binding->device, bound->kernel[k], (size_t)bound->groups,
+                   (size_t)bound->group_size[k], numbers, sizeof numbers / sizeof *numbers);
+}
+
+void wr_queue_batch(wr_binding *binding, int number, int stage, int phase) {
+  const wr_batch *batch = &binding->layout->batch[number];
+  const wr_planned_kind *kind = &binding->layout->plan.kind[batch->kind_number];
   for (int k = 0; k < kind->kernels; k++) {
-    if (kind->kernel[k].phase != phase) continue;
-    if (bound->kernel[k])
-      wr_kernel_launch(binding->device, bound->kernel[k], (size_t)bound->groups,
-                       (size_t)bound->group_size[k], numbers, sizeof numbers / sizeof *numbers);
+    if (kind->kernel[k].observer || kind->kernel[k].phase != phase) continue;
+    if (!kind->kernel[k].library)
+      launch(binding, number, k, stage);
     else if (stage > 0)
       queue_product(binding, batch, &kind->kernel[k]);
   }
+}
+
+/* Stage 0's registers are those that an observer calls `state` and `previous`. */
+weir_status wr_queue_observer(wr_binding *binding, int number, const char *name) {
+  const wr_batch *batch = &binding->layout->batch[number];
+  const wr_planned_kind *kind = &binding->layout->plan.kind[batch->kind_number];
+  wr_bound_batch *bound = &binding->batch[number];
+  for (int k = 0; k < kind->kernels; k++) {
+    if (!kind->kernel[k].observer || strcmp(kind->kernel[k].observer, name) != 0) continue;
+    if (!bound->kernel[k]) WR_TRY(make_kernel(binding, batch, bound, k));
+    launch(binding, number, k, 0);
+  }
+  return WEIR_OK;
 }
 
 static void queue_batches(wr_binding *binding, int stage, int phase, bool border) {

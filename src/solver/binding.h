@@ -37,6 +37,9 @@ wr_buffer *wr_register(const wr_binding *binding, int reg);
 /* Queues one batch's kernels of one phase, with no exchange. */
 void wr_queue_batch(wr_binding *binding, int number, int stage, int phase);
 
+/* Queues an observer on one batch, if the plan has it. Its tables must be among the fields. */
+weir_status wr_queue_observer(wr_binding *binding, int number, const char *name);
+
 /* Queues one stage. With other ranks, it also waits for its exchanges. */
 void wr_queue_stage(wr_binding *binding, int stage);
 

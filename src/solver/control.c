@@ -41,9 +41,14 @@ void wr_control_free(wr_control *control) {
   wr_pool_free(&control->pool);
 }
 
+void wr_control_send_clock(wr_control *control) {
+  wr_send_reals(control->fields, control->clock_buffer, 0, CLOCK_REALS,
+                (const double *)&control->clock);
+}
+
 void wr_control_send(wr_control *control) {
   const wr_fields *fields = control->fields;
-  wr_send_reals(fields, control->clock_buffer, 0, CLOCK_REALS, (const double *)&control->clock);
+  wr_control_send_clock(control);
   wr_send_reals(fields, control->gain_buffer, 0, reals_in_gains(control),
                 (const double *)control->gain);
   wr_buffer_write(fields->device, control->tally_buffer, 0, sizeof(wr_tally), &control->tally);
@@ -51,10 +56,9 @@ void wr_control_send(wr_control *control) {
 
 weir_status wr_control_look(wr_control *control) {
   const wr_fields *fields = control->fields;
-  wr_buffer_read(fields->device, control->tally_buffer, 0, sizeof(wr_tally), &control->tally);
-  wr_receive_reals(fields, control->clock_buffer, 0, CLOCK_REALS, (double *)&control->clock);
-  wr_receive_reals(fields, control->gain_buffer, 0, reals_in_gains(control),
-                   (double *)control->gain);
+  wr_buffer_ask(fields->device, control->tally_buffer, 0, sizeof(wr_tally), &control->tally);
+  wr_ask_reals(fields, control->clock_buffer, CLOCK_REALS, (double *)&control->clock);
+  wr_ask_reals(fields, control->gain_buffer, reals_in_gains(control), (double *)control->gain);
   return wr_device_check_launches(fields->device);
 }
 

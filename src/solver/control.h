@@ -29,6 +29,7 @@ void wr_control_free(wr_control *control);
 
 /* Sends the host's copies. */
 void wr_control_send(wr_control *control);
+void wr_control_send_clock(wr_control *control);
 
 /* Waits for the device, checks its launches, and brings the host's copies up to date. */
 weir_status wr_control_look(wr_control *control);

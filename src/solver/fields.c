@@ -77,3 +77,10 @@ void wr_receive_reals(const wr_fields *fields, wr_buffer *buffer, int64_t offset
   for (int64_t i = 0; narrow && i < count; i++) values[i] = narrow[i];
   wr_pool_free(&pool);
 }
+
+void wr_ask_reals(const wr_fields *fields, wr_buffer *buffer, int64_t count, double *values) {
+  if (fields->real == sizeof(double))
+    wr_buffer_ask(fields->device, buffer, 0, (size_t)count * sizeof(double), values);
+  else
+    wr_receive_reals(fields, buffer, 0, count, values);
+}

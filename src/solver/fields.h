@@ -34,5 +34,7 @@ void wr_send_reals(const wr_fields *fields, wr_buffer *buffer, int64_t offset, i
                    const double *values);
 void wr_receive_reals(const wr_fields *fields, wr_buffer *buffer, int64_t offset, int64_t count,
                       double *values);
+/* As wr_buffer_ask, which saves a wait. Reals that need widening are received at once. */
+void wr_ask_reals(const wr_fields *fields, wr_buffer *buffer, int64_t count, double *values);
 
 #endif

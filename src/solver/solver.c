@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "layout/footprint.h"
 #include "solver/transfer.h"
 
 static void set_step_rule(wr_clock *clock, const wr_plan *plan, double cfl, double dt) {
@@ -41,6 +42,8 @@ static void send_pace(wr_solver *solver, const wr_pace *pace, int progress) {
   wr_control *control = &solver->binding.control;
   wr_clock *clock = &control->clock;
   clock->time = split(solver, pace->time, pace->time_rest);
+  const wr_solution *solution = solver->binding.layout->solution;
+  clock->averages_from = split(solver, solution->averages_from, 0);
   clock->caution = pace->caution;
   clock->overstep = pace->overstep;
   clock->stable_dt = pace->stable_dt;
@@ -77,6 +80,7 @@ static void read_pace(wr_solver *solver) {
   *pace = (wr_pace){.time = arrived ? solver->target : clock->time.value,
                     .time_rest = arrived ? 0 : clock->time.rest,
                     .dt = clock->dt,
+                    .has_rates = true,
                     .caution = clock->caution,
                     .overstep = clock->overstep,
                     .stable_dt = clock->stable_dt,
@@ -116,6 +120,9 @@ static weir_status explain_fault(const wr_solver *solver, bool at_start) {
   const bool unlimited = strcmp(layout->recipe.method.limiter, "none") == 0;
   const char *advice = unlimited && layout->recipe.model->constraints ? "; try a limiter" : "";
   if (at_start) return WR_FAILED("the run cannot start: %s%s", wr_message(), advice);
+  if (layout->recipe.model->steady)
+    return WR_FAILED("the run blew up after step %lld: %s, however short the step%s",
+                     (long long)solver->pace.steps, wr_message(), advice);
   return WR_FAILED("the run blew up at t=%.9g, after step %lld: %s, however short the step%s",
                    solver->pace.time, (long long)solver->pace.steps, wr_message(), advice);
 }
@@ -128,19 +135,30 @@ static weir_status limit_state(wr_binding *binding) {
   return wr_team_agree(binding->control.team, wr_control_look(&binding->control));
 }
 
+static weir_status exchange_and_limit(wr_binding *binding) {
+  const int variables = binding->layout->recipe.model->variables;
+  WR_TRY(wr_team_agree(binding->control.team, WEIR_OK));
+  wr_halo_begin(&binding->halo, wr_register(binding, 0), variables);
+  wr_halo_finish(&binding->halo, wr_register(binding, 0), variables);
+  return limit_state(binding);
+}
+
+static weir_status queue_averages(wr_binding *binding) {
+  for (int b = 0; b < binding->layout->batches && binding->layout->recipe.model->averages; b++)
+    WR_TRY(wr_queue_observer(binding, b, "averages"));
+  return WEIR_OK;
+}
+
 weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace) {
   wr_binding *binding = &solver->binding;
   const wr_solution *solution = binding->layout->solution;
   const wr_pace start = pace ? *pace : (wr_pace){.time = solution->time, .caution = 1};
   /* A run that goes on launches the same kernels idle, since a driver may compile them only then.
    */
-  send_pace(solver, &start, pace ? WR_STUCK : WR_STEPPING);
-  wr_buffer *state = wr_register(binding, 0);
-  wr_send_solution(binding, solution, state);
-  WR_TRY(wr_team_agree(binding->control.team, WEIR_OK));
-  wr_halo_begin(&binding->halo, state, solution->model->variables);
-  wr_halo_finish(&binding->halo, state, solution->model->variables);
-  WR_TRY(limit_state(binding));
+  send_pace(solver, &start, start.has_rates ? WR_STUCK : WR_STEPPING);
+  wr_send_solution(binding, solution, wr_register(binding, 0));
+  WR_TRY(exchange_and_limit(binding));
+  WR_TRY(queue_averages(binding));
   wr_device_keep_program(binding->device);
   read_pace(solver);
   solver->pace.time = start.time;
@@ -211,6 +229,7 @@ static weir_status take_steps(wr_solver *solver, int most) {
     for (int stage = 1; stage <= binding->layout->plan.stages; stage++)
       wr_queue_stage(binding, stage);
     WR_TRY(wr_control_queue(control, WR_CONCLUDE));
+    WR_TRY(queue_averages(binding));
     if (control->team) WR_TRY(wr_team_agree(control->team, wr_control_look(control)));
   }
   if (!control->team) WR_TRY(wr_control_look(control));
@@ -221,7 +240,7 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
   wr_control *control = &solver->binding.control;
   if (target != solver->target) {
     control->clock.target = split(solver, solver->target = target, 0);
-    wr_control_send(control);
+    wr_control_send_clock(control);
     WR_TRY(wr_control_queue(control, WR_AIM));
     WR_TRY(wr_control_look(control));
   }
@@ -233,10 +252,35 @@ weir_status wr_solver_advance(wr_solver *solver, double target, int steps) {
       control->team, control->tally.progress == WR_STUCK ? explain_fault(solver, false) : WEIR_OK);
 }
 
+weir_status wr_solver_begin_window(wr_solver *solver, int64_t step, bool taking) {
+  wr_binding *binding = &solver->binding;
+  wr_control *control = &binding->control;
+  control->clock.averages_from = split(solver, (double)step, 0);
+  if (taking) control->tally.progress = WR_STEPPING;
+  wr_control_send(control);
+  if (!taking) return WEIR_OK;
+  wr_buffer_copy(binding->device, wr_fields_find(&binding->fields, "averages", NULL),
+                 wr_register(binding, 0), wr_register_bytes(binding->layout));
+  WR_TRY(exchange_and_limit(binding)); /* for its round-off, and to find its rates */
+  solver->target = NAN;
+  read_pace(solver);
+  return wr_team_agree(control->team,
+                       control->tally.fault.kind ? explain_fault(solver, false) : WEIR_OK);
+}
+
+void wr_solver_hold_blend(wr_solver *solver) {
+  solver->binding.control.tally.holds_blend = true;
+  wr_control_send(&solver->binding.control);
+}
+
+void wr_solver_date(const wr_solver *solver, wr_solution *solution) {
+  solution->time = solution->model->steady ? 0 : solver->pace.time + solver->pace.time_rest;
+  solution->step = solver->pace.steps;
+}
+
 weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution) {
   wr_receive_solution(&solver->binding, wr_register(&solver->binding, 0), solution);
-  solution->time = solver->pace.time + solver->pace.time_rest;
-  solution->step = solver->pace.steps;
+  wr_solver_date(solver, solution);
   return wr_device_wait(solver->binding.device);
 }
 
@@ -258,7 +302,8 @@ weir_status wr_solver_replay(wr_solver *solver, int stage, wr_solution *solution
   wr_control_clear_reports(control);
   wr_receive_solution(binding, wr_register(binding, stage > 1 ? plan->stage[stage - 1].to : 0),
                       solution);
-  solution->time = solver->pace.time + solver->pace.time_rest +
-                   control->clock.dt * (stage > plan->stages ? 1 : plan->stage[stage].time);
+  wr_solver_date(solver, solution);
+  if (!solution->model->steady)
+    solution->time += control->clock.dt * (stage > plan->stages ? 1 : plan->stage[stage].time);
   return wr_device_wait(binding->device);
 }

@@ -9,7 +9,8 @@
 /* How far a run has come. With the solution, it is all that a restart needs. kernels/shared.h
  * describes the members that the clock and the tally have too. */
 typedef struct wr_pace {
-  double time, time_rest; /* the time is their sum */
+  double time, time_rest; /* the time is their sum; in a steady run it counts the steps */
+  bool has_rates;         /* of the state as it is, which has been limited */
   double dt, rate[WR_RATES], caution;
   double overstep, stable_dt;
   int64_t steps, rejected, steps_set_by[WR_FIXED + 1];
@@ -30,13 +31,23 @@ weir_status wr_solver_init(wr_solver *solver, const wr_compiled *compiled, const
                            double cfl, double dt);
 void wr_solver_free(wr_solver *solver); /* takes one that is zeroed */
 
-/* Takes the layout's solution as the state. With a `pace`, the run goes on from there. Without, the
- * state is limited, and the run starts at the solution's time. */
+/* Takes the layout's solution as the state. The run goes on from the `pace`, or else starts at the
+ * solution's time. Unless the pace has its rates, the state is limited first. */
 weir_status wr_solver_load(wr_solver *solver, const wr_pace *pace);
 
 /* Tries at most `steps` steps toward `target`, and lands on it exactly if it gets there. If no step
  * can be taken it fails, saying when and where, and the state is the last good one. */
 weir_status wr_solver_advance(wr_solver *solver, double target, int steps);
+
+/* In a steady run: has the mean of the states begin anew after `step`. If `taking` it, the mean so
+ * far first becomes the state. That is a convex combination, so it is in bounds. */
+weir_status wr_solver_begin_window(wr_solver *solver, int64_t step, bool taking);
+
+/* From now on, no cell's blend falls. */
+void wr_solver_hold_blend(wr_solver *solver);
+
+/* Gives a solution the present time and step. */
+void wr_solver_date(const wr_solver *solver, wr_solution *solution);
 
 /* Copies the state into a solution on the layout's mesh. */
 weir_status wr_solver_fetch(wr_solver *solver, wr_solution *solution);

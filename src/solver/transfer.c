@@ -66,15 +66,15 @@ static slab cell_slab(const wr_binding *binding, const wr_batch *batch, const ch
                 .size = size};
 }
 
-static slab state_slab(const wr_binding *binding, const wr_batch *batch, wr_buffer *state) {
+static slab node_slab(const wr_binding *binding, const wr_batch *batch, wr_buffer *field,
+                      int width) {
   const int lanes = binding->layout->recipe.lanes;
-  const int variables = binding->layout->recipe.model->variables;
   return (slab){.binding = binding,
                 .batch = batch,
-                .buffer = state,
-                .start = batch->first_node * variables * lanes,
+                .buffer = field,
+                .start = batch->first_node * width * lanes,
                 .lanes = lanes,
-                .size = batch->kind.element->nodes * variables};
+                .size = batch->kind.element->nodes * width};
 }
 
 /* Moves to the next run. After the last it frees the slab and returns false. */
@@ -130,6 +130,21 @@ static void send_geometry(const wr_binding *binding, const wr_batch *batch, cons
   wr_pool_free(&pool);
 }
 
+static void send_rule_geometry(const wr_binding *binding, const wr_batch *batch) {
+  wr_pool pool = {0};
+  wr_rule_metrics metrics = wr_rule_metrics_new(&pool, binding->layout, batch);
+  const int size = batch->kind.rule.count * metrics.at.size;
+  double *geometry = WR_NEW(&pool, double, size);
+  for (slab part = cell_slab(binding, batch, "rule_geometry", size); next_slab(&part);) {
+    for (int slot = part.first; slot < part.end; slot++) {
+      wr_find_rule_metrics(&metrics, batch->cell[slot], geometry);
+      for (int k = 0; k < size; k++) in_slab(&part, slot)[k * part.lanes] = geometry[k];
+    }
+    send_slab(&part);
+  }
+  wr_pool_free(&pool);
+}
+
 static void send_loose_geometry(const wr_binding *binding, const wr_batch *batch) {
   const wr_geometry_layout at = wr_geometry_layout_of(&binding->layout->recipe, batch->kind);
   for (slab part = cell_slab(binding, batch, "geometry", at.size); next_slab(&part);) {
@@ -168,18 +183,20 @@ void wr_send_mesh(wr_binding *binding) {
   wr_pool pool = {0};
   double *excess[WR_SHAPES] = {0};
   wr_find_excess(&pool, layout, excess);
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++)
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     send_geometry(binding, batch, excess[batch->cells->shape->id]);
+    if (batch->kind.curved && batch->kind.rule.count) send_rule_geometry(binding, batch);
+  }
   wr_pool_free(&pool);
   if (!layout->recipe.method.limit_only) send_links(binding);
 }
 
 /* [renumbering][value]: where each of a cell's values on the device is on the host. */
-static int *list_host_places(wr_pool *pool, const wr_element *element, int variables) {
+static int *list_host_places(wr_pool *pool, const wr_element *element, int width) {
   const int *old = wr_renumber_lattice(pool, element->shape, element->order);
-  const int count = wr_renumberings_of(element->shape).count * element->nodes * variables;
+  const int count = wr_renumberings_of(element->shape).count * element->nodes * width;
   int *places = WR_NEW(pool, int, count);
-  for (int k = 0; k < count; k++) places[k] = old[k / variables] * variables + k % variables;
+  for (int k = 0; k < count; k++) places[k] = old[k / width] * width + k % width;
   return places;
 }
 
@@ -201,46 +218,84 @@ static void receive_by_cell(slab part, double *values) {
   }
 }
 
-void wr_send_solution(wr_binding *binding, const wr_solution *solution, wr_buffer *state) {
-  const wr_layout *layout = binding->layout;
-  const bool capturing = strcmp(layout->recipe.method.shock_capturing, "none") != 0;
+/* The part of a value that a field holds: all, as nearly as it can, or what a single misses of it.
+ */
+typedef enum { VALUE, REST } portion;
+
+/* `values` is [cell][node][value]. */
+static void send_by_node(slab part, const double *values, portion which) {
   wr_pool pool = {0};
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
-    const int shape = (int)batch->cells->shape->id;
-    const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
-    for (slab part = state_slab(binding, batch, state); next_slab(&part);) {
-      for (int slot = part.first; slot < part.end; slot++) {
-        const double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
-        const int *place = places + layout->renumbering[shape][batch->cell[slot]] * part.size;
-        double *to = in_slab(&part, slot);
-        for (int i = 0; i < part.size; i++) to[i * part.lanes] = u[place[i]];
-      }
-      send_slab(&part);
+  const wr_element *element = part.batch->kind.element;
+  const uint8_t *renumbering = part.binding->layout->renumbering[element->shape->id];
+  const int *places = list_host_places(&pool, element, part.size / element->nodes);
+  while (next_slab(&part)) {
+    for (int slot = part.first; slot < part.end; slot++) {
+      const double *u = values + (int64_t)part.batch->cell[slot] * part.size;
+      const int *place = places + renumbering[part.batch->cell[slot]] * part.size;
+      double *to = in_slab(&part, slot);
+      for (int i = 0; i < part.size; i++)
+        to[i * part.lanes] = which == REST ? u[place[i]] - (float)u[place[i]] : u[place[i]];
     }
-    send_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
-    send_by_cell(cell_slab(binding, batch, "blend", 1), capturing ? solution->blend[shape] : NULL);
+    send_slab(&part);
   }
   wr_pool_free(&pool);
 }
 
-void wr_receive_solution(wr_binding *binding, wr_buffer *state, wr_solution *solution) {
-  const wr_layout *layout = binding->layout;
+static void receive_by_node(slab part, double *values, portion which) {
   wr_pool pool = {0};
-  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
-    const int shape = (int)batch->cells->shape->id;
-    const int *places = list_host_places(&pool, batch->kind.element, solution->model->variables);
-    for (slab part = state_slab(binding, batch, state); next_slab(&part);) {
-      receive_slab(&part);
-      for (int slot = part.first; slot < part.end; slot++) {
-        if (wr_is_filler(layout, batch, slot)) continue;
-        double *u = wr_solution_cell(solution, shape, batch->cell[slot]);
-        const int *place = places + layout->renumbering[shape][batch->cell[slot]] * part.size;
-        const double *from = in_slab(&part, slot);
-        for (int i = 0; i < part.size; i++) u[place[i]] = from[i * part.lanes];
-      }
+  const wr_element *element = part.batch->kind.element;
+  const uint8_t *renumbering = part.binding->layout->renumbering[element->shape->id];
+  const int *places = list_host_places(&pool, element, part.size / element->nodes);
+  while (next_slab(&part)) {
+    receive_slab(&part);
+    for (int slot = part.first; slot < part.end; slot++) {
+      if (wr_is_filler(part.binding->layout, part.batch, slot)) continue;
+      double *u = values + (int64_t)part.batch->cell[slot] * part.size;
+      const int *place = places + renumbering[part.batch->cell[slot]] * part.size;
+      const double *from = in_slab(&part, slot);
+      for (int i = 0; i < part.size; i++)
+        u[place[i]] = which == REST ? u[place[i]] + from[i * part.lanes] : from[i * part.lanes];
     }
-    receive_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
-    receive_by_cell(cell_slab(binding, batch, "blend", 1), solution->blend[shape]);
   }
   wr_pool_free(&pool);
+}
+
+static void move_averages(const wr_binding *binding, const wr_batch *batch,
+                          const wr_solution *solution, bool sending) {
+  for (portion which = VALUE; which <= REST; which++) {
+    wr_buffer *field =
+        wr_fields_find(&binding->fields, which == REST ? "average_rests" : "averages", NULL);
+    if (!field) continue;
+    const slab part = node_slab(binding, batch, field, solution->model->averages);
+    double *values = solution->averages[batch->cells->shape->id];
+    if (sending)
+      send_by_node(part, values, which);
+    else
+      receive_by_node(part, values, which);
+  }
+}
+
+void wr_send_solution(wr_binding *binding, const wr_solution *solution, wr_buffer *state) {
+  const wr_layout *layout = binding->layout;
+  const bool capturing = strcmp(layout->recipe.method.shock_capturing, "none") != 0;
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
+    const int shape = (int)batch->cells->shape->id;
+    send_by_node(node_slab(binding, batch, state, solution->model->variables), solution->u[shape],
+                 VALUE);
+    send_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
+    send_by_cell(cell_slab(binding, batch, "blend", 1), capturing ? solution->blend[shape] : NULL);
+    move_averages(binding, batch, solution, true);
+  }
+}
+
+void wr_receive_solution(wr_binding *binding, wr_buffer *state, wr_solution *solution) {
+  const wr_layout *layout = binding->layout;
+  for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
+    const int shape = (int)batch->cells->shape->id;
+    receive_by_node(node_slab(binding, batch, state, solution->model->variables),
+                    solution->u[shape], VALUE);
+    receive_by_cell(cell_slab(binding, batch, "alpha", 1), solution->alpha[shape]);
+    receive_by_cell(cell_slab(binding, batch, "blend", 1), solution->blend[shape]);
+    move_averages(binding, batch, solution, false);
+  }
 }

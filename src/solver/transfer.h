@@ -12,7 +12,8 @@ void wr_send_clearance(wr_binding *binding, double clearance);
 /* The geometry, the links and their tables. Without a mesh, every cell is live and no more. */
 void wr_send_mesh(wr_binding *binding);
 
-/* Between a solution on the layout's mesh and a register, with each cell's alpha and blend. */
+/* Between a solution on the layout's mesh and a register, with each cell's alpha and blend, and any
+ * averages. */
 void wr_send_solution(wr_binding *binding, const wr_solution *solution, wr_buffer *state);
 void wr_receive_solution(wr_binding *binding, wr_buffer *state, wr_solution *solution);
 

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
   int block, blocks; // its number in its batch, and how many the batch has
   int slot;          // of its first lane
+  int entry;         // in a kernel that goes over a list, its place there
 % if gpu then
   int cell, cells; // its place in the work-group's tile, and how many the tile has
   int id, item;    // which of the group's work-items this is, and which of the cell's

@@ -9,7 +9,12 @@ private ${field.type} ${field.name}[${field.width or 1}];
 @set_up_${field.name}(${field.name});
 %   end
 % end end
+% if kernel.observer then local when = kernel.passes[1].when
+const bool working = ${when and "stage." .. when or true};
+% else
+const bool working = stage.stepping;
 const work_report empty_report = {0};
-% if not kernel.written.report then
+%   if not kernel.written.report then
 private work_report report[1];
+%   end
 % end

@@ -5,6 +5,13 @@
 % include("templates/shock/eddies.cl")
 % end
 
+// A sensor that flickers at a shock keeps a steady run from settling, so such a run may hold each cell's blend at no
+// less than it was. This is the roughness that gives it, or 0.
+INLINE vreal @held_roughness(const stage_info stage, const global vreal *blend) {
+  if (!stage.holds_blend) return 0;
+  return *blend > 0 ? 1 + *blend * ${2 / most} : 0;
+}
+
 // Mixes the subcells' stage, `low`, into the high-order one, `u`. Returns their share.
 OUTLINE vreal @capture(const work_item at, const global run_constants *constants, vreal roughness,
                        CELL_SPACE vreal low[][VARIABLES], global vreal *u) {

@@ -35,7 +35,7 @@ INLINE vreal @stirring(const work_item at, CELL_SPACE vreal w[][@NODES]) {
 
 // Damps the `suspect` cells for the time dt. Returns whether any has changed.
 OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
-                          vreal_mask suspect, real dt, global vreal *u, CELL_SPACE vreal *scratch) {
+                          vreal_mask suspect, block_step dt, global vreal *u, CELL_SPACE vreal *scratch) {
   CELL_SPACE vreal (*w)[@NODES] = (CELL_SPACE vreal (*)[@NODES])scratch, *modes = w[0], *lower = w[DIMENSION];
   vreal variation = 0, top = 0;
   const vreal speed = @mean_wavespeed(at, geometry, u, scratch);

@@ -43,7 +43,7 @@ INLINE vreal @outflow_weight(@GEOMETRY *geometry, int point) {
 % if #model.boundaries > 0 then
 
 // Puts the boundary state in `outer`, in the lanes that have a condition. Returns the wave rate that the cell would
-// have if all its faces saw that state.
+// have if all its faces saw that state, or with local steps that state's speed.
 INLINE vreal @boundary_state(@GEOMETRY *geometry, const global run_constants *constants, int face,
                              int node, vreal condition, real time, const vreal *inner, const vreal *mean,
                              vreal *outer) {
@@ -52,7 +52,9 @@ INLINE vreal @boundary_state(@GEOMETRY *geometry, const global run_constants *co
   const vreal area = @normal(geometry, node, face, n);
   apply_condition(constants, condition, inner, x, time, n, mean, outer);
   total_wavespeed(ANY_AXIS, outer, n, x, &speed);
-%   if curved then
+%   if local_steps then
+  const vreal rate = speed;
+%   elseif curved then
   const vreal rate = speed * area * geometry->inverse_jacobian[node] * ${shadows / (2 * volume)};
 %   else
   const vreal rate = speed * area * ${shadows / (2 * volume)};

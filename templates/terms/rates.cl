@@ -1,5 +1,8 @@
-% -- The pass that finds the rates which size the next step. The waves' rate at a node is the sum over the cell's faces
-% -- of speed x area / (2 volume). The two ends of a line count alike, so only one is visited.
+% -- The passes that find the rates, which size the steps. The waves' rate at a node is the sum over the cell's faces of
+% -- speed x area / (2 volume). The two ends of a line count alike, so only one is visited.
+% --
+% -- With local steps each cell goes by its own rates. Those that it reports are then divided by the rate that a speed
+% -- of 1 would give it, so the clock holds the greatest speed in place of the waves' greatest rate.
 % local visited = {}
 % for _, factor in ipairs(factors) do
 %   local line = factor.dimension == 1
@@ -8,30 +11,24 @@
 %     table.insert(visited, { face = face, share = faces[face + 1].shadow / volume / (line and 1 or 2) })
 %   end
 % end
-% include("templates/schedule/pass.cl", { name = "find_rates" })
-% if gpu then
-%   if terms.late then
-  @copy_to_tile(at, next, tile);
-  SYNCHRONISE;
-%   end
-  if (!*settled) return;
-  const local real *u = tile->value[at.cell];
-% else
-  const global vreal *u = next;
-% end
+// The greatest at a work-item's nodes. The sum is not finite if some wave speed is not.
+typedef struct {
+  vreal waves, sources, sum;
+} @rates;
+
+// Waves count as no slower than `slowest`, if that is positive. For `as_speeds`, see above.
+INLINE @rates @rates_of(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                        const STATE_SPACE vreal *u, vreal t, real slowest, bool as_speeds) {
   enum { VISITED = ${#visited} };
   const int face[VISITED] = ${tables.pluck(visited, "face")};
   const real share[VISITED] = ${tables.pluck(visited, "share")};
-  vreal n[VISITED][DIMENSION], size[VISITED], waves = 0, sum = 0;
+  vreal n[VISITED][DIMENSION], size[VISITED];
+  @rates most = {0, 0, 0};
 % if not curved then
   EACH(k, VISITED) size[k] = share[k] * @normal(geometry, 0, face[k], n[k]);
 % end
-% if #terms.with.source_rate > 0 then
-  const vreal t = stage.end_time;
-  vreal sources = 0;
-% end
   ${gpu and "" or "UNROLL_BY(2)"} @EACH_OWN_NODE(i) {
-    vreal q[VARIABLES], x[DIMENSION], speed, rate = 0;
+    vreal q[VARIABLES], x[DIMENSION], speed, rate = 0, unit_rate = 0;
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
     @position(geometry, i, x);
     EACH(k, VISITED) {
@@ -39,20 +36,53 @@
       size[k] = share[k] * @normal(geometry, i, face[k], n[k]) * geometry->inverse_jacobian[i];
 % end
       total_wavespeed(@AXIS(k), q, n[k], x, &speed);
-      rate += size[k] * speed;
+      rate += size[k] * speed, unit_rate += size[k];
     }
-    waves = MAX(rate, waves);
-    sum += rate;
+    most.sum += rate;
+    if (as_speeds) rate /= unit_rate;
+    if (slowest > 0) rate = MAX(slowest * unit_rate, rate);
+    most.waves = MAX(rate, most.waves);
 % if #terms.with.source_rate > 0 then
     // A source can be finite where its derivative is not, as a square root is at 0.
     total_source_rate(constants, q, x, &t, &rate);
-    sources = rate > sources && rate < INFINITY ? rate : sources;
+    if (as_speeds) rate /= unit_rate;
+    most.sources = rate > most.sources && rate < INFINITY ? rate : most.sources;
 % end
   }
-  note_rate(report, WR_WAVES, NOT_FINITE(sum) ? 0 : waves, at.slot);
+  return most;
+}
+
+% include("templates/schedule/pass.cl", { name = "find_rates" })
+% if gpu then
+%   if terms.late then
+  @copy_to_tile(at, next, tile);
+  SYNCHRONISE;
+%   end
+  if (!*settled) return;
+% end
+  const STATE_SPACE vreal *u = ${gpu and "tile->value[at.cell]" or "next"};
+  const @rates most = @rates_of(at, geometry, constants, u, stage.end_time, 0, ${local_steps});
+  note_rate(report, WR_WAVES, NOT_FINITE(most.sum) ? 0 : most.waves, at.slot);
 % if #terms.with.source_rate > 0 then
-  note_rate(report, WR_SOURCE, sources, at.slot);
+  note_rate(report, WR_SOURCE, most.sources, at.slot);
 % end
   // The fault is in the state that a further stage would read.
-  note_fault(report, NOT_FINITE(sum) ? (vreal)(WR_NO_WAVESPEED) : (vreal)(WR_SOUND), at.slot, stage.number + 1);
+  note_fault(report, NOT_FINITE(most.sum) ? (vreal)(WR_NO_WAVESPEED) : (vreal)(WR_SOUND), at.slot, stage.number + 1);
 }
+% if steady then
+
+% include("templates/schedule/pass.cl", { name = "size_step" })
+  // If nothing moves, any step will do to begin with.
+  const real fastest = stage.fastest[WR_WAVES] + stage.fastest[WR_SOURCE] > 0 ? stage.fastest[WR_WAVES] : 1;
+%   if local_steps then
+  // A faster wave may arrive within the step, so a cell counts on some share of the greatest speed anywhere.
+  const @rates own =
+      @rates_of(at, geometry, constants, ${gpu and "tile->value[at.cell]" or "state"}, 0, fastest / 4, false);
+  const vreal waves = own.waves / stage.courant[WR_WAVES], sources = own.sources / stage.courant[WR_SOURCE];
+  const vreal step = 1 / @cell_greatest(at, waves + sources);
+%   else
+  const vreal step = 1 / (fastest / stage.courant[WR_WAVES] + stage.fastest[WR_SOURCE] / stage.courant[WR_SOURCE]);
+%   end
+  if (@LEADS) *cell_step = step;
+}
+% end

@@ -15,11 +15,29 @@ typedef struct {
   int number, base, from, to;
   bool stepping;             // false once the run has arrived or is stuck, and then kernels do nothing
   bool advancing, combining; // it takes an Euler step, or it does not
-  bool last, finding_rates;
+  bool starting, last, finding_rates;
+  bool holds_blend;          // see wr_tally
   real share, dt;            // dt is the length of that Euler step
   real weight;               // of its right-hand side in the whole step
   real time, end_time;       // of the state that it reads, and of the step's result
+% if steady then
+  real courant[WR_RATES], fastest[WR_RATES]; // dt x rate for this step, and the greatest rates: see wr_clock
+  real mean_share; // of the present state in the mean of the window: see src/run/convergence.h
+% end
+% if model.averaged then
+  bool averaging;
+  real previous_time, average_share[2]; // see wr_clock
+% end
 } stage_info;
+
+// The length of a stage's Euler step in the block at hand. In a steady run, a pass must read `cell_step` to use it.
+% if steady then
+typedef vreal block_step;
+#define STAGE_DT (stage.dt * *cell_step)
+% else
+typedef real block_step;
+#define STAGE_DT stage.dt
+% end
 
 // After each step that is accepted, the first two registers change places.
 INLINE int buffer_of(int reg, CONTROL_SPACE wr_tally *tally) {
@@ -40,20 +58,32 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.base = buffer_of(row.base, tally), stage.from = buffer_of(row.from, tally), stage.to = buffer_of(row.to, tally);
   stage.stepping = tally->progress == WR_STEPPING;
   stage.advancing = row.step > 0, stage.combining = !stage.advancing;
-  stage.last = number == 0 || number == ${#stages - 1};
+  stage.starting = number == 1, stage.last = number == 0 || number == ${#stages - 1};
+  stage.holds_blend = ${steady and "tally->holds_blend" or false};
 % if limiting then
   stage.finding_rates = number == 0 || (stage.last && !tally->keeps_rates);
 % else
   stage.finding_rates = stage.last; // with no limiter, the wave speed is what shows that a state is out of bounds
 % end
   stage.share = row.share, stage.dt = row.step * clock->dt, stage.weight = row.weight;
+% if steady then
+  stage.time = stage.end_time = 0;
+  const real window = time_between(clock->averages_from, clock->time);
+  stage.mean_share = tally->steps % WR_CHECK_EVERY ? 0 : WR_CHECK_EVERY / window;
+  EACH(k, WR_RATES) stage.courant[k] = clock->caution * clock->courant[k], stage.fastest[k] = clock->rate[k];
+% else
   stage.time = clock->time.value + row.time * clock->dt;
   stage.end_time = clock->time.value + (number > 0 ? clock->dt : 0);
+% end
+% if model.averaged then
+  stage.averaging = clock->average_share[1] > 0, stage.previous_time = clock->previous_time;
+  EACH(k, 2) stage.average_share[k] = clock->average_share[k];
+% end
   return stage;
 }
 
 // u[i] from u[base], u[i - 1] and the rate at which that falls. Written as a change to the base, it leaves a steady
 // state alone to the last bit.
-INLINE vreal next_stage(vreal base, vreal last, vreal loss, real dt, real share) {
+INLINE vreal next_stage(vreal base, vreal last, vreal loss, block_step dt, real share) {
   return base + share * ((last - base) - dt * loss);
 }

@@ -9,13 +9,14 @@ typedef struct {
 % if has_sources then
   const GAIN_SPACE vreal *gain;
 % end
-  real dt, share;
+  block_step dt;
+  real share;
   bool from_base; // the state is the base
 } @stage_input;
 
 // Gathers them in a pass that reads those fields.
 #define @STAGE_INPUT(state) \
-  {base, state, geometry, constants, ${has_sources and "gain, " or ""}stage.dt, stage.share, stage.base == stage.from}
+  {base, state, geometry, constants, ${has_sources and "gain, " or ""}STAGE_DT, stage.share, stage.base == stage.from}
 
 // Value k of the next stage, as [node][variable].
 INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {

@@ -29,6 +29,8 @@ return function(recipe, kind)
   local variables, gpu = #recipe.model.variables, recipe.schedule == "gpu"
   local values, first = kind.nodes * variables, kind.factors[1]
   local bounded = #recipe.model.local_bounds
+  local integrands = recipe.model.integrands and recipe.model.integrands.count or 0
+  local averages = #recipe.model.averages
   local function own(type) return kind.prefix .. type end -- each kind of cell has its own
   return {
     -- The three states of a Runge-Kutta stage: u[base], u[i - 1] and u[i].
@@ -43,6 +45,8 @@ return function(recipe, kind)
     { name = "blend", place = "cell", type = "vreal", width = 1 }, -- the subcells' share in it
     -- The shock indicator's greatest jump across one of its faces.
     { name = "jump", place = gpu and "cell" or "private", type = "vreal", width = 1 },
+
+    { name = "cell_step", place = "cell", type = "vreal", width = 1 }, -- in a steady run
 
     -- Each variable's local bounds, and the extremes from which they are found, within 0, 1 and 2 faces of the cell.
     { name = "local_bounds", place = "cell", type = "vreal", width = 2 * bounded },
@@ -79,6 +83,21 @@ return function(recipe, kind)
     { name = "suspect_cells", place = "list", type = "int" },
     { name = "rough_cells", place = "list", type = "int" },
     { name = "unsure_cells", place = "list", type = "int" },
+
+    -- Of the observers: the state before the last step; each cell's integrals, and the geometry for them; the means
+    -- and variances, and what a single cannot hold of them.
+    { name = "previous", place = "node", type = "vreal", width = variables, register = "to" },
+    { name = "cell_integrals", place = "cell", type = "vreal", width = integrands },
+    { name = "rule_geometry", place = "cell", type = "vreal", width = kind.rule_points * kind.rule_geometry.size },
+    { name = "averages", place = "node", type = "vreal", width = averages },
+    { name = "average_rests", place = "node", type = "vreal", width = averages },
+    -- The blocks that have a face whose force is wanted, once for each such face; those faces; their forces.
+    { name = "force_blocks", place = "table", type = "int" },
+    { name = "force_faces", place = "table", type = "int" },
+    { name = "face_forces", place = "table", type = "vreal" },
+    -- One over the size of each variable, and each cell's part in the residual.
+    { name = "inverse_scales", place = "table", type = "real" },
+    { name = "cell_residuals", place = "cell", type = "vreal", width = variables + 2 },
 
     -- The input and the result of a product by CLBlast, as [row][block][slice][variable].
     { name = "operands", place = "batch", type = "vreal", width = values // first.nodes * first.columns },

@@ -39,6 +39,10 @@ local terms = require "weir.scheme.terms"
 ---@field search_depth integer patches on the certified limiter's stack
 ---@field geometry { name: string, shape: integer[] }[] the members of a cell's geometry: see src/codegen/recipe.h
 ---@field geometry_size integer the reals in them
+---@field rule_points integer of the quadrature rule for integrals; 0 if the case has none
+---@field rule_x number[][] their reference coordinates
+---@field rule_weight number[]
+---@field rule_geometry { x: integer, inverse_map: integer, size: integer } see src/codegen/recipe.h
 ---@field nodes integer
 ---@field factors weir.Factor[]
 ---@field faces weir.Face[]
@@ -81,6 +85,8 @@ local terms = require "weir.scheme.terms"
 ---@field to_modal number[][]
 ---@field to_lower number[][]
 ---@field slopes number[][] from the nodes to the derivatives there, along each of its axes in turn
+---@field to_rule number[][] if the case has integrals: from the nodes to the points of their rule
+---@field rule_slopes number[][] to the derivatives there: on a line from those points, and else from the nodes
 ---@field split weir.Split|false on the cpu schedule
 ---@field mirrored table<string, number[][]>|false for a line: see wr_mirrored_line in src/element/symmetry.h
 ---@field subcells table|false with shock capturing: see src/element/subcells.h
@@ -117,6 +123,8 @@ local terms = require "weir.scheme.terms"
 ---@field terms weir.Terms
 ---@field has_velocity boolean the system says how it flows, which tells eddies from shocks
 ---@field damping boolean eddies that a cell cannot resolve are damped: see templates/shock/eddies.cl
+---@field steady boolean each cell has its step in the field `cell_step`, and the clock counts steps
+---@field local_steps boolean those steps differ
 ---@field has_sources boolean whether there is a field `gain`
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
@@ -170,6 +178,8 @@ return function(recipe, traced, directed, tunable)
   inputs.has_velocity = recipe.model.programs.velocity ~= nil
   inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend"
     and recipe.order >= (inputs.D == 3 and 3 or 4)
+  inputs.steady = recipe.model.steady ~= nil
+  inputs.local_steps = inputs.steady and recipe.model.steady.local_steps
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)

@@ -1,25 +1,19 @@
 -- The passes of a stage, in order, with the fields that each reads and writes. A pass is the function `@<name>` of a
 -- template, and it can reach no field but these.
+local present = require("weir.scheme.tables").present
 
 ---@class weir.Pass
 ---@field name string
 ---@field reads string[]
 ---@field across string[]? node fields that it reads in neighbouring cells too; it gets each whole, as `all_<name>`
 ---@field writes string[] it may read these as well
----@field when "advancing"|"combining"|"finding_rates"? the stages in which it runs; by default all
+---@field when "advancing"|"combining"|"finding_rates"|"starting"|"averaging"? its stages; by default all
 ---@field kernel string? it starts a kernel of this name, rather than joining that of the pass before
 ---@field over string? that kernel goes over the blocks in this list, and not over all
+---@field observer boolean? that kernel is no part of a stage: see observers.lua
 ---@field alias string? another name by which a term's pass can go before it
 ---@field library boolean? CLBlast runs it, between two kernels
 ---@field before string? for a term's own pass: the pass that it goes in front of; by default the scheme's first
-
----@param ... any entries, of which false and nil are left out
----@return any[]
-local function present(...)
-  local list = {}
-  for i = 1, select("#", ...) do list[#list + 1] = select(i, ...) or nil end
-  return list
-end
 
 ---The pass that takes in the extremes one face further from each cell. The last one finds the local bounds.
 ---@param model table
@@ -41,10 +35,10 @@ end
 ---@param rates weir.Pass|false
 ---@return weir.Pass|false ...
 local function finish_on_cpu(recipe, gain, local_bounds, rates)
-  local jump = recipe.shock_capturing == "blend" and "jump"
+  local jump, step = recipe.shock_capturing == "blend" and "jump", recipe.model.steady and "cell_step"
   return recipe.shock_capturing ~= "none" and {
     name = "capture_shocks", when = "advancing",
-    reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump),
+    reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump, step),
     writes = { "next", "blend", "range", "report" },
   }, {
     name = "limit", reads = present("geometry", "constants", local_bounds, "range"),
@@ -60,6 +54,7 @@ end
 ---@return weir.Pass|false ...
 local function finish_on_gpu(recipe, gain, local_bounds, rates)
   local blend, switch = recipe.shock_capturing == "blend", recipe.shock_capturing == "switch"
+  local step = recipe.model.steady and "cell_step"
   return {
     name = "screen", alias = (blend or switch) and "capture_shocks" or nil,
     reads = present("next", "constants", local_bounds, blend and "own_jump"),
@@ -67,12 +62,12 @@ local function finish_on_gpu(recipe, gain, local_bounds, rates)
       blend and "suspect_cells", switch and "rough_cells", "unsure_cells", "report"),
   }, rates, blend and {
     name = "sense_shocks", kernel = "sensor", over = "suspect_cells",
-    reads = { "geometry", "constants", "jump", "doubt" },
+    reads = present("geometry", "constants", "jump", "doubt", "blend", step),
     writes = { "next", "tile", "roughness", "settled", "rough_cells", "unsure_cells", "report" },
   }, blend and rates, (blend or switch) and {
     name = "blend_subcells", kernel = "subcells", over = "rough_cells",
     reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
-      blend and "roughness"),
+      blend and "roughness", step),
     across = { "state" }, writes = { "next", "tile", "blend", "report" },
   }, {
     name = "limit", kernel = "limiter", over = "unsure_cells", reads = present("geometry", "constants", local_bounds),
@@ -119,13 +114,17 @@ return function(recipe, kind, has_sources)
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,
     face_fluxes,
+    model.steady and {
+      name = "size_step", when = "starting", reads = present("state", "geometry", "constants", gpu and "tile"),
+      writes = { "cell_step" },
+    },
     gain and {
       name = "find_sources", when = "advancing", reads = { "state", "geometry", "constants" }, writes = { "gain" },
     },
     equations and {
       name = "update", when = "advancing",
       reads = present("base", "state", "geometry", "constants", cpu and "face_fluxes", gain, cpu and "operators",
-        multiply and "products"),
+        multiply and "products", model.steady and "cell_step"),
       writes = { "next", cpu and "range" or "tile" },
     },
     gain and { name = "total_sources", when = "advancing", reads = { "geometry", "gain" }, writes = { "report" } },

@@ -1,6 +1,7 @@
 -- Composes a stage: fuses the passes into kernels, and finds the buffers and exchanges that they need.
 local additions = require "weir.scheme.additions"
 local declare_fields = require "weir.scheme.fields"
+local declare_observers = require "weir.scheme.observers"
 local declare_passes = require "weir.scheme.passes"
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
@@ -24,6 +25,7 @@ local plan = {}
 ---@field name string
 ---@field phase integer ranks exchange face values between phases
 ---@field library boolean
+---@field observer boolean it is no part of a stage
 ---@field over string|false the list of the blocks that it goes over, if not all
 ---@field repeated boolean a later kernel runs its passes again, so it reports only the blocks that it went over
 ---@field passes weir.BoundPass[]
@@ -65,6 +67,7 @@ local function declare(recipe, kind, used)
     for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first) end
   end
   additions.check_order(passes, fields)
+  for _, pass in ipairs(declare_observers(recipe, kind)) do table.insert(passes, pass) end
   return fields, passes
 end
 
@@ -127,7 +130,7 @@ function plan.kernels(recipe, kind, used)
       taken[name] = (taken[name] or 0) + 1
       kernel = {
         name = taken[name] > 1 and name .. taken[name] or name, phase = #sent, library = pass.library or false,
-        over = pass.over or false, repeated = false,
+        over = pass.over or false, observer = pass.observer or false, repeated = false,
         passes = {}, fields = {}, written = {},
       }
       if pass.over then kernel.fields[1], kernel.written[pass.over] = fields[pass.over], true end -- it empties the list
@@ -178,7 +181,7 @@ function plan.for_host(recipe)
   local result = {
     stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},
     -- A source or an unsteady boundary can make waves that the state before the step gave no sign of.
-    rates_may_grow = plan.has_sources(used) or recipe.model.unsteady or false,
+    rates_may_grow = plan.has_sources(used) or recipe.model.unsteady ~= nil,
   }
   for k, kind in ipairs(recipe.kinds) do
     local kernels, sent = plan.kernels(recipe, kind, used)
@@ -187,7 +190,7 @@ function plan.for_host(recipe)
       local buffers = plan.buffers(kernel)
       planned.kernels[i] = {
         name = kind.prefix .. kernel.name, phase = kernel.phase, library = kernel.library, buffers = buffers,
-        listed = kernel.over and true,
+        listed = kernel.over and true, observer = kernel.observer and kernel.name,
       }
       for _, field in ipairs(buffers) do
         if not has(planned.buffers, field) then table.insert(planned.buffers, field) end

@@ -243,6 +243,14 @@ function tables.shells(lattice, factors)
   end)
 end
 
+---@param ... any entries, of which false and nil are left out
+---@return any[]
+function tables.present(...)
+  local list = {}
+  for i = 1, select("#", ...) do list[#list + 1] = select(i, ...) or nil end
+  return list
+end
+
 ---@param list any[]?
 ---@param item any
 ---@return boolean

@@ -167,6 +167,29 @@ local function time_shocks(host, quick)
   }
 end
 
+---What two forces and three integrals, one of them of a gradient, add to a run that samples them at every tenth step.
+---@param host weir.Host
+---@param quick boolean
+---@return table<string, number>
+local function time_sampling(host, quick)
+  local steps, stages, result = 10, 3, {}
+  local boxes = { { "quad", 128 }, { "tri", 96 }, { "hex", 20 }, { "prism", 14 }, { "tet", 10 } }
+  for _, box in ipairs(quick and { { "quad", 16 } } or boxes) do
+    local shape, shares = box[1], {}
+    host.start("density_wave", {
+      "shape=" .. shape, "n=" .. box[2], "time.dt=1e-5", "mesh.periodic=false", "boundary.default=outflow",
+      "output={forces={'xmin','xmax'},integrals={'kinetic_energy','enstrophy','entropy'}}",
+    })
+    for turn = 1, quick and 3 or 15 do
+      local stepping = steps * stages * host.time(steps, 1)
+      shares[turn] = host.sample() / stepping
+    end
+    result[shape] = median(shares)
+    host.print(("%-5s sampling at every tenth step adds %.1f%%"):format(shape, 100 * result[shape]))
+  end
+  return result
+end
+
 ---Generated products against CLBlast's. What it finds guides `operators = "auto"` from then on.
 ---@param host weir.Host
 ---@param quick boolean
@@ -209,12 +232,15 @@ end
 ---@param quick boolean
 ---@return table?, string?
 return function(host, name, quick)
-  local parts = { rotation = time_rotation, ball = time_ball, shocks = time_shocks, operators = time_operators }
+  local parts = {
+    rotation = time_rotation, ball = time_ball, shocks = time_shocks, sampling = time_sampling,
+    operators = time_operators,
+  }
   local names = {}
   for i, problem in ipairs(problems) do
     names[i], parts[problem.name] = problem.name, function() return time_wave(host, problem, quick) end
   end
-  table.move({ "rotation", "ball", "shocks" }, 1, 3, #names + 1, names)
+  table.move({ "rotation", "ball", "shocks", "sampling" }, 1, 4, #names + 1, names)
   local report = host.about() ---@type table
   report.quick, report.passed = quick, true
   if name and not parts[name] then

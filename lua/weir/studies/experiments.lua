@@ -211,6 +211,27 @@ local function convergence(study)
   end
 end
 
+---The published values at Mach 0.8 are from 0.348 to 0.356, and from 0.0225 to 0.0227.
+---@param study weir.Study
+local function aerofoil(study)
+  local flows = {
+    { title = "Mach 0.5", settings = "", cd = { -1e-3, 1e-3 } },
+    { title = "Mach 0.8", settings = "mach=0.8 angle=1.25", cl = { 0.34, 0.36 }, cd = { 0.022, 0.0235 } },
+  }
+  for _, flow in ipairs(study.quick and { flows[1] } or flows) do
+    local results = study:compare("naca0012", flow.settings, nil, { "certified" })
+    study:figure(flow.title .. ": residual", nil, results, function(s) return s.residual end, "at most 1e-6",
+      function(v) return v.certified <= 1e-6 end)
+    study:figure(flow.title .. ": steps", nil, results, function(s) return s.steps end)
+    for _, key in ipairs { "cl", "cd" } do
+      local range = flow[key]
+      study:figure(flow.title .. ": " .. key, nil, results, function(s) return s.forces.aerofoil[key] end,
+        range and ("from %g to %g"):format(range[1], range[2]),
+        range and function(v) return v.certified >= range[1] and v.certified <= range[2] end)
+    end
+  end
+end
+
 return {
   { name = "waveforms", run = waveforms },
   { name = "rotation", run = rotation },
@@ -219,5 +240,6 @@ return {
   { name = "leblanc", run = leblanc },
   { name = "sedov", run = sedov },
   { name = "sod", run = sod },
+  { name = "aerofoil", run = aerofoil },
   { name = "convergence", run = convergence },
 }

@@ -6,6 +6,7 @@ local experiments = require "weir.studies.experiments"
 ---@class weir.Host
 ---@field start fun(case: string, settings: string[], place: integer?)
 ---@field time fun(steps: integer, place: integer): number
+---@field sample fun(): number
 ---@field describe fun(): table
 ---@field finish fun(): table?, string?
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]

@@ -6,6 +6,7 @@ local open_boundaries = require "weir.systems.open_boundaries"
 
 local option_keys = check.record {
   gamma = { gas.gamma_rule, default = 1.4 },
+  gas_constant = { check.positive, default = 1 },
   density_floor = { check.nonnegative },
   pressure_floor = { check.nonnegative },
   minimum_entropy = { check.if_type("boolean", check.any, check.positive), default = false },
@@ -14,13 +15,13 @@ local option_keys = check.record {
 
 ---Keeps p / rho^gamma above a given value, or above its least value in the data. In the latter
 ---case the bound is eased a little, since a uniform flow would otherwise lie exactly on it.
----@param model weir.Gas
+---@param entropy weir.FieldFunction
 ---@param bound number|true
 ---@return weir.Constraint
-local function entropy_constraint(model, bound)
+local function entropy_constraint(entropy, bound)
   return {
     name = "entropy",
-    value = function(q) return gas.flow(model, q).p / q.rho ^ model.gamma(q) end,
+    value = entropy,
     min = bound ~= true and bound or function(least) return least * (1 - 1e-10) end,
     advice = "give 'minimum_entropy' a lower number, or leave it out",
   }
@@ -35,6 +36,7 @@ return function(dimension, given, place, single)
   local options = option_keys(given, place)
   local model = { dimension = dimension, densities = { "rho" }, single = single }
   function model.gamma() return options.gamma end
+  function model.gas_constant_density(q) return q[1] * options.gas_constant end
   local velocities, unused = common.components(dimension)
   local definition = gas.definition(model)
   definition.conditions = open_boundaries(model)
@@ -47,7 +49,8 @@ return function(dimension, given, place, single)
     end,
     to_conserved = function(w) return gas.state(model, { w.rho }, common.pick(w, velocities), w.p) end,
   }
-  local entropy = { options.minimum_entropy and entropy_constraint(model, options.minimum_entropy) or nil }
+  local least = options.minimum_entropy
+  local entropy = { least and entropy_constraint(definition.fields.entropy, least) or nil }
   definition.constraints = common.join(common.join(gas.positivity(model, options), entropy), options.constraints)
   return definition
 end

@@ -2,6 +2,7 @@
 -- holds one or more densities, then the momenta, then the total energy.
 local check = require "weir.check"
 local common = require "weir.systems.common"
+local flow_fields = require "weir.systems.flow_fields"
 local riemann = require "weir.riemann"
 local weir = require "weir"
 
@@ -12,6 +13,7 @@ local dot, where = weir.dot, weir.where
 ---@field densities string[] the names of the conserved densities
 ---@field single boolean its precision
 ---@field gamma fun(q: weir.State): weir.Value the ratio of specific heats
+---@field gas_constant_density fun(q: weir.State): weir.Value rho R, which is the pressure over the temperature
 
 ---@class weir.Flow
 ---@field rho weir.Value
@@ -212,6 +214,7 @@ function gas.definition(model)
     riemann = { hll = hll, hllc = shock_stable_hllc(model, hll) },
     boundaries = { outflow = outflow(model) },
     velocity = function(q) return gas.flow(model, q).velocity end,
+    fields = flow_fields.of_gas(model, function(q) return gas.flow(model, q) end),
     indicator = function(q) return density_times_pressure(gas.flow(model, q), model.gamma(q)) end,
   }
 end

@@ -28,13 +28,21 @@ return function(dimension, given, place, single)
   if options.cv then check.list(check.positive, species, species)(options.cv, check.child(place, "cv")) end
   for s = 1, species do densities[s], fractions[s] = "rho_" .. s, "Y" .. s end
   local model = { dimension = dimension, densities = densities, single = single }
-  function model.gamma(q)
+  local function capacities(q)
     local cp, cv = 0, 0
     for s = 1, species do
       local capacity = (options.cv and options.cv[s] or 1) * q[s]
       cp, cv = cp + options.gamma[s] * capacity, cv + capacity
     end
+    return cp, cv
+  end
+  function model.gamma(q)
+    local cp, cv = capacities(q)
     return cp / cv
+  end
+  function model.gas_constant_density(q)
+    local cp, cv = capacities(q)
+    return cp - cv
   end
 
   local velocities, unused = common.components(dimension)

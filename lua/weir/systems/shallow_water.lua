@@ -1,6 +1,7 @@
 -- The shallow water equations on a flat bed, which may be dry in places.
 local check = require "weir.check"
 local common = require "weir.systems.common"
+local flow_fields = require "weir.systems.flow_fields"
 local riemann = require "weir.riemann"
 local weir = require "weir"
 
@@ -79,6 +80,13 @@ return function(dimension, given, place)
     advice = "set 'max_speed' above the greatest |u| + 2 sqrt(g h) that the flow should reach",
   }
 
+  local fields = flow_fields.of_fluid(function(q) return q.h end, function(q) return (flow(q)) end)
+  function fields.discharge(q) return common.pick(q --[[@as table]], discharges) end
+  function fields.froude(q)
+    local velocity = flow(q)
+    return math.sqrt(weir.dot(velocity, velocity) / (options.gravity * math.max(q.h, FILM)))
+  end
+
   return {
     variables = common.join({ "h" }, discharges),
     vectors = { discharges },
@@ -90,6 +98,7 @@ return function(dimension, given, place)
     riemann = { hll = riemann.hll(flux, waves) },
     boundaries = { outflow = outflow },
     velocity = function(q) return (flow(q)) end,
+    fields = fields,
     indicator = function(q) return q.h end,
     primitives = {
       names = common.join({ "h" }, velocities),

@@ -4,17 +4,20 @@
 % include("templates/schedule/cpu/subcells.cl")
 
 % include("templates/schedule/pass.cl", { name = "capture_shocks" })
-  *blend = 0;
 % if shock_capturing == "blend" then
-  const vreal_mask suspect = @is_suspect(constants, next, *jump);
+  const vreal held = @held_roughness(stage, blend);
+  const vreal_mask suspect = @is_suspect(constants, next, *jump) || held > 0;
+  *blend = 0;
   if (!ANY(suspect)) return;
   vreal scratch[@SCRATCH];
 %   if damping then
-  if (@damp_eddies(at, geometry, constants, suspect, stage.share * stage.dt, next, scratch))
+  if (@damp_eddies(at, geometry, constants, suspect, stage.share * STAGE_DT, next, scratch))
     @find_range(next, range);
 %   end
-  const vreal roughness = suspect ? @roughness(at, geometry, constants, next, *jump, scratch) : 0;
+  const vreal found = suspect ? @roughness(at, geometry, constants, next, *jump, scratch) : 0;
+  const vreal roughness = MAX(held, found);
 % else
+  *blend = 0;
   const vreal roughness = @roughness(range);
 % end
   if (!ANY(!(roughness <= 1))) return;

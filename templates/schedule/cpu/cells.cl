@@ -21,6 +21,7 @@
 % end
 % include("templates/schedule/cpu/limit.cl")
 % include("templates/schedule/term_passes.cl")
+% include("templates/observers/cells.cl")
 % for _, kernel in ipairs(kernels) do if not kernel.library then
 % include("templates/schedule/cpu/kernel.cl", { kernel = kernel })
 % end end

@@ -14,6 +14,6 @@ INLINE void @find_range(const global vreal *u, nodal_range *range) {
 
 % include("templates/schedule/pass.cl", { name = "combine" })
   ROLLED for (int k = 0; k < @VALUES; k++) next[k] = next_stage(base[k], state[k], 0, 0, stage.share);
-  *blend = 0;
+  if (!stage.holds_blend) *blend = 0;
   @find_range(next, range);
 }

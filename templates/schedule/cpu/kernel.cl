@@ -7,14 +7,18 @@ OUTLINE void @draw_${kernel.name}(
     global int *next_run, int runs,
     % include("templates/schedule/arguments.cl", { typed = true, ending = ") {" })
   % include("templates/schedule/kernel.cl")
-  for (int run; stage.stepping && (run = atomic_inc(next_run)) < runs;) {
-    const int first = WR_RUN_START(blocks, run, runs), end = WR_RUN_START(blocks, run + 1, runs);
+  const int entries = ${kernel.over and kernel.over .. "[0]" or "blocks"};
+  for (int run; working && (run = atomic_inc(next_run)) < runs;) {
+    const int first = WR_RUN_START(entries, run, runs), end = WR_RUN_START(entries, run + 1, runs);
+% if not kernel.observer then
     *report = empty_report;
-    for (int block = first; block < end; block++) {
-      const work_item at = {block, blocks, first_slot + block * LANES};
+% end
+    for (int entry = first; entry < end; entry++) {
+      const int block = ${kernel.over and kernel.over .. "[WR_LIST_START + entry]" or "entry"};
+      const work_item at = {block, blocks, first_slot + block * LANES, entry};
       % include("templates/schedule/parts.cl", { fields = kernel.fields })
 
-      // The stage.
+      // The ${kernel.observer and "observer" or "stage"}.
 % for _, pass in ipairs(kernel.passes) do
       % include("templates/schedule/call.cl", { pass = pass })
 % end
@@ -22,8 +26,10 @@ OUTLINE void @draw_${kernel.name}(
 % if kernel.repeated then
     *report = empty_report;
 % end
+% if not kernel.observer then
     report->ints.count[WR_VISITED] = end - first;
     store_report(report, reports + first_report + run, reports_reals + first_report + run);
+% end
   }
 }
 

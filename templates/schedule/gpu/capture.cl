@@ -7,9 +7,10 @@
 % include("templates/schedule/pass.cl", { name = "sense_shocks" })
   bool unsure = *doubt != 0;
 %   if damping then
-  unsure |= @damp_eddies(at, geometry, constants, true, stage.share * stage.dt, next, tile->value[at.cell]);
+  unsure |= @damp_eddies(at, geometry, constants, true, stage.share * STAGE_DT, next, tile->value[at.cell]);
 %   end
-  const real found = @roughness(at, geometry, constants, next, *jump, tile->value[at.cell]);
+  const real own = @roughness(at, geometry, constants, next, *jump, tile->value[at.cell]);
+  const real held = @held_roughness(stage, blend), found = MAX(held, own);
   const bool rough = !(found <= 1);
   if (@LEADS && rough) *roughness = found, enlist(at, rough_cells, report);
   if (@LEADS && (rough || unsure)) enlist(at, unsure_cells, report);

@@ -23,6 +23,7 @@
 % include("templates/schedule/gpu/screen.cl")
 % include("templates/schedule/gpu/limit.cl")
 % include("templates/schedule/term_passes.cl")
+% include("templates/observers/cells.cl")
 % for _, kernel in ipairs(kernels) do if not kernel.library then
 % include("templates/schedule/gpu/kernel.cl", { kernel = kernel })
 % end end

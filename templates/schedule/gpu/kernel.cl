@@ -30,13 +30,17 @@ void @${kernel.name}(
   const int parity = launch % 2;
 #define @WORK_ITEM(pass) \
   @find_work_item(pass, first, end, ${list and true}, ${list or 0}, parity, blocks, first_slot, shared.passes.notes)
-% if list then
+% if list and kernel.observer then
+  const int end = ${list}[0];
+% elseif list then
   const int end = ${list}[parity];
   if (get_global_id(0) == 0) ${list}[1 - parity] = 0;
 % else
-  const int end = stage.stepping ? blocks : 0;
+  const int end = working ? blocks : 0;
 % end
+% if not kernel.observer then
   *report = empty_report;
+% end
   int visited = 0;
   for (int first = get_group_id(0) * @TILE_CELLS; first < end; first += get_num_groups(0) * @TILE_CELLS) {
     work_item at = @WORK_ITEM(0);
@@ -61,9 +65,11 @@ void @${kernel.name}(
 % if kernel.repeated then
   *report = empty_report;
 % end
+% if not kernel.observer then
   report->ints.count[WR_VISITED] += visited;
   const bool worked = get_group_id(0) * @TILE_CELLS < end;
   merge_in_group(report, shared.merged, worked ? @GROUP : 0);
   if (worked && get_local_id(0) == 0)
     store_report(report, reports + first_report + get_group_id(0), reports_reals + first_report + get_group_id(0));
+% end
 }

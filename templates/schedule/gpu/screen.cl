@@ -42,9 +42,11 @@
     @join_part_ranges(at, tile, &range);
     unsure |= !@box_is_safe(constants, local_bounds, &range);
 % end
-    if (stage.last) *alpha = *blend = 0; // only the last stage's are output
+    if (stage.last) *alpha = 0; // only the last stage's are output
+    if (stage.last && !stage.holds_blend) *blend = 0;
 % if shock_capturing == "blend" then
-    const bool suspect = stage.advancing && @is_suspect(constants, tile->value[at.cell], greatest);
+    const bool suspect = stage.advancing &&
+        (@is_suspect(constants, tile->value[at.cell], greatest) || @held_roughness(stage, blend) > 0);
     if (suspect) *jump = greatest, *doubt = unsure, enlist(at, suspect_cells, report);
     else if (unsure) enlist(at, unsure_cells, report);
     at.notes[0] = !suspect && !unsure;

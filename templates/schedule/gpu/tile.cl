@@ -20,8 +20,8 @@ INLINE work_item @find_work_item(int pass, int first, int end, bool listed, cons
   const uchar id = get_local_id(0) + (first < -pass);
   const int cells = min(end - first, (int)@TILE_CELLS), cell = id / @ITEMS_PER_CELL, own = cell < cells ? cell : 0;
   const int block = listed ? list[WR_LIST_START + first + own] : first + own;
-  const work_item at = {block, blocks, first_slot + block, own, cells, id, id % @ITEMS_PER_CELL, cell < cells,
-                        parity, notes + own * @ITEMS_PER_CELL};
+  const work_item at = {block, blocks, first_slot + block, first + own, own, cells, id, id % @ITEMS_PER_CELL,
+                        cell < cells, parity, notes + own * @ITEMS_PER_CELL};
   return at;
 }
 
