@@ -68,11 +68,15 @@ INLINE real longest_step(const global real *most, const real *rate, int *which) 
   real step = INFINITY;
   *which = WR_WAVES;
   EACH(k, WR_RATES) if (most[k] / rate[k] < step) step = most[k] / rate[k], *which = k;
+% if diffusing then
+  // Waves and diffusion act on the same modes, so they share the step.
+  step = fmin(step, 1 / (rate[WR_WAVES] / most[WR_WAVES] + rate[WR_DIFFUSION] / most[WR_DIFFUSION]));
+% end
   return step;
 }
 
 static wr_fault too_fast(const global wr_tally *tally, int which) {
-  const wr_fault fault = {which == WR_SOURCE ? WR_TOO_STIFF : WR_TOO_FAST, tally->fastest_slot[which], 0};
+  const wr_fault fault = {WR_TOO_FAST + which, tally->fastest_slot[which], 0};
   return fault;
 }
 

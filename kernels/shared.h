@@ -16,7 +16,7 @@ typedef int64_t wr_long;
 
 /* A rate is one over a time, and the step is a multiple of one over the greatest. A step is set by
  * one of the rates, or by the case. */
-enum { WR_WAVES, WR_SOURCE, WR_RATES, WR_FIXED = WR_RATES };
+enum { WR_WAVES, WR_SOURCE, WR_DIFFUSION, WR_RATES, WR_FIXED = WR_RATES };
 
 /* A number that is the sum of two, so that small terms add up without loss. */
 typedef struct wr_sum {
@@ -41,8 +41,8 @@ typedef struct wr_clock {
   wr_real average_share[2];
 } wr_clock;
 
-/* The kinds of fault. WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
-enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_TOO_FAST, WR_TOO_STIFF, WR_OUT_OF_BOUNDS };
+/* The kinds of fault. WR_TOO_FAST + k is rate k growing without bound, and WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
+enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_NO_DIFFUSIVITY, WR_TOO_FAST, WR_TOO_STIFF, WR_TOO_DIFFUSIVE, WR_OUT_OF_BOUNDS };
 
 typedef struct wr_fault {
   int kind, slot, stage;
@@ -127,8 +127,8 @@ enum { WR_RECORD_PLACE, WR_RECORD_NODES, WR_RECORD_CONDITION, WR_RECORD_ROTATION
 enum { WR_CHECK_EVERY = 10 };
 enum { WR_OF_STATE, WR_FROM_MEAN, WR_OTHER_SUMS };
 
-/* A face's load is the force on it, and then its moment about the origin. */
-enum { WR_FORCE = 0, WR_MOMENT = 3, WR_LOAD_SIZE = 6 };
+/* A face's load is the force on it, its moment about the origin, and the force's viscous part. */
+enum { WR_FORCE = 0, WR_MOMENT = 3, WR_VISCOUS_FORCE = 6, WR_LOAD_SIZE = 9 };
 
 /* ---- The cpu schedule ---- */
 

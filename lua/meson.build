@@ -30,9 +30,13 @@ lua_files = files(
   'weir/systems/euler.lua',
   'weir/systems/flow_fields.lua',
   'weir/systems/gas.lua',
+  'weir/systems/ideal_gas.lua',
   'weir/systems/multispecies.lua',
+  'weir/systems/navier_stokes.lua',
   'weir/systems/open_boundaries.lua',
   'weir/systems/shallow_water.lua',
+  'weir/systems/sutherland.lua',
+  'weir/systems/viscous_boundaries.lua',
   'weir/time.lua',
   'weir/trace.lua',
 )

@@ -1,5 +1,6 @@
 -- Boundary conditions. Each yields the state outside a face, which the Riemann solver then meets.
 local check = require "weir.check"
+local map = require("weir.scheme.tables").map
 local source = require "weir.source"
 local symbol = require "weir.symbol"
 local trace = require "weir.trace"
@@ -8,7 +9,7 @@ local boundary = {}
 
 ---The mirror image of a state in a face: its vectors' normal components change sign.
 ---@param system weir.System
----@param q weir.State
+---@param q weir.Value[]
 ---@param n weir.Vector
 ---@return weir.Value[]
 local function reflect(system, q, n)
@@ -21,10 +22,37 @@ local function reflect(system, q, n)
   return image
 end
 
+---@param system weir.System
+---@param q weir.Value[]
+---@param n weir.Vector
+---@return weir.Value[] tangential halfway to the mirror image: its vectors have no normal components
+local function without_normal(system, q, n)
+  local image = reflect(system, q, n)
+  return map(q, function(value, v) return value == image[v] and value or (value + image[v]) / 2 end)
+end
+
+---A mirror. Of the diffusive flux, only that of its vectors' normal components crosses it.
+---@param system weir.System
+---@param point weir.FacePoint
+---@param place weir.Place
+---@param given weir.Value[] the diffusive flux of any variable that has another
+---@return weir.Traced
+local function trace_wall(system, point, place, given)
+  local function flux(own)
+    local tangential = without_normal(system, own, point.n)
+    return map(own, function(value, v) return given[v] or value ~= tangential[v] and value - tangential[v] or 0 end)
+  end
+  return {
+    outside = reflect(system, point.q, point.n), closed = #system.components == 0, kind = "wall", where = place,
+    diffusion = { value = without_normal(system, point.q, point.n), flux = flux },
+  }
+end
+
 ---@class weir.Traced
 ---@field outside weir.Value[] the conserved variables beyond the face
 ---@field data weir.Value[]? the state that the case puts there, if it puts any
 ---@field closed boolean? nothing crosses the face
+---@field diffusion weir.DiffusionRule?
 ---@field requirements { holds: weir.Value, message: string }[]? each is 1 where it holds, else 0
 ---@field kind string
 ---@field where string|weir.Place
@@ -42,7 +70,28 @@ local function returned_state(system, value, where, what)
   return system:conserve(system:read(system.given, value, where, what))
 end
 
----Traces weir.partial, or a condition with options that the system offers.
+---@param value any
+---@return boolean
+local function is_held(value)
+  return type(value) == "table" and type(rawget(value, "constructor")) == "string"
+end
+
+---Refuses a condition that means nothing without diffusion.
+---@param system weir.System
+---@param kind string
+---@param place weir.Place
+---@param what string
+local function need_diffusion(system, kind, place, what)
+  if system.diffusive_flux or system.conditions[kind] or system.boundaries[kind] then return end
+  if kind == "no_slip" then
+    check.fail(place, "%s cannot be a no-slip wall, since %s has no viscosity; use \"wall\", or weir.navier_stokes "
+      .. "with a 'viscosity'", what, system.place.title)
+  elseif kind == "flux" then
+    check.fail(place, "%s cannot be weir.flux, since %s has no diffusion", what, system.place.title)
+  end
+end
+
+---Traces weir.partial, weir.flux, or a condition with options that the system offers.
 ---@param system weir.System
 ---@param held weir.Held
 ---@param place weir.Place
@@ -57,6 +106,10 @@ local function trace_held(system, held, place, what, point)
     local outside = system:conserve(given)
     return { outside = outside, data = outside, kind = "fixed", where = place }
   end
+  need_diffusion(system, kind, place, what)
+  if kind == "flux" and not system.conditions[kind] then
+    return trace_wall(system, point, place, system:read(system.variables, held.options, place, what, true))
+  end
   if not system.conditions[kind] then
     local offered = table.concat(check.keys(system.conditions), ", ")
     check.fail(place, "%s cannot be %s: %s has no such condition%s", what, held.constructor, system.place.title,
@@ -68,10 +121,12 @@ local function trace_held(system, held, place, what, point)
   face.require = trace.watched(function(condition, message)
     table.insert(requirements, { holds = symbol.where(condition, 1, 0), message = tostring(message) })
   end)
-  local outside, data = trace.call(system.conditions[kind], held.options, face)
+  local outside, data, diffusion = trace.call(system.conditions[kind], held.options, face)
   outside = returned_state(system, outside, place, what)
   data = data and returned_state(system, data, place, what) or outside
-  return { outside = outside, data = data, requirements = requirements, kind = kind, where = place }
+  return {
+    outside = outside, data = data, diffusion = diffusion, requirements = requirements, kind = kind, where = place,
+  }
 end
 
 ---Traces a condition that has only a name.
@@ -84,6 +139,7 @@ end
 local function trace_named(system, name, place, what, point)
   local own, offered = system.boundaries[name], { outflow = true, wall = true }
   for key in pairs(system.boundaries) do offered[key] = true end
+  need_diffusion(system, name, place, what)
   if name == "periodic" then
     check.fail(place, "periodic sides belong to the mesh: give it the key 'periodic' instead")
   elseif system.conditions[name] and not offered[name] then
@@ -93,22 +149,18 @@ local function trace_named(system, name, place, what, point)
   check.one_of(check.keys(offered))(name, place)
   if own then
     local where = source.definition(own) or place
-    local outside = returned_state(system, trace.call(own, point.q, point.x, point.t, point.n, point.mean), where, what)
-    return { outside = outside, data = name ~= "outflow" and name ~= "wall" and outside or nil, kind = name,
-      where = where }
+    local result, diffusion = trace.call(own, point.q, point.x, point.t, point.n, point.mean)
+    if is_held(result) then return trace_held(system, result, place, what, point) end
+    local outside = returned_state(system, result, where, what)
+    return { outside = outside, data = name ~= "outflow" and name ~= "wall" and outside or nil, diffusion = diffusion,
+      kind = name, where = where }
   end
   if name == "outflow" then return { outside = { table.unpack(point.q) }, kind = name, where = place } end
-  if #system.components == 0 and #system.variables > 1 then
+  if #system.components == 0 and #system.variables > 1 and not system.diffusive_flux then
     check.fail(place, "a wall reflects vectors, but the system names none; give it a key such as "
       .. "vectors = { { \"hu\", \"hv\" } }")
   end
-  return { outside = reflect(system, point.q, point.n), closed = #system.components == 0, kind = name, where = place }
-end
-
----@param value any
----@return boolean
-local function is_held(value)
-  return type(value) == "table" and type(rawget(value, "constructor")) == "string"
+  return trace_wall(system, point, place, {})
 end
 
 ---Traces one entry of the case's `boundary` table.
@@ -126,14 +178,40 @@ function boundary.trace(system, value, place, point)
     return { outside = outside, data = outside, kind = "fixed", where = place }
   end
   local where = source.definition(value) or place
-  local result = trace.call(value, point.q, point.x, point.t, point.n, point.mean)
+  local result, diffusion = trace.call(value, point.q, point.x, point.t, point.n, point.mean)
   if is_held(result) then
     local traced = trace_held(system, result, place, what, point)
     if traced.kind == "fixed" then traced.kind = "function" end
     return traced
   end
   local outside = returned_state(system, result, where, what)
-  return { outside = outside, data = outside, kind = "function", where = where }
+  return { outside = outside, data = outside, diffusion = diffusion, kind = "function", where = where }
+end
+
+---What diffusion meets at a boundary. A variable whose outside value is simply the inside one has no diffusive flux.
+---@param system weir.System
+---@param traced weir.Traced
+---@param q weir.Value[] inside
+---@param own weir.Value[] the scheme's diffusive flux along the outward normal, given the value
+---@param what string
+---@return weir.Value[] value the state at the face
+---@return weir.Value[] flux
+function boundary.diffusion(system, traced, q, own, what)
+  local where, rule = traced.where, traced.diffusion or {}
+  for key in pairs(type(rule) == "table" and not symbol.is(rule) and rule or { [check.show(rule)] = true }) do
+    if key ~= "value" and key ~= "flux" then
+      check.fail(where, "%s gives '%s' after its state; expected a table with a 'value', a 'flux' or both", what, key)
+    end
+  end
+  local value = rule.value and returned_state(system, rule.value, where, what) or traced.outside
+  local given = rule.flux or {}
+  if type(given) == "function" then
+    local named = { table.unpack(own) }
+    for v, name in ipairs(system.variables) do named[name] = own[v] end
+    given = trace.call(given, named)
+  end
+  given = system:read(system.variables, given, where, "the flux of " .. what, true)
+  return value, map(own, function(flux, v) return given[v] or value[v] == q[v] and 0 or flux end)
 end
 
 ---@alias weir.Group { name: string?, number: integer? }

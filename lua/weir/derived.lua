@@ -2,10 +2,12 @@
 -- here, for the host to evaluate at points and for the device to integrate and average.
 local calculus = require "weir.calculus"
 local check = require "weir.check"
-local has = require("weir.scheme.tables").has
 local limits = require "weir.limits"
 local symbol = require "weir.symbol"
+local tables = require "weir.scheme.tables"
 local trace = require "weir.trace"
+
+local has, map = tables.has, tables.map
 
 local derived = {}
 
@@ -88,23 +90,35 @@ local function value_of(field)
   return field.vector and { table.unpack(field.values) } or field.values[1]
 end
 
----The derivatives of a function of the state and the position along each axis, by the chain rule.
+---The derivatives of a function of the state and the position along each axis.
 ---@param value weir.Value
----@param name string|integer
+---@param gradients weir.Vector[] of the conserved variables
 ---@return weir.Vector
-function Catalogue:differentiate(value, name)
-  if calculus.degree(value, "gradient") > 0 then
-    check.fail(nil, "there is no gradient of '%s', since it depends on a gradient itself", name)
-  end
-  local inputs, dimension, slopes = self.inputs, self.system.dimension, {}
-  for d = 1, dimension do
-    local direction = { [inputs.x.values[d]] = 1 } ---@type table<weir.Symbol, weir.Value>
-    for v, variable in ipairs(inputs.q.values) do
-      direction[variable] = inputs.gradient.values[(v - 1) * dimension + d]
+function Catalogue:chain_rule(value, gradients)
+  return map(self.inputs.x.values, function(coordinate, d)
+    local direction = { [coordinate] = 1 } ---@type table<weir.Symbol, weir.Value>
+    for v, variable in ipairs(self.inputs.q.values) do direction[variable] = gradients[v][d] end
+    return calculus.derivative(value, direction)
+  end)
+end
+
+---The argument `gradient` of a user's function.
+---@param differentiate fun(value: weir.Value): weir.Vector
+---@return weir.Gradient
+function Catalogue:gradient_by(differentiate)
+  local function slopes_of(value, name)
+    if calculus.degree(value, "gradient") > 0 then
+      check.fail(nil, "there is no gradient of '%s', since it depends on a gradient itself", name)
     end
-    slopes[d] = calculus.derivative(value, direction)
+    return differentiate(value)
   end
-  return slopes
+  return setmetatable({}, {
+    __index = function(_, name)
+      local value = self.q[name] --[[@as any]]
+      if type(value) ~= "table" or symbol.is(value) then return value and slopes_of(value, name) end
+      return map(value, function(component) return slopes_of(component, name) end)
+    end,
+  })
 end
 
 ---@param system weir.System
@@ -122,14 +136,10 @@ function derived.catalogue(system, state_names, inputs)
       return value_of(self:find(name))
     end,
   })
-  self.gradient = setmetatable({}, {
-    __index = function(_, name)
-      local value = self.q[name] --[[@as any]]
-      if type(value) ~= "table" or symbol.is(value) then return value and self:differentiate(value, name) end
-      for c, component in ipairs(value) do value[c] = self:differentiate(component, name) end
-      return value
-    end,
-  })
+  local gradients = map(system.variables, function(_, v)
+    return { table.unpack(gradient.values, (v - 1) * system.dimension + 1, v * system.dimension) }
+  end)
+  self.gradient = self:gradient_by(function(value) return self:chain_rule(value, gradients) end)
   return self
 end
 

@@ -23,7 +23,7 @@ local function hold(constructor, options)
   return { constructor = constructor, options = options }
 end
 
-for _, name in ipairs { "case", "box", "gmsh", "partial", "far_field", "total_inflow", "pressure_outflow" } do
+for name in ("case box gmsh partial flux no_slip far_field total_inflow pressure_outflow"):gmatch("%S+") do
   weir[name] = function(options) return hold("weir." .. name, options) end
 end
 
@@ -47,7 +47,7 @@ function weir.system(definition, options)
   return system
 end
 
-for _, name in ipairs { "advection", "burgers", "euler", "multispecies", "shallow_water" } do
+for _, name in ipairs { "advection", "burgers", "euler", "multispecies", "navier_stokes", "shallow_water" } do
   weir[name] = function(options)
     local system = weir.system(require("weir.systems." .. name), hold("weir." .. name, options or {}).options)
     system.constructor = "weir." .. name
@@ -65,6 +65,7 @@ function weir.from(file, options)
   return hold("weir.from", given)
 end
 
+weir.sutherland = require "weir.systems.sutherland"
 weir.shock_tube = require "weir.exact.shock_tube"
 weir.blast_wave = require "weir.exact.blast_wave"
 

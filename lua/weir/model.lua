@@ -81,6 +81,19 @@ local function trace_velocity(system, state)
   return velocity
 end
 
+---@param system weir.System
+---@param traced weir.Traced
+---@param name string of the boundary's program
+---@param list weir.Parameter[] its parameters
+---@param tracer weir.Tracer
+---@param title string
+local function trace_boundary_diffusion(system, traced, name, list, tracer, title)
+  local own = trace.parameter("own", #system.variables)
+  local value, flux = boundary.diffusion(system, traced, tracer.inputs.q.values, own.values, title)
+  tracer.add(name .. "_value", list, value, traced.where)
+  tracer.add(name .. "_flux", { own, table.unpack(list) }, flux, traced.where)
+end
+
 ---@param case table
 ---@param system weir.System
 ---@param keys (string|integer)[]
@@ -121,7 +134,9 @@ local function trace_boundaries(case, system, keys, depths, tracer)
       uniform = degree(data, "x") + degree(data, "n") == 0,
       unsteady = degree(data, "t") > 0,
     }
-    tracer.add(name, list, traced.outside, traced.where, ("boundary '%s'"):format(key))
+    local title = ("boundary '%s'"):format(key)
+    tracer.add(name, list, traced.outside, traced.where, title)
+    if model.diffusion then trace_boundary_diffusion(system, traced, name, list, tracer, title) end
     if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
   end
@@ -135,7 +150,7 @@ end
 local function takes_local_steps(time, model)
   if time.local_steps ~= nil then return time.local_steps end
   for _, entry in ipairs(model.boundaries) do
-    if entry.kind ~= "wall" then return true end
+    if entry.kind ~= "wall" and entry.kind ~= "no_slip" then return true end
   end
   return false
 end
@@ -153,12 +168,12 @@ return function(case, system, keys, depths)
   local inputs = parameters(system)
   local q, state = inputs.q, system:state(inputs.q.values)
   local tracer = { model = model, inputs = inputs, state = state, add = program_adder(model) }
+  trace_fields(system, model, q)
   for _, term in ipairs(terms.all()) do
     if term.trace then term.trace(case, system, tracer) end
   end
   local supplies =
     symbol.keeping_factors(symbol.with_quick_powers, trace_boundaries, case, system, keys, depths, tracer)
-  trace_fields(system, model, q)
   constraints.trace(system, model)
   constraints.choose_local(case.limiter, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]

@@ -44,13 +44,21 @@ local trace = require "weir.trace"
 ---@field require fun(condition: weir.Condition, message: string) has set-up refuse a face where it fails
 ---@field place weir.Place of the options
 
----Returns the outside state, then any state that the options stand for, which counts as boundary data.
----@alias weir.BoundaryRule fun(options: table, face: weir.Face): any, any
+---Returns the outside state; any state that the options stand for, which counts as boundary data; and any
+---weir.DiffusionRule.
+---@alias weir.BoundaryRule fun(options: table, face: weir.Face): any, any, weir.DiffusionRule?
+
+---What diffusion meets at a boundary.
+---@class weir.DiffusionRule
+---@field value any the state at the face; by default the outside one
+---@field flux any what flows in, of some conserved variables; or a function that makes that from the scheme's own flux
 
 ---@class weir.Definition
 ---@field variables string[]
 ---@field flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
 ---@field wavespeed fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value
+---@field diffusive_flux (fun(q: weir.State, gradient: weir.Gradient, n: weir.Vector, x: weir.Vector): any)?
+---@field diffusivity (fun(q: weir.State, x: weir.Vector): weir.Value)?
 ---@field constraints weir.Constraint[]?
 ---@field primitives weir.Primitives?
 ---@field vectors string[][]? variables that are the components of a vector
@@ -96,6 +104,8 @@ local definition_keys = check.record {
   variables = { check.list(check.name, 1, 64), required = true },
   flux = { check.callable, required = true },
   wavespeed = { check.callable, required = true },
+  diffusive_flux = { check.callable },
+  diffusivity = { check.callable },
   constraints = { System.constraints_rule, default = {} },
   primitives = {
     check.record {
@@ -137,6 +147,9 @@ function System.new(value, dimension, at, single)
   local definition = value.define and value.define(dimension, value.options, place, single) or value.options
   local self = setmetatable(definition_keys(definition, place), System)
   self.dimension, self.place = dimension, place
+  if (self.diffusive_flux == nil) ~= (self.diffusivity == nil) then
+    check.fail(place, "%s needs both 'diffusive_flux' and 'diffusivity', or neither", place.title)
+  end
   self.given = self.primitives and self.primitives.names or self.variables
   positions_of(self.given, check.child(place, "primitives"))
   local positions = positions_of(self.variables, check.child(place, "variables"))

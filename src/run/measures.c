@@ -85,7 +85,11 @@ void wr_force_row(const wr_measures *self, int group, double *row) {
   const double unit = wr_json_get_number(reference, "rho", 1) * speed * speed / 2 *
                       wr_json_get_number(reference, "area", 1);
   const int moments = moments_in(self->script->model.dimension);
-  for (int c = 0; c < 3; c++) value[WR_TOTAL][c] = value[WR_PRESSURE][c] = force[c];
+  for (int c = 0; c < 3; c++) {
+    value[WR_TOTAL][c] = force[c];
+    value[WR_VISCOUS][c] = self->load[group][WR_VISCOUS_FORCE + c];
+    value[WR_PRESSURE][c] = force[c] - value[WR_VISCOUS][c];
+  }
   for (int c = 0; c < moments; c++) {
     const int axis = 3 - moments + c;
     value[WR_CENTRED_MOMENT][c] = about_origin[axis] - of_centre[axis];

@@ -26,15 +26,19 @@ static json_t *tabulate_exact(const wr_run_parts *parts) {
   return fields ? json_pack("{soso}", "x", wr_json_numbers(x, POINTS), "fields", fields) : NULL;
 }
 
+/* The order of a state file's `steps_set_by`. */
+static const int stored_limits[WR_FIXED + 1] = {WR_WAVES, WR_SOURCE, WR_FIXED, WR_DIFFUSION};
+
 static json_t *describe_pace(const wr_pace *pace) {
   json_t *set_by = json_array();
   for (int k = 0; k <= WR_FIXED; k++)
-    json_array_append_new(set_by, json_integer(pace->steps_set_by[k]));
+    json_array_append_new(set_by, json_integer(pace->steps_set_by[stored_limits[k]]));
   json_t *result = json_pack("{sfsfsososfsososo}", "time", pace->time, "time_rest", pace->time_rest,
                              "rate", wr_json_number(pace->rate[WR_WAVES]), "source_rate",
                              wr_json_number(pace->rate[WR_SOURCE]), "caution", pace->caution,
                              "overstep", wr_json_number(pace->overstep), "stable_dt",
                              wr_json_number(pace->stable_dt), "steps_set_by", set_by);
+  json_object_set_new(result, "diffusion_rate", wr_json_number(pace->rate[WR_DIFFUSION]));
   json_object_update_new(result, json_pack("{sIsIsIsIsI}", "rejected", (json_int_t)pace->rejected,
                                            "limited", (json_int_t)pace->limited, "searched",
                                            (json_int_t)pace->searched, "exhausted",
@@ -141,7 +145,8 @@ static wr_pace read_pace(const json_t *source, int64_t steps) {
   wr_pace pace = {.time = wr_json_get_number(source, "time", NAN),
                   .time_rest = wr_json_get_number(source, "time_rest", 0),
                   .rate = {[WR_WAVES] = wr_json_get_number(source, "rate", NAN),
-                           [WR_SOURCE] = wr_json_get_number(source, "source_rate", 0)},
+                           [WR_SOURCE] = wr_json_get_number(source, "source_rate", 0),
+                           [WR_DIFFUSION] = wr_json_get_number(source, "diffusion_rate", 0)},
                   .caution = wr_json_get_number(source, "caution", NAN),
                   .overstep = wr_json_get_number(source, "overstep", 0),
                   .stable_dt = wr_json_get_number(source, "stable_dt", 0),
@@ -153,7 +158,7 @@ static wr_pace read_pace(const json_t *source, int64_t steps) {
                   .exhausted = count_in(source, "exhausted"),
                   .blended = count_in(source, "blended")};
   for (size_t k = 0; k <= WR_FIXED; k++)
-    pace.steps_set_by[k] =
+    pace.steps_set_by[stored_limits[k]] =
         json_integer_value(json_array_get(json_object_get(source, "steps_set_by"), k));
   return pace;
 }

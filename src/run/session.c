@@ -84,7 +84,8 @@ static double horizon(const wr_simulation *core) {
   if (core->script.model.steady) return core->pace.time + 1;
   const double step = core->script.dt > 0
                           ? core->script.dt
-                          : 1 / fmax(core->pace.rate[WR_WAVES], core->pace.rate[WR_SOURCE]);
+                          : 1 / fmax(core->pace.rate[WR_WAVES] + core->pace.rate[WR_DIFFUSION],
+                                     core->pace.rate[WR_SOURCE]);
   const double far = fmax(core->script.stop, core->pace.time + 0x1p28 * step);
   return isfinite(far) ? far : core->pace.time + core->script.stop + 1;
 }

@@ -13,8 +13,10 @@ static void add_size(const wr_simulation *self, json_t *summary) {
 
 /* What set most of the steps. Before the first, it is what the case asks for. */
 static const char *step_limit(const wr_simulation *self) {
-  static const char *const names[] = {
-      [WR_WAVES] = "waves", [WR_SOURCE] = "source", [WR_FIXED] = "dt"};
+  static const char *const names[] = {[WR_WAVES] = "waves",
+                                      [WR_SOURCE] = "source",
+                                      [WR_DIFFUSION] = "diffusion",
+                                      [WR_FIXED] = "dt"};
   int most = self->script.dt > 0 ? WR_FIXED : WR_WAVES;
   for (int k = 0; k <= WR_FIXED; k++)
     if (self->pace.steps_set_by[k] > self->pace.steps_set_by[most]) most = k;

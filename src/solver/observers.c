@@ -162,6 +162,7 @@ static weir_status ask_for_loads(wr_observers *self) {
   for (int b = 0; b < layout->batches; b++) {
     const int first = self->first_entry[b], entries = self->first_entry[b + 1] - first;
     if (!entries) continue;
+    WR_TRY(wr_queue_observer(binding, b, "diffusion"));
     WR_TRY(wr_queue_observer(binding, b, "forces"));
     wr_ask_reals(&binding->fields,
                  wr_fields_find(&binding->fields, "face_forces", &layout->batch[b]),

@@ -100,6 +100,8 @@ static weir_status explain_fault(const wr_solver *solver, bool at_start) {
   static const char *const causes[WR_OUT_OF_BOUNDS] = {
       [WR_NOT_FINITE] = "the solution is not finite",
       [WR_NO_WAVESPEED] = "the wave speed is not finite",
+      [WR_NO_DIFFUSIVITY] = "the viscosity or diffusivity is negative, or not finite,",
+      [WR_TOO_DIFFUSIVE] = "the diffusivity grows without bound",
       [WR_TOO_FAST] = "the wave speed grows without bound",
       [WR_TOO_STIFF] = "the source acts faster and faster"};
   const wr_layout *layout = solver->binding.layout;

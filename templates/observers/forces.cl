@@ -17,6 +17,14 @@
     const vreal weight = @normal(geometry, node, face, n) * @outflow_weight(geometry, point);
     @flux_out(geometry, face, node, n, inner, outer, flux);
     @position(geometry, node, x);
+% if diffusing then
+    const diffusion_input in = {diffusion, 0, constants, stage.limits_diffusion};
+    vreal stored[DIFFUSION], entering[VARIABLES];
+    EACH(k, DIFFUSION) stored[k] = diffusion[node * DIFFUSION + k];
+    @diffusion_in_special(&in, geometry, face, node, condition, -1, 0, stage.time, inner, inner, mean, stored, entering);
+    EACH(v, VARIABLES) flux[v] -= entering[v];
+    EACH(b, DIMENSION) load[WR_VISCOUS_FORCE + b] -= weight * entering[momentum[b]];
+% end
     EACH(b, DIMENSION) {
       const vreal force = weight * flux[momentum[b]];
       load[WR_FORCE + b] += force;

@@ -10,6 +10,11 @@ INLINE void @find_reference_flux(const @stage_input *in, vreal reference[][VARIA
   EACH(a, DIMENSION) {
     EACH(b, DIMENSION) n[b] = (real)(a == b);
     total_flux(ANY_AXIS, q, n, x, reference[a]);
+%   if diffusing then
+    vreal tensor[TENSOR];
+    EACH(k, TENSOR) tensor[k] = in->diffusion[k];
+    take_diffusion(ANY_AXIS, tensor, n, reference[a]);
+%   end
   }
 % end
 }
@@ -59,7 +64,8 @@ INLINE void @edge_state${f}(const global run_constants *constants, int k, int e,
 
 // The flux through interface k of the slice that starts at node `first`, from its first end. Returns its area.
 INLINE vreal @interface_flux${f}(@GEOMETRY *geometry, const global run_constants *constants, int first, int k,
-    vreal side[2][VARIABLES], vreal reference[][VARIABLES], vreal *passed) {
+    ${if_diffusing "const global vreal *diffusion"}vreal side[2][VARIABLES], vreal reference[][VARIABLES],
+    vreal *passed) {
   vreal x[DIMENSION], n[DIMENSION], excess = 0;
   EACH(b, DIMENSION) x[b] = n[b] = 0;
   EACH(e, 2) {
@@ -84,6 +90,12 @@ INLINE vreal @interface_flux${f}(@GEOMETRY *geometry, const global run_constants
   const vreal size = @normal(geometry, 0, ${factor.first_face + 1}, n);
 %   end
   total_riemann(@AXIS(${factor.axis}), side[0], side[1], n, x, &excess, passed);
+%   if diffusing then
+  vreal tensor[TENSOR]; // the mean of its two nodes'
+  EACH(t, TENSOR) tensor[t] = 0;
+  EACH(e, 2) EACH(t, TENSOR) tensor[t] += diffusion[(first + @ends${f}[k][e] * ${factor.stride}) * DIFFUSION + t] / 2;
+  take_diffusion(@AXIS(${factor.axis}), tensor, n, passed);
+%   end
 %   if curved then
   EACH(v, VARIABLES) EACH(b, DIMENSION) passed[v] -= n[b] * reference[b][v];
 %   end

@@ -1,18 +1,19 @@
 % -- The state beyond a boundary or a rotated periodic face. A lane's `condition` is the number of its boundary
 % -- condition, or negative if it has none.
-% for k = 0, #model.boundaries - 1 do
-${tunable("boundary" .. k, "boundary" .. k)}
+% -- With diffusion, a condition also has the `_value` that diffusion meets, and makes its `_flux` from the scheme's own.
+% for _, part in ipairs(#model.boundaries == 0 and {} or diffusing and { "", "_value", "_flux" } or { "" }) do
+%   for k = 0, #model.boundaries - 1 do
+${tunable("boundary" .. k .. part, "boundary" .. k .. part)}
 
-% end
-% if #model.boundaries > 0 then
-// Replaces `outer` in the lanes that have a condition.
-INLINE void apply_condition(const global run_constants *constants, vreal condition, const vreal *q, const vreal *x,
-                            vreal t, const vreal *n, const vreal *mean, vreal *outer) {
+%   end
+// Replaces `result` in the lanes that have a condition.
+INLINE void apply_condition${part}(const global run_constants *constants, vreal condition, const vreal *q,
+    const vreal *x, vreal t, const vreal *n, const vreal *mean, vreal *result) {
   vreal given[VARIABLES];
 %   for k = 0, #model.boundaries - 1 do
   if (ANY(condition == ${k})) {
-    boundary${k}(constants, q, x, &t, n, mean, given);
-    EACH(v, VARIABLES) outer[v] = condition == ${k} ? given[v] : outer[v];
+    boundary${k}${part}(constants, ${part == "_flux" and "result, " or ""}q, x, &t, n, mean, given);
+    EACH(v, VARIABLES) result[v] = condition == ${k} ? given[v] : result[v];
   }
 %   end
 }
@@ -39,4 +40,13 @@ INLINE void rotate_vectors(const global real *rotation, int lane, vreal *q) {
   }
 %   end
 }
+%   if diffusing then
+
+// Applies the inverse of such a matrix to one lane of a direction.
+INLINE void rotate_back(const global real *rotation, int lane, vreal *n) {
+  real rotated[DIMENSION] = {0};
+  EACH(a, DIMENSION) EACH(b, DIMENSION) rotated[a] += rotation[3 * b + a] * LANE(n[b], lane);
+  EACH(a, DIMENSION) LANE(n[a], lane) = rotated[a];
+}
+%   end
 % end

@@ -17,6 +17,9 @@ typedef struct {
   bool advancing, combining; // it takes an Euler step, or it does not
   bool starting, last, finding_rates;
   bool holds_blend;          // see wr_tally
+% if diffusing then
+  bool limits_diffusion;     // see limiter/diffusive_share.cl
+% end
   real share, dt;            // dt is the length of that Euler step
   real weight;               // of its right-hand side in the whole step
   real time, end_time;       // of the state that it reads, and of the step's result
@@ -60,6 +63,9 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.advancing = row.step > 0, stage.combining = !stage.advancing;
   stage.starting = number == 1, stage.last = number == 0 || number == ${#stages - 1};
   stage.holds_blend = ${steady and "tally->holds_blend" or false};
+% if diffusing then
+  stage.limits_diffusion = ${limiting} && tally->rejected > 0;
+% end
 % if limiting then
   stage.finding_rates = number == 0 || (stage.last && !tally->keeps_rates);
 % else

@@ -9,6 +9,9 @@ typedef struct {
 % if has_sources then
   const GAIN_SPACE vreal *gain;
 % end
+% if diffusing then
+  const global vreal *diffusion;
+% end
   block_step dt;
   real share;
   bool from_base; // the state is the base
@@ -16,7 +19,8 @@ typedef struct {
 
 // Gathers them in a pass that reads those fields.
 #define @STAGE_INPUT(state) \
-  {base, state, geometry, constants, ${has_sources and "gain, " or ""}STAGE_DT, stage.share, stage.base == stage.from}
+  {base, state, geometry, constants, ${has_sources and "gain, " or ""}${if_diffusing "diffusion"}STAGE_DT, \
+   stage.share, stage.base == stage.from}
 
 // Value k of the next stage, as [node][variable].
 INLINE vreal @next_value(const @stage_input *in, size_t k, vreal divergence) {

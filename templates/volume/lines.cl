@@ -14,6 +14,13 @@ INLINE void @fluxes_on_line(const @stage_input *in, int axis, size_t first, int 
     EACH(j, ${n}) states[v][j] = in->state[(first + j * stride) * VARIABLES + v];
     @to_line_points(states[v]);
   }
+% if diffusing then
+  vreal tensors[TENSOR][${n}];
+  EACH(k, TENSOR) {
+    EACH(j, ${n}) tensors[k][j] = in->diffusion[(first + j * stride) * DIFFUSION + k];
+    @to_line_points(tensors[k]);
+  }
+% end
 % if by_corners then
   real xi[DIMENSION];
   EACH(r, DIMENSION) xi[r] = @node_x[first][r];
@@ -43,6 +50,11 @@ INLINE void @fluxes_on_line(const @stage_input *in, int axis, size_t first, int 
     @complete_metric(geometry, axis, first, j, n);
 % end
     total_flux(@AXIS(axis), q, n, x, along);
+% if diffusing then
+    vreal tensor[TENSOR];
+    EACH(k, TENSOR) tensor[k] = tensors[k][j];
+    take_diffusion(@AXIS(axis), tensor, n, along);
+% end
     EACH(v, VARIABLES) flux[v][j] = along[v];
   }
 }

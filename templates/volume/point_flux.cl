@@ -2,8 +2,11 @@
 % -- With `directions`, it is along those combinations of the axes.
 % local d, f, n, stride = factor.dimension, factor.number, factor.nodes, factor.stride
 % local whole, ahead = factor.to_points and not gpu, factor.to_points and (not gpu or d > 1)
+% if diffusing then
+#define TENSOR_AT(node, k) diffusion[(node) * DIFFUSION + (k)]
+% end
 % if factor.to_points then
-%   if not ahead or not by_corners then
+%   if not ahead or not by_corners or diffusing and gpu then
 %     if d == 1 then
 constant real @to_points${f}[${factor.points}][${n}] = ${factor.to_points};
 %     else
@@ -31,6 +34,10 @@ constant real @point_x${f}[${factor.points}][${d}] = ${factor.point_x};
 % if whole then
 %   local of_changes = tables.map(factor.to_points, function(row) return { table.unpack(row, 2) } end)
 % include("templates/common/product.cl", { name = "state_changes" .. f, matrix = of_changes, width = V })
+%   if diffusing then
+% include("templates/common/product.cl",
+%   { name = "tensor_to_points" .. f, matrix = factor.to_points, width = model.diffusion.entries })
+%   end
 %   if metrics > 0 then
 % include("templates/common/product.cl", { name = "metric_changes" .. f, matrix = of_changes, width = metrics })
 %   end
@@ -43,16 +50,24 @@ typedef struct {
 % if metrics > 0 then
   vreal metric[${factor.points}][${metrics}];
 % end
+% if whole and diffusing then
+  vreal tensor[${factor.points}][TENSOR]; // the values themselves
+% end
 } @changes${f};
 
 % if not gpu then
-INLINE void @find_changes${f}(const global vreal *state, @GEOMETRY *geometry,
+INLINE void @find_changes${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}@GEOMETRY *geometry,
     const global run_constants *constants, int first, @changes${f} *changes) {
 % if whole then
   vreal at_nodes[${n - 1}][VARIABLES];
   ${unroll(n <= 10)} for (size_t j = 1; j < ${n}; j++) EACH(v, VARIABLES)
     at_nodes[j - 1][v] = state[(first + j * ${stride}) * VARIABLES + v] - state[first * VARIABLES + v];
   @state_changes${f}(constants, at_nodes, changes->state, 1, false);
+%   if diffusing then
+  vreal tensor_at_nodes[${n}][TENSOR];
+  ROLLED for (size_t j = 0; j < ${n}; j++) EACH(k, TENSOR) tensor_at_nodes[j][k] = TENSOR_AT(first + j * ${stride}, k);
+  @tensor_to_points${f}(constants, tensor_at_nodes, changes->tensor, 1, false);
+%   end
 % end
 % if metrics > 0 then
   vreal metric_at_nodes[${n - 1}][${metrics}];
@@ -65,8 +80,8 @@ INLINE void @find_changes${f}(const global vreal *state, @GEOMETRY *geometry,
 }
 
 % end
-INLINE void @point_flux${f}(const STATE_SPACE vreal *state, @GEOMETRY *geometry,
-    const global run_constants *constants, const @changes${f} *changes, int first, int point,
+INLINE void @point_flux${f}(const STATE_SPACE vreal *state, ${if_diffusing "const global vreal *diffusion"}
+    @GEOMETRY *geometry, const global run_constants *constants, const @changes${f} *changes, int first, int point,
     vreal along[][VARIABLES]) {
   vreal q[VARIABLES], x[DIMENSION], n[${d}][DIMENSION];
 % if not factor.to_points then
@@ -101,6 +116,16 @@ INLINE void @point_flux${f}(const STATE_SPACE vreal *state, @GEOMETRY *geometry,
   }
 %   end
 % end
+% if diffusing then
+  vreal tensor[TENSOR];
+%   if whole then
+  EACH(k, TENSOR) tensor[k] = changes->tensor[point][k];
+%   elseif factor.to_points then
+  @INTERPOLATE${f}(tensor, TENSOR, TENSOR_AT)
+%   else
+  EACH(k, TENSOR) tensor[k] = TENSOR_AT(node, k);
+%   end
+% end
 % if directions then
   const real direction[][${d}] = ${directions};
   EACH(k, ${d}) {
@@ -110,8 +135,14 @@ INLINE void @point_flux${f}(const STATE_SPACE vreal *state, @GEOMETRY *geometry,
       EACH(a, ${d}) if (direction[k][a] != 0) mixed[b] += direction[k][a] * n[a][b];
     }
     total_flux(ANY_AXIS, q, mixed, x, along[k]);
+%   if diffusing then
+    take_diffusion(ANY_AXIS, tensor, mixed, along[k]);
+%   end
   }
 % else
   EACH(a, ${d}) total_flux(@AXIS(${factor.axis} + a), q, n[a], x, along[a]);
+%   if diffusing then
+  EACH(a, ${d}) take_diffusion(@AXIS(${factor.axis} + a), tensor, n[a], along[a]);
+%   end
 % end
 }

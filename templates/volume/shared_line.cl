@@ -34,7 +34,8 @@ INLINE void @take_facets${f}(const work_item at, const global run_constants *con
 }
 
 INLINE void @take_volume${f}(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
-    local @tile *tile, @partial${f} *partial, real divergence[][VARIABLES]) {
+    ${if_diffusing "const global vreal *diffusion"}local @tile *tile, @partial${f} *partial,
+    real divergence[][VARIABLES]) {
   local real (*flux)[VARIABLES] = @SPARE(at.cell);
 % if not held then
   @take_ends${f}(at, tile, partial, divergence);
@@ -42,7 +43,8 @@ INLINE void @take_volume${f}(const work_item at, @GEOMETRY *geometry, const glob
   @EACH_OWN_NODE(i) {
     const int row = i / ${stride} % ${n};
     real along[1][VARIABLES];
-    @point_flux${f}(tile->value[at.cell], geometry, constants, 0, i - row * ${stride}, row, along);
+    @point_flux${f}(tile->value[at.cell], ${if_diffusing "diffusion"}geometry, constants, 0,
+        i - row * ${stride}, row, along);
     EACH(v, VARIABLES) flux[i][v] = along[0][v] - partial->reference[@HELD(i)][v];
   }
   SYNCHRONISE;

@@ -83,6 +83,7 @@ INLINE void @take_facets0(const work_item at, const global run_constants *consta
 }
 
 INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
+                          ${if_diffusing "const global vreal *diffusion"}
                           local @tile *tile, @partial0 *partial${exported and "" or ", real divergence[][VARIABLES]"}) {
   local real (*spare)[VARIABLES] = @SPARE(at.cell);
   @changes0 changes[@HOLDS];
@@ -106,7 +107,7 @@ INLINE void @take_volume0(const work_item at, @GEOMETRY *geometry, const global 
 
   @EACH_OWN(k, ${slices * points}) {
     real along[${d}][VARIABLES];
-    @point_flux0(tile->value[at.cell], geometry, constants, changes + @HELD(k),
+    @point_flux0(tile->value[at.cell], ${if_diffusing "diffusion"}geometry, constants, changes + @HELD(k),
                  k / ${points} * ${n}, k % ${points}, along);
     EACH(v, VARIABLES) spare[k][v] = along[${a}][v];
   }

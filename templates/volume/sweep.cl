@@ -3,7 +3,7 @@
 % local f, d, G, orbits, slices = factor.number, factor.dimension, split.size, #split.points, nodes // factor.nodes
 % local prefetching = f == 0 and not factor.exported
 // The operands of slice s: the transforms of the fluxes at its points and on its facets.
-INLINE void @find_operands${f}(const global vreal *state, @GEOMETRY *geometry,
+INLINE void @find_operands${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}@GEOMETRY *geometry,
     const global run_constants *constants, const @face_fluxes *faces, int s,
 % if prefetching then
     const @stage_input *in, const global vreal *next,
@@ -12,15 +12,16 @@ INLINE void @find_operands${f}(const global vreal *state, @GEOMETRY *geometry,
   const int first = @SLICE_START${f}(s);
   vreal reference[${d}][VARIABLES], orbit[${G}];
   @changes${f} changes;
-  @find_changes${f}(state, geometry, constants, first, &changes);
-  @point_flux${f}(state, geometry, constants, &changes, first, 0, reference);
+  @find_changes${f}(state, ${if_diffusing "diffusion"}geometry, constants, first, &changes);
+  @point_flux${f}(state, ${if_diffusing "diffusion"}geometry, constants, &changes, first, 0, reference);
   ROLLED for (int o = 0; o < ${orbits}; o++) {
     vreal along[${G}][${d}][VARIABLES];
 % if prefetching then
     @fetch_ahead(in, next, s * ${orbits} + o, ${slices * orbits});
 % end
     ${unroll(G <= 2)} for (size_t g = 0; g < ${G}; g++)
-      @point_flux${f}(state, geometry, constants, &changes, first, @points${f}[o][g], along[g]);
+      @point_flux${f}(state, ${if_diffusing "diffusion"}geometry, constants, &changes, first,
+          @points${f}[o][g], along[g]);
     EACH(k, ${d}) EACH(v, VARIABLES) {
       EACH(g, ${G}) orbit[g] = along[g][k][v];
       hadamard(orbit, ${G});
@@ -40,11 +41,11 @@ INLINE void @find_operands${f}(const global vreal *state, @GEOMETRY *geometry,
 
 % if factor.exported then
 // The rows of `operands` are `row` apart.
-INLINE void @export${f}(const global vreal *state, @GEOMETRY *geometry,
+INLINE void @export${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}@GEOMETRY *geometry,
     const global run_constants *constants, const @face_fluxes *faces, global vreal *operands, size_t row) {
   ROLLED for (int s = 0; s < ${slices}; s++) {
     vreal operand[${split.operands + 1}][VARIABLES];
-    @find_operands${f}(state, geometry, constants, faces, s, operand);
+    @find_operands${f}(state, ${if_diffusing "diffusion"}geometry, constants, faces, s, operand);
     for (int j = 0; j < ${split.operands}; j++)
       EACH(v, VARIABLES) operands[j * row + s * VARIABLES + v] = operand[j][v];
   }
@@ -59,9 +60,10 @@ INLINE void @sweep${f}(const @stage_input *in, const @face_fluxes *faces, const 
   ROLLED for (int s = 0; s < ${slices}; s++) {
     vreal operand[${split.operands + 1}][VARIABLES], result[${split.results + 1}][VARIABLES], orbit[${G}];
 % if prefetching then
-    @find_operands${f}(in->state, in->geometry, in->constants, faces, s, in, out->next, operand);
+    @find_operands${f}(in->state, ${if_diffusing "in->diffusion"}in->geometry, in->constants, faces, s,
+        in, out->next, operand);
 % else
-    @find_operands${f}(in->state, in->geometry, in->constants, faces, s, operand);
+    @find_operands${f}(in->state, ${if_diffusing "in->diffusion"}in->geometry, in->constants, faces, s, operand);
 % end
     EACH(v, VARIABLES) result[${split.results}][v] = 0;
 % for b, block in ipairs(split.blocks) do if #block.matrix > 0 then

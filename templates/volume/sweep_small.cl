@@ -28,9 +28,10 @@ INLINE void @sweep${f}(const @stage_input *in, const @entry${f} *entries, const 
     const int first = @SLICE_START${f}(s);
     vreal along[${factor.points}][${d}][VARIABLES];
     @changes${f} changes;
-    @find_changes${f}(in->state, in->geometry, in->constants, first, &changes);
+    @find_changes${f}(in->state, ${if_diffusing "in->diffusion"}in->geometry, in->constants, first, &changes);
     UNROLL_BY(${factor.points <= 5 and factor.points or 2}) for (size_t j = 0; j < ${factor.points}; j++)
-      @point_flux${f}(in->state, in->geometry, in->constants, &changes, first, j, along[j]);
+      @point_flux${f}(in->state, ${if_diffusing "in->diffusion"}in->geometry, in->constants, &changes,
+          first, j, along[j]);
     ROLLED for (size_t v = 0; v < VARIABLES; v++) {
       vreal result[${split.results + 1}], orbit[${G}], inward[${d + 1}];
       EACH(row, ${split.results + 1}) result[row] = -0.0f;

@@ -30,7 +30,7 @@ return function(recipe, kind)
   local values, first = kind.nodes * variables, kind.factors[1]
   local bounded = #recipe.model.local_bounds
   local integrands = recipe.model.integrands and recipe.model.integrands.count or 0
-  local averages = #recipe.model.averages
+  local averages, diffusion = #recipe.model.averages, recipe.model.diffusion
   local function own(type) return kind.prefix .. type end -- each kind of cell has its own
   return {
     -- The three states of a Runge-Kutta stage: u[base], u[i - 1] and u[i].
@@ -39,6 +39,9 @@ return function(recipe, kind)
     { name = "next", place = "node", type = "vreal", width = variables, register = "to" },
     -- The sum of the sources. On the gpu schedule it must last until the subcells' kernel.
     { name = "gain", place = gpu and "node" or "private", type = "vreal", width = gpu and variables or values },
+
+    -- The diffusive fluxes along all the axes, and then the cell's inverse width: see templates/terms/diffusion.cl.
+    { name = "diffusion", place = "node", type = "vreal", width = diffusion and diffusion.entries + 1 or 0 },
 
     { name = "geometry", place = "cell", type = own "geometry", width = kind.geometry_size },
     { name = "alpha", place = "cell", type = "vreal", width = 1 }, -- how far the limiter squeezed the cell

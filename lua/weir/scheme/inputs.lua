@@ -62,6 +62,8 @@ local terms = require "weir.scheme.terms"
 ---@field along_lines boolean every factor is a line, so the update is that of templates/volume/lines.cl
 ---@field by_corners boolean affine or multilinear: the geometry has the map's coefficients, not its values at nodes
 ---@field flat_faces boolean each face has one normal
+---@field distinct_faces { face: integer, share: number }[] one end of each line, and each facet of a simplex. Its share
+---times its area over the Jacobian is one over a width of the cell
 ---@field nodal_mean boolean the nodes' weights times the Jacobian there give the exact mean, as on any affine cell
 
 ---One of the simplices whose product a cell is. src/element/element.h describes its operators.
@@ -126,6 +128,8 @@ local terms = require "weir.scheme.terms"
 ---@field steady boolean each cell has its step in the field `cell_step`, and the clock counts steps
 ---@field local_steps boolean those steps differ
 ---@field has_sources boolean whether there is a field `gain`
+---@field diffusing boolean whether there is a field `diffusion`
+---@field if_diffusing fun(argument: string): string that argument and a comma, or else nothing
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
 ---@field bounds weir.Bound[]
@@ -156,7 +160,13 @@ local function complete_kind(inputs, kind)
   kind.flat_faces = not kind.curved or kind.multilinear and inputs.D == 2
   -- Lobatto's rule is exact for degree 2p - 1, and a multilinear Jacobian has degree D - 1 along a line.
   kind.nodal_mean = not kind.curved or kind.multilinear and kind.along_lines and inputs.order >= inputs.D
+  kind.distinct_faces = {}
   for _, factor in ipairs(kind.factors) do
+    local line = factor.dimension == 1
+    for face = factor.first_face + (line and 1 or 0), factor.first_face + factor.dimension do
+      local share = kind.faces[face + 1].shadow / kind.volume / (line and 1 or 2)
+      table.insert(kind.distinct_faces, { face = face, share = share })
+    end
     factor.exported = kind.clblast and factor.number == 0
     factor.written_out = not factor.exported and factor.nodes <= (inputs.wide and 15 or 10)
     factor.sloped = factor.dimension == 1 and inputs.shock_capturing == "blend" and factor.nodes > 2
@@ -181,6 +191,8 @@ return function(recipe, traced, directed, tunable)
   inputs.steady = recipe.model.steady ~= nil
   inputs.local_steps = inputs.steady and recipe.model.steady.local_steps
   inputs.has_sources = plan.has_sources(inputs.terms)
+  inputs.diffusing = recipe.model.diffusion ~= nil and not recipe.limit_only
+  inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0

@@ -1,5 +1,6 @@
 -- The observers: kernels that measure the state between two steps, and leave it alone. The host launches each by name.
 -- To their passes, `state` is the present one, and `previous` that from before the last step.
+local find_diffusion = require("weir.scheme.passes").find_diffusion
 local present = require("weir.scheme.tables").present
 
 ---@param recipe weir.Recipe
@@ -16,7 +17,7 @@ return function(recipe, kind)
     first.kernel, first.over, first.observer = name, pass.over, true
     table.insert(passes, first)
     if first == pass then return end
-    table.insert(pass.writes, "tile")
+    if pass.writes[#pass.writes] ~= "tile" then table.insert(pass.writes, "tile") end
     table.insert(passes, pass)
   end
 
@@ -27,9 +28,12 @@ return function(recipe, kind)
     }, true)
   end
   if model.momentum then
+    if model.diffusion then observer("diffusion", find_diffusion(recipe), true) end
     observer("forces", {
       name = "find_forces", over = "force_blocks",
-      reads = { "state", "geometry", "constants", "links", "records", "force_faces" }, writes = { "face_forces" },
+      reads = present("state", "geometry", "constants", "links", "records", "force_faces",
+        model.diffusion and "diffusion"),
+      writes = { "face_forces" },
     }, true)
   end
   if model.averaged then

@@ -15,6 +15,25 @@ local present = require("weir.scheme.tables").present
 ---@field library boolean? CLBlast runs it, between two kernels
 ---@field before string? for a term's own pass: the pass that it goes in front of; by default the scheme's first
 
+local passes = {}
+
+---@param recipe weir.Recipe
+---@return "diffusion"|false field if the case has it
+local function diffusion_of(recipe)
+  return recipe.model.diffusion ~= nil and not recipe.limit_only and "diffusion"
+end
+
+---The pass that finds the diffusive fluxes at the nodes. On the gpu schedule it follows `load_tile`.
+---@param recipe weir.Recipe
+---@return weir.Pass
+function passes.find_diffusion(recipe)
+  return {
+    name = "find_diffusion",
+    reads = { "state", "geometry", "constants", "links", "records", "node_lists", "rotations" }, across = { "state" },
+    writes = present("diffusion", recipe.schedule == "gpu" and "tile"),
+  }
+end
+
 ---The pass that takes in the extremes one face further from each cell. The last one finds the local bounds.
 ---@param model table
 ---@param step integer from 1
@@ -38,7 +57,7 @@ local function finish_on_cpu(recipe, gain, local_bounds, rates)
   local jump, step = recipe.shock_capturing == "blend" and "jump", recipe.model.steady and "cell_step"
   return recipe.shock_capturing ~= "none" and {
     name = "capture_shocks", when = "advancing",
-    reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump, step),
+    reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump, step, diffusion_of(recipe)),
     writes = { "next", "blend", "range", "report" },
   }, {
     name = "limit", reads = present("geometry", "constants", local_bounds, "range"),
@@ -67,8 +86,8 @@ local function finish_on_gpu(recipe, gain, local_bounds, rates)
   }, blend and rates, (blend or switch) and {
     name = "blend_subcells", kernel = "subcells", over = "rough_cells",
     reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
-      blend and "roughness", step),
-    across = { "state" }, writes = { "next", "tile", "blend", "report" },
+      blend and "roughness", step, diffusion_of(recipe)),
+    across = present("state", diffusion_of(recipe)), writes = { "next", "tile", "blend", "report" },
   }, {
     name = "limit", kernel = "limiter", over = "unsure_cells", reads = present("geometry", "constants", local_bounds),
     writes = present("next", "alpha", "report", "tile", "settled",
@@ -80,22 +99,23 @@ end
 ---@param kind weir.Kind
 ---@param has_sources boolean
 ---@return weir.Pass[]
-return function(recipe, kind, has_sources)
+function passes.of_stage(recipe, kind, has_sources)
   local gpu, cpu = recipe.schedule == "gpu", recipe.schedule == "cpu"
-  local equations, gain = not recipe.limit_only, has_sources and "gain"
+  local equations, gain, diffusion = not recipe.limit_only, has_sources and "gain", diffusion_of(recipe)
   local model, local_bounds = recipe.model, #recipe.model.local_bounds > 0 and "local_bounds"
 
   local load_tile = gpu and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
   local face_fluxes = equations and {
     name = "find_face_fluxes",
-    reads = { "state", "geometry", "constants", "links", "records", "node_lists", "rotations" }, across = { "state" },
+    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations", diffusion),
+    across = present("state", diffusion),
     writes = gpu and { "tile", "own_jump", "report" }
       or present("face_fluxes", recipe.shock_capturing == "blend" and "jump", "kept_fluxes", "report"),
   }
   -- With CLBlast, a first kernel writes the operands of the dense operator, and the update takes their product.
   local export = kind.clblast and {
     name = "export_operands", when = "advancing",
-    reads = present("state", "geometry", "constants", cpu and "face_fluxes"),
+    reads = present("state", "geometry", "constants", cpu and "face_fluxes", diffusion),
     writes = present("operands", gpu and "tile"),
   }
   local multiply = kind.clblast and {
@@ -111,6 +131,7 @@ return function(recipe, kind, has_sources)
       across = { "state" }, writes = present("extremes1", gpu and "tile"),
     },
     widen_extremes(model, 1), widen_extremes(model, 2), widen_extremes(model, 3),
+    diffusion and load_tile, diffusion and passes.find_diffusion(recipe),
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,
     face_fluxes,
@@ -124,7 +145,7 @@ return function(recipe, kind, has_sources)
     equations and {
       name = "update", when = "advancing",
       reads = present("base", "state", "geometry", "constants", cpu and "face_fluxes", gain, cpu and "operators",
-        multiply and "products", model.steady and "cell_step"),
+        multiply and "products", model.steady and "cell_step", diffusion),
       writes = { "next", cpu and "range" or "tile" },
     },
     gain and { name = "total_sources", when = "advancing", reads = { "geometry", "gain" }, writes = { "report" } },
@@ -135,3 +156,5 @@ return function(recipe, kind, has_sources)
     (gpu and finish_on_gpu or finish_on_cpu)(recipe, gain, local_bounds, rates)
   )
 end
+
+return passes

@@ -2,7 +2,7 @@
 local additions = require "weir.scheme.additions"
 local declare_fields = require "weir.scheme.fields"
 local declare_observers = require "weir.scheme.observers"
-local declare_passes = require "weir.scheme.passes"
+local declare_passes = require("weir.scheme.passes").of_stage
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
 local terms = require "weir.scheme.terms"
@@ -162,13 +162,17 @@ end
 ---@param recipe weir.Recipe
 ---@return { scale: number, divisor: number, stable: number }[]
 local function step_limits(recipe)
-  local p, longer = recipe.order, runge_kutta.methods[recipe.time_method].longer
+  local p, method = recipe.order, runge_kutta.methods[recipe.time_method]
+  local longer, courant = method.longer, runge_kutta.stable_courant[p]
+  local decay = method.stable_decay / runge_kutta.diffusion_radius[p]
   -- The narrowest subcell shrinks with the square of the order.
   local divisor = math.max(2 * p + 1, recipe.shock_capturing ~= "none" and 0.4 * p * (p + 1) or 0)
   return {
-    { scale = longer, divisor = divisor, stable = longer * runge_kutta.stable_courant[p] },
+    { scale = longer, divisor = divisor, stable = longer * courant },
     -- Other methods gain less on an oscillation than on upwind DG, but at least 0.85 as much.
     { scale = longer, divisor = 1, stable = math.max(1, 0.85 * longer) * runge_kutta.stable_source },
+    -- A CFL number takes the same share of diffusion's stable step as of the waves'.
+    { scale = decay / courant, divisor = 2 * p + 1, stable = decay },
   }
 end
 
@@ -180,8 +184,8 @@ function plan.for_host(recipe)
   local stages, registers = runge_kutta.rows(recipe.time_method)
   local result = {
     stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},
-    -- A source or an unsteady boundary can make waves that the state before the step gave no sign of.
-    rates_may_grow = plan.has_sources(used) or recipe.model.unsteady ~= nil,
+    -- A source, diffusion or an unsteady boundary can make waves that the state before the step gave no sign of.
+    rates_may_grow = plan.has_sources(used) or recipe.model.diffusion ~= nil or recipe.model.unsteady ~= nil,
   }
   for k, kind in ipairs(recipe.kinds) do
     local kernels, sent = plan.kernels(recipe, kind, used)

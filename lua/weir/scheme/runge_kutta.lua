@@ -13,23 +13,24 @@ local runge_kutta = {}
 ---@class weir.Method
 ---@field stages weir.Stage[]
 ---@field longer number its stable step over that of ssprk3, for upwind DG at orders 1 to 8, rounded down
+---@field stable_decay number the greatest dt x k at which it is stable for du/dt = -k u, rounded down
 
 ---@type table<string, weir.Method>
 runge_kutta.methods = {
   -- Third order in three stages (Shu and Osher 1988).
   ssprk3 = {
-    longer = 1,
+    longer = 1, stable_decay = 2.51,
     stages = { { step = 1 }, { step = 1, share = 1 / 4, base = 0 }, { step = 1, share = 2 / 3, base = 0 } },
   },
   -- Third order in four stages (Kraaijevanger 1991).
   ssprk43 = {
-    longer = 1.4,
+    longer = 1.4, stable_decay = 5.14,
     stages = { { step = 1 / 2 }, { step = 1 / 2 }, { step = 1 / 2, share = 1 / 3, base = 0 }, { step = 1 / 2 } },
   },
   -- Fourth order in ten stages (Ketcheson 2008). The fifth row forms the state that the last needs, and the sixth
   -- forms Ketcheson's fifth stage from it.
   ssprk104 = {
-    longer = 3.3,
+    longer = 3.3, stable_decay = 13.9,
     stages = {
       { step = 1 / 6 }, { step = 1 / 6 }, { step = 1 / 6 }, { step = 1 / 6 },
       { step = 1 / 6, share = 9 / 10, base = 0 }, { step = 0, share = 4 / 9, base = 0 },
@@ -42,6 +43,9 @@ runge_kutta.methods = {
 ---By order: the greatest dt x speed / width at which ssprk3 with upwind DG is stable in 1D, from the spectrum of the
 ---scheme, rounded down.
 runge_kutta.stable_courant = { 0.409, 0.209, 0.130, 0.0897, 0.0661, 0.0510, 0.0407, 0.0334 }
+
+---By order: the spectral radius of the scheme for diffusion in 1D, times width^2 / diffusivity, rounded up.
+runge_kutta.diffusion_radius = { 22, 77, 196, 420, 799, 1386, 2253, 3477 }
 
 ---The greatest dt x r at which ssprk3 is stable for a source whose Jacobian has the spectral radius r, whether it
 ---decays or oscillates.

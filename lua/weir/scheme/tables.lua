@@ -227,6 +227,44 @@ function tables.entries(split)
   return entries
 end
 
+---The columns of a matrix from `first`, counted from 0, each times a factor.
+---@param matrix number[][]
+---@param first integer
+---@param count integer
+---@param times number
+---@return number[][]
+local function columns_of(matrix, first, count, times)
+  return tables.map(matrix, function(row)
+    return tables.map({ table.unpack(row, first + 1, first + count) }, function(entry) return times * entry end)
+  end)
+end
+
+---The lifting of values on one of a factor's facets, times the component of the facet's normal along an axis. Facet a
+---lies across axis a, and the last one is slanted to them all.
+---@param factor weir.Factor
+---@param facet integer
+---@param axis integer of the factor
+---@return number[][]
+function tables.lift(factor, facet, axis)
+  local d, m = factor.dimension, factor.facet_nodes
+  return columns_of(factor.divergence, d * factor.points + facet * m, m, facet == d and 1 or facet == axis and -1 or 0)
+end
+
+---From the values at a slice's nodes and the jumps on its facets to the derivatives along each of its axes in turn.
+---@param factor weir.Factor
+---@return number[][]
+function tables.gradient(factor)
+  local rows, n = columns_of(factor.slopes, 0, factor.nodes, 1), factor.nodes
+  for axis = 0, factor.dimension - 1 do
+    for facet = 0, factor.dimension do
+      for i, lifted in ipairs(tables.lift(factor, facet, axis)) do
+        table.move(lifted, 1, #lifted, #rows[axis * n + i] + 1, rows[axis * n + i])
+      end
+    end
+  end
+  return rows
+end
+
 ---For each mode, the highest of its degrees in the factors.
 ---@param lattice integer[][]
 ---@param factors weir.Factor[]
@@ -259,6 +297,18 @@ function tables.has(list, item)
     if other == item then return true end
   end
   return false
+end
+
+---Where an item is in a list, from 1. One that is not there yet is added at the end.
+---@param list any[]
+---@param item any
+---@return integer
+function tables.place(list, item)
+  for i, other in ipairs(list) do
+    if other == item then return i end
+  end
+  table.insert(list, item)
+  return #list
 end
 
 return tables

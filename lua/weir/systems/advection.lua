@@ -1,4 +1,4 @@
--- Linear advection: du/dt + div(c u) = 0, for a velocity c that may vary in space.
+-- Linear advection: du/dt + div(c u) = div(k grad u), for a velocity c that may vary in space.
 local check = require "weir.check"
 local common = require "weir.systems.common"
 local source = require "weir.source"
@@ -15,6 +15,7 @@ return function(dimension, given, place)
       check.if_type("function", check.any, check.list(check.number, dimension, dimension)),
       required = true,
     },
+    diffusivity = common.diffusivity,
     bounds = common.bounds,
     constraints = common.constraints,
   }(given, place)
@@ -40,12 +41,12 @@ return function(dimension, given, place)
     return speed * weir.where(weir.gt(speed, 0), left.u, right.u)
   end
 
-  return {
+  return common.diffusing(options.diffusivity, {
     variables = { "u" },
     flux = function(q, n, x) return transport(n, x) * q.u end,
     wavespeed = function(_, n, x) return math.abs(transport(n, x)) end,
     transport = transport,
     riemann = { rusanov = upwind, upwind = upwind },
     constraints = common.scalar_constraints(options),
-  }
+  })
 end

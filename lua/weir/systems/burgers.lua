@@ -1,4 +1,4 @@
--- Burgers' equation: du/dt + div(d u^2 / 2) = 0, for a fixed direction d.
+-- Burgers' equation: du/dt + div(d u^2 / 2) = div(k grad u), for a fixed direction d.
 local check = require "weir.check"
 local common = require "weir.systems.common"
 local weir = require "weir"
@@ -13,6 +13,7 @@ return function(dimension, given, place)
       check.list(check.number, dimension, dimension),
       default = { table.unpack({ 1, 1, 1 }, 1, dimension) },
     },
+    viscosity = common.diffusivity,
     bounds = common.bounds,
     constraints = common.constraints,
   }(given, place)
@@ -25,11 +26,11 @@ return function(dimension, given, place)
     return 0.5 * along * math.max(sign * left.u, -sign * right.u, 0) ^ 2
   end
 
-  return {
+  return common.diffusing(options.viscosity, {
     variables = { "u" },
     flux = function(q, n) return 0.5 * q.u ^ 2 * weir.dot(options.direction, n) end,
     wavespeed = function(q, n) return math.abs(q.u * weir.dot(options.direction, n)) end,
     riemann = { upwind = upwind },
     constraints = common.scalar_constraints(options),
-  }
+  })
 end

@@ -1,6 +1,7 @@
 -- Options that the shipped systems share.
 local System = require "weir.system"
 local check = require "weir.check"
+local weir = require "weir"
 
 local common = {}
 
@@ -51,6 +52,20 @@ function common.scalar_constraints(options)
   local bounds = options.bounds
   local own = bounds and { name = "u", value = function(q) return q.u end, min = bounds[1], max = bounds[2] }
   return common.join({ own }, options.constraints)
+end
+
+---@type weir.Field
+common.diffusivity = { check.nonnegative, default = 0 }
+
+---Adds Fick's law to a system in the one variable `u`.
+---@param diffusivity number
+---@param definition weir.Definition
+---@return weir.Definition
+function common.diffusing(diffusivity, definition)
+  if diffusivity == 0 then return definition end
+  function definition.diffusive_flux(_, gradient, n) return diffusivity * weir.dot(gradient.u, n) end
+  function definition.diffusivity() return diffusivity end
+  return definition
 end
 
 ---The default floor of a positive quantity: far below anything in the data, in any units.

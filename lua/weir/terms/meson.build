@@ -1,4 +1,5 @@
 lua_files += files(
   'convection.lua',
+  'diffusion.lua',
   'source.lua',
 )

@@ -5,12 +5,18 @@
 % include("templates/schedule/cpu/combine.cl")
 % if not limit_only then
 % include("templates/terms/faces.cl")
+%   if diffusing then
+% include("templates/terms/diffusion_cell.cl")
+%   end
 % include("templates/terms/update.cl")
 % include("templates/terms/rates.cl")
 %   if has_sources then
 % include("templates/terms/sources.cl")
 %   end
 % include("templates/schedule/cpu/faces.cl")
+%   if diffusing then
+% include("templates/schedule/cpu/diffusion.cl")
+%   end
 % include("templates/schedule/cpu/update.cl")
 %   if shock_capturing ~= "none" then
 % include("templates/schedule/cpu/capture.cl")

@@ -13,6 +13,10 @@ INLINE void @fetch_ahead(const @stage_input *in, const global vreal *next, size_
   FETCH(in->base + @VALUES + part * count, count);
   FETCH(in->state + WR_BLOCKS_AHEAD * @VALUES + part * count, count);
   CLAIM(next + @VALUES + part * count, count);
+% if diffusing then
+  const int stored = (@NODES * DIFFUSION + parts - 1) / parts;
+  FETCH(in->diffusion + WR_BLOCKS_AHEAD * @NODES * DIFFUSION + part * stored, stored);
+% end
 % if curved then
   const int share = (${geometry_size} + parts - 1) / parts;
   FETCH((const global vreal *)(in->geometry + 1) + part * share, share);
@@ -86,8 +90,8 @@ INLINE void @set_up_operators(@operators *operators) {
 enum { @COLUMNS_A_BLOCK = ${nodes // factors[1].nodes} * VARIABLES }; // of CLBlast's operands and products
 
 % include("templates/schedule/pass.cl", { name = "export_operands" })
-  @export0(state, geometry, constants, face_fluxes, operands + (size_t)at.block * @COLUMNS_A_BLOCK,
-           (size_t)at.blocks * @COLUMNS_A_BLOCK);
+  @export0(state, ${if_diffusing "diffusion"}geometry, constants, face_fluxes,
+           operands + (size_t)at.block * @COLUMNS_A_BLOCK, (size_t)at.blocks * @COLUMNS_A_BLOCK);
 }
 
 % end

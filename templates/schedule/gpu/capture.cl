@@ -23,7 +23,11 @@
   // The face fluxes are gone by now, so they are found again.
   @copy_to_tile(at, state, tile);
   @gather_beyond(at, all_state, links, records, node_lists, tile);
-  @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, false, report);
+% if diffusing then
+  const diffusion_input diffused = @DIFFUSION_INPUT;
+% end
+  @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, false,
+               ${if_diffusing "&diffused"}report);
   SYNCHRONISE;
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
   @subcell_stage(at, &in, tile);

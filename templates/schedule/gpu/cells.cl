@@ -6,12 +6,18 @@
 % include("templates/schedule/gpu/tile.cl")
 % if not limit_only then
 % include("templates/terms/faces.cl")
+%   if diffusing then
+% include("templates/terms/diffusion_cell.cl")
+%   end
 % include("templates/terms/update.cl")
 % include("templates/terms/rates.cl")
 %   if has_sources then
 % include("templates/terms/sources.cl")
 %   end
 % include("templates/schedule/gpu/faces.cl")
+%   if diffusing then
+% include("templates/schedule/gpu/diffusion.cl")
+%   end
 % include("templates/schedule/gpu/update.cl")
 %   if shock_capturing ~= "none" then
 % include("templates/schedule/gpu/capture.cl")

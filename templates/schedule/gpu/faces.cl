@@ -21,7 +21,7 @@ INLINE void @gather_beyond(const work_item at, const global real *all_state, con
 INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *geometry,
                          const global run_constants *constants, const global wr_face_link *links,
                          const global int *records, const global real *rotations, local @tile *tile, bool noting,
-                         work_report *report) {
+                         ${if_diffusing "const diffusion_input *diffused"}work_report *report) {
   real greatest = 0;
   ROLLED @EACH_OWN(point, @FACE_POINTS) {
     const int face = @face_of(point), node = @face_node[point];
@@ -37,9 +37,9 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
     const int rotation = special ? records[links[face].place + WR_RECORD_ROTATION] : -1;
     if (rotation >= 0) rotate_vectors(rotations + 9 * rotation, 0, outer);
 % end
+    real mean[VARIABLES] = {0};
 % if #model.boundaries > 0 then
     if (condition >= 0) {
-      real mean[VARIABLES];
       @mean(geometry, tile->value[at.cell], mean);
       const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
       if (noting && stage.last) note_rate(report, WR_WAVES, rate, at.slot);
@@ -49,9 +49,21 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
     const real jump = indicator_jump(inner, outer);
     greatest = MAX(jump, greatest);
 % end
-    const real scale = @normal(geometry, node, face, n) * openness(condition);
+    const real area = @normal(geometry, node, face, n), scale = area * openness(condition);
     @flux_out(geometry, face, node, n, inner, outer, flux);
-    EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v] *= scale;
+    EACH(v, VARIABLES) flux[v] *= scale;
+% if diffusing then
+    real beyond[DIFFUSION], entering[VARIABLES];
+    EACH(k, DIFFUSION) beyond[k] = diffused->all[first_real(tile->beyond[at.cell][point], DIFFUSION) + k];
+%   if rotating or #model.boundaries > 0 then
+    if (special)
+      @diffusion_in_special(diffused, geometry, face, node, condition, ${rotating and "rotation" or -1}, rotations,
+                            stage.time, inner, outer, mean, beyond, entering);
+%   end
+    if (!special) @diffusion_in(diffused, geometry, face, node, n, inner, outer, beyond, entering);
+    EACH(v, VARIABLES) flux[v] -= area * entering[v];
+% end
+    EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v];
     if (noting && special)
       note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
   }
@@ -60,5 +72,9 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
 
 % include("templates/schedule/pass.cl", { name = "find_face_fluxes" })
   @gather_beyond(at, all_state, links, records, node_lists, tile);
-  *own_jump = @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, true, report);
+% if diffusing then
+  const diffusion_input diffused = @DIFFUSION_INPUT;
+% end
+  *own_jump = @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, true,
+                           ${if_diffusing "&diffused"}report);
 }

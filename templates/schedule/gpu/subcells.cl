@@ -47,7 +47,8 @@ INLINE void @find_sides${f}(const global run_constants *constants, local real u[
 }
 
 INLINE void @subcell_sweep${f}(const work_item at, @GEOMETRY *geometry, const global run_constants *constants,
-    local @tile *tile, real reference[][VARIABLES], real lost[][VARIABLES], real divergence[][VARIABLES]) {
+    ${if_diffusing "const global vreal *diffusion"}local @tile *tile, real reference[][VARIABLES],
+    real lost[][VARIABLES], real divergence[][VARIABLES]) {
   local real (*u)[VARIABLES] = @NODAL(at.cell), (*spare)[VARIABLES] = @SPARE(at.cell);
 %   if d > 1 then
   // The subcells' averages stand in for the nodes' values, until the end.
@@ -70,7 +71,8 @@ INLINE void @subcell_sweep${f}(const work_item at, @GEOMETRY *geometry, const gl
       const int row = i / ${stride} % ${n}, first = i - row * ${stride}, k = min(done + row, ${interfaces - 1});
       real side[2][VARIABLES], passed[VARIABLES];
       @find_sides${f}(constants, u + first, k, side);
-      const real size = @interface_flux${f}(geometry, constants, first, k, side, reference, passed);
+      const real size =
+          @interface_flux${f}(geometry, constants, first, k, ${if_diffusing "diffusion"}side, reference, passed);
       EACH(v, VARIABLES) spare[i][v] = size * passed[v];
     }
     SYNCHRONISE;
@@ -110,7 +112,8 @@ INLINE void @subcell_stage(const work_item at, const @stage_input *in, local @ti
 % end
   SYNCHRONISE;
 % for f = 0, #factors - 1 do
-  @subcell_sweep${f}(at, in->geometry, in->constants, tile, reference, lost[${f}], divergence);
+  @subcell_sweep${f}(at, in->geometry, in->constants, ${if_diffusing "in->diffusion"}tile, reference,
+      lost[${f}], divergence);
 % end
   @finish_divergence(at, in->geometry, divergence, tile);
   @EACH_OWN(k, @VALUES) @SCRAP(at.cell)[k] = @next_value(in, k, @SCRAP(at.cell)[k]);

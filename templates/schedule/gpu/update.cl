@@ -27,7 +27,7 @@ INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real und
   @partial0 partial = {operands};
   @take_facets0(at, constants, tile, &partial);
   SYNCHRONISE;
-  @take_volume0(at, geometry, constants, tile, &partial);
+  @take_volume0(at, geometry, constants, ${if_diffusing "diffusion"}tile, &partial);
 }
 
 % end
@@ -43,7 +43,7 @@ INLINE void @finish_divergence(const work_item at, @GEOMETRY *geometry, real und
   @EACH_OWN_NODE(i) EACH(v, VARIABLES)
     divergence[@HELD(i)][v] += products[@product_place(at, i % ${factor.nodes}, at.cell, i / ${factor.nodes}) + v];
 %   else
-  @take_volume${f}(at, geometry, constants, tile, &partial${f}, divergence);
+  @take_volume${f}(at, geometry, constants, ${if_diffusing "diffusion"}tile, &partial${f}, divergence);
 %   end
 % end
   @finish_divergence(at, geometry, divergence, tile);

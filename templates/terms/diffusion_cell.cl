@@ -1,0 +1,118 @@
+% -- The mathematics of diffusion that needs a cell's geometry: see diffusion.cl.
+// The gradients of the reference coordinates at a node, as [reference axis][axis].
+INLINE void @inverse_map(@GEOMETRY *geometry, int node, vreal map[][DIMENSION]) {
+  EACH(r, DIMENSION) {
+    @metric(geometry, node, r, map[r]);
+    EACH(d, DIMENSION) map[r][d] *= ${curved and "geometry->inverse_jacobian[node]" or 1};
+  }
+}
+
+// On a box this is the sum over the axes of 1 / width^2. Skew adds to it, as it does to the rate of diffusion.
+INLINE vreal @inverse_square_width(vreal map[][DIMENSION]) {
+  enum { FACES = ${#distinct_faces} };
+  const int face[FACES] = ${tables.pluck(distinct_faces, "face")};
+  const real share[FACES] = ${tables.pluck(distinct_faces, "share")};
+  vreal across[FACES][DIMENSION], sum = -0.0f;
+  EACH(k, FACES) EACH(d, DIMENSION) {
+    across[k][d] = -0.0f;
+    EACH(r, DIMENSION) if (@face_normal[face[k]][r] != 0) across[k][d] += @face_normal[face[k]][r] * map[r][d];
+  }
+  EACH(a, FACES) EACH(b, FACES) if (a == b || (a < b && ${not aligned})) {
+    vreal product = -0.0f;
+    EACH(d, DIMENSION) product += across[a][d] * across[b][d];
+    sum += share[a] * share[b] * (a == b ? product : 2 * fabs(product));
+  }
+  return sum;
+}
+
+// Fills in a node's part of the field `diffusion`, given the potentials' derivatives along the reference axes.
+INLINE void @store_diffusion(@GEOMETRY *geometry, int node, const vreal *q, vreal slope[][POTENTIALS],
+                             global vreal *stored) {
+  vreal map[DIMENSION][DIMENSION], gradient[POTENTIALS * DIMENSION], x[DIMENSION], tensor[TENSOR];
+  @inverse_map(geometry, node, map);
+  EACH(k, POTENTIALS) EACH(d, DIMENSION) {
+    gradient[k * DIMENSION + d] = -0.0f;
+    EACH(r, DIMENSION) if (${not aligned} || r == d) gradient[k * DIMENSION + d] += slope[r][k] * map[r][d];
+  }
+  @position(geometry, node, x);
+  diffusion_tensor(q, gradient, x, tensor);
+  EACH(k, TENSOR) stored[k] = tensor[k];
+  stored[TENSOR] = sqrt(@inverse_square_width(map) * ${1 / D});
+}
+% if #model.boundaries > 0 then
+
+// Puts the state that diffusion meets in `outer`, in the lanes that have a condition.
+INLINE void @boundary_value(@GEOMETRY *geometry, const global run_constants *constants, int face, int node,
+                            vreal condition, real time, const vreal *inner, const vreal *mean, vreal *outer) {
+  vreal x[DIMENSION], n[DIMENSION];
+  @position(geometry, node, x);
+  @normal(geometry, node, face, n);
+  apply_condition_value(constants, condition, inner, x, time, n, mean, outer);
+}
+% end
+
+// The diffusive flux that enters at a point of a face between two cells. `beyond` is the other cell's part of the field.
+INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t node, const vreal *n,
+                          const vreal *inner, const vreal *outer, const vreal *beyond, vreal *flux) {
+  vreal x[DIMENSION], stored[DIFFUSION];
+  @position(geometry, node, x);
+  EACH(k, DIFFUSION) stored[k] = in->own[node * DIFFUSION + k];
+  const diffusion_side near = side_of(@AXIS(face / 2), inner, stored, n);
+  const diffusion_side far = side_of(@AXIS(face / 2), outer, beyond, n);
+  diffusion_between(@AXIS(face / 2), &near, &far, n, x, flux);
+% if #model.constraints > 0 then
+  if (!in->limiting) return;
+  // Copies, so that the originals can stay in registers.
+  const diffusion_side sides[] = {near, far};
+  vreal whole[VARIABLES], at[DIMENSION];
+  EACH(v, VARIABLES) whole[v] = flux[v];
+  @position(geometry, node, at);
+  const vreal share = diffusive_share(in->constants, sides, sides + 1, 1, at, whole);
+  EACH(v, VARIABLES) flux[v] *= share;
+% end
+}
+% if rotating or #model.boundaries > 0 then
+
+// The same where a lane may have a boundary condition, or a `rotation` by which its outer state has been rotated.
+INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t node,
+                                  vreal condition, vreal rotation, const global real *rotations, real time,
+                                  const vreal *inner, const vreal *outer, const vreal *mean, const vreal *beyond,
+                                  vreal *flux) {
+  vreal x[DIMENSION], n[DIMENSION], their_n[DIMENSION], stored[DIFFUSION], given[VARIABLES];
+  @position(geometry, node, x);
+  @normal(geometry, node, face, n);
+  EACH(k, DIFFUSION) stored[k] = in->own[node * DIFFUSION + k];
+  EACH(d, DIMENSION) their_n[d] = n[d];
+%   if rotating then
+  for (int lane = 0; lane < LANES; lane++)
+    if (LANE(rotation, lane) >= 0) rotate_back(rotations + 9 * (int)LANE(rotation, lane), lane, their_n);
+%   end
+  diffusion_side near = side_of(ANY_AXIS, inner, stored, n), far = side_of(ANY_AXIS, outer, beyond, their_n);
+%   if rotating then
+  for (int lane = 0; lane < LANES; lane++)
+    if (LANE(rotation, lane) >= 0) rotate_vectors(rotations + 9 * (int)LANE(rotation, lane), lane, far.flux);
+%   end
+%   if #model.boundaries > 0 then
+  apply_condition_value(in->constants, condition, inner, x, time, n, mean, far.q);
+%   end
+  diffusion_between(ANY_AXIS, &near, &far, n, x, flux);
+  EACH(v, VARIABLES) given[v] = 0;
+%   if #model.boundaries > 0 then
+  apply_condition_flux(in->constants, condition, inner, x, time, n, mean, flux);
+%   end
+%   if #model.constraints > 0 then
+  if (!in->limiting) return;
+%     if #model.boundaries > 0 then
+  // What a condition gives outright is left whole. The rest need only keep the mean in bounds, since a wall may draw
+  // the value at the face right to a bound.
+  apply_condition_flux(in->constants, condition, inner, x, time, n, mean, given);
+  EACH(v, VARIABLES) flux[v] -= given[v], near.q[v] = condition >= 0 ? mean[v] : near.q[v];
+%     end
+  const vreal share = diffusive_share(in->constants, &near, &far, condition >= 0 ? (vreal)(0) : (vreal)(1), x, flux);
+  EACH(v, VARIABLES) flux[v] = given[v] + share * flux[v];
+%   end
+}
+% end
+
+// Gathers them in a pass that reads the field across faces. Fluxes are limited once any step has been rejected.
+#define @DIFFUSION_INPUT {diffusion, all_diffusion, constants, stage.limits_diffusion}
