@@ -5,9 +5,11 @@ local weir = require "weir"
 local n, gamma, energy, ambient = weir.param("n", 65), 1.4, 4 * 0.244816, 1e-6
 local half = 1.2 / n * (2 - n % 2)
 local blast = weir.blast_wave { dimension = 2, gamma = gamma, energy = energy, p = ambient }
+local viscosity = weir.param("viscosity", 0) -- the exact solution is that without any
 
 return weir.case {
-  system = weir.euler { gamma = gamma },
+  system = viscosity ~= 0 and weir.navier_stokes { gamma = gamma, viscosity = viscosity }
+    or weir.euler { gamma = gamma },
   mesh = weir.box {
     lower = { -1.2, -1.2 },
     upper = { 1.2, 1.2 },

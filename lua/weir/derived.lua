@@ -13,7 +13,9 @@ local derived = {}
 
 ---By a variable's or a field's name: its derivative along each axis.
 ---@alias weir.Gradient table<string|integer, any>
----@alias weir.FieldFunction fun(q: weir.State, gradient: weir.Gradient, x: weir.Vector, t: weir.Value): any
+---A field that reads the outward normal `n` exists only on surfaces.
+---@alias weir.FieldFunction
+---| fun(q: weir.State, gradient: weir.Gradient, x: weir.Vector, t: weir.Value, n: weir.Vector): any
 
 ---An entry of a list of fields in a case.
 ---@class weir.Request
@@ -78,7 +80,7 @@ end
 ---@field state_names string[] the conserved variables, then the primitive ones
 ---@field functions table<string, weir.FieldFunction> all the others
 ---@field traced table<string, weir.Derived|false> false while it is being traced
----@field inputs table<string, weir.Parameter> q, gradient, x and t
+---@field inputs table<string, weir.Parameter> q, gradient, x, t and n
 ---@field q weir.State
 ---@field gradient weir.Gradient
 local Catalogue = {}
@@ -128,7 +130,7 @@ end
 function derived.catalogue(system, state_names, inputs)
   local self = setmetatable({ system = system, state_names = state_names, functions = {}, traced = {} }, Catalogue)
   local gradient = trace.parameter("gradient", #system.variables * system.dimension)
-  self.inputs = { q = inputs.q, gradient = gradient, x = inputs.x, t = inputs.t }
+  self.inputs = { q = inputs.q, gradient = gradient, x = inputs.x, t = inputs.t, n = inputs.n }
   local state = system:state(inputs.q.values)
   self.q = setmetatable({ table.unpack(state) }, {
     __index = function(_, name)
@@ -168,7 +170,8 @@ end
 ---@param fn weir.FieldFunction
 ---@return weir.Derived
 function Catalogue:trace(name, fn)
-  local result = trace.call(fn, self.q, self.gradient, self.inputs.x.values, self.inputs.t.values[1])
+  local inputs = self.inputs
+  local result = trace.call(fn, self.q, self.gradient, inputs.x.values, inputs.t.values[1], inputs.n.values)
   local vector = type(result) == "table" and not symbol.is(result)
   local values = vector and { table.unpack(result) } or { result }
   local entries = vector and #check.keys(result) or 1
@@ -197,6 +200,7 @@ end
 ---@return string
 function Catalogue:hint(name)
   if has(self.state_names, SYMBOLS[name]) then return (" (did you mean '%s'?)"):format(SYMBOLS[name]) end
+  if name == "cf" and self.functions.skin_friction then return "; it needs an 'output.reference'" end
   if name == "cp" then return "; it needs an 'output.reference' with a pressure" end
   if has(self:names(), name:match("^(.*)_mean$") or name:match("^(.*)_variance$")) then
     return "; 'output.averages' writes its own fields, which can be drawn and sampled but not used in others"

@@ -170,6 +170,7 @@ function driver.check_span(start)
   limits.check_span(case, start)
 end
 
+driver.map = require("weir.mesh").map
 driver.settings_used = settings.used
 driver.refuse_setting = settings.refuse
 

@@ -79,6 +79,7 @@ end
 ---@param place weir.Place
 local function add_device_program(catalogue, model, name, values, place)
   local inputs = catalogue.inputs
+  if uses(values, "n") then check.fail(place, "%s has a field that exists only on surfaces", place.title) end
   model.programs[name] = trace.program({ inputs.q, inputs.gradient, inputs.x, inputs.t }, values, place)
   model[name] = { count = #values, gradient = uses(values, "gradient"), x = uses(values, "x") }
 end
@@ -142,12 +143,16 @@ local function list_fields(catalogue, model, options, vectors)
       if columns[column] then check.fail(place, "two of the output's columns would be called '%s'", column) end
       columns[column] = true
     end
+    local only_on_surfaces = uses(field.values, "n")
+    chosen = chosen and not only_on_surfaces
     local in_vtu = chosen or field.vector and has(vectors, field.name)
     table.insert(model.derived, {
       name = field.name, vector = field.vector, columns = derived.columns(field), where = check.where(field.where),
-      chosen = chosen, in_vtu = in_vtu, on_surfaces = in_vtu or field.name == "cp",
+      chosen = chosen, in_vtu = in_vtu, on_surfaces = in_vtu or only_on_surfaces or field.name == "cp",
+      only_on_surfaces = only_on_surfaces,
       gradient = uses(field.values, "gradient"), averaged = uses(field.values, "averages"),
-      program = trace.program({ inputs.q, inputs.gradient, kept, inputs.x, inputs.t }, field.values, field.where),
+      program = trace.program({ inputs.q, inputs.gradient, kept, inputs.x, inputs.t, inputs.n }, field.values,
+        field.where),
     })
   end
   for i, field in ipairs((resolve_all(catalogue, options.fields))) do
@@ -170,6 +175,9 @@ return function(options, system, tracer, supplies)
   model.reference = options.reference and reference.complete(options.reference, system, supplies)
   if model.reference and model.reference.p then
     catalogue:define("cp", reference.pressure_coefficient(model.reference), check.child(OUTPUT, "reference"))
+  end
+  if model.reference and system.fields.skin_friction then
+    catalogue:define("cf", reference.friction_coefficient(model.reference), check.child(OUTPUT, "reference"))
   end
   for _, request in ipairs(options.fields) do
     local value = request.value

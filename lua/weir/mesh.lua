@@ -1,5 +1,6 @@
 -- Descriptions of meshes. The C runtime builds them.
 local check = require "weir.check"
+local source = require "weir.source"
 
 local mesh = {}
 
@@ -11,7 +12,53 @@ local box_keys = check.record {
   cells = { check.any, required = true },
   shape = { check.one_of(check.keys(dimensions)) },
   periodic = { check.any, default = false },
+  map = { check.callable },
+  order = { check.integer(1, 5), default = 1 },
 }
+
+---The `map` of the case's box, if it has one.
+---@type function?
+local box_map
+
+---Where the map takes a point of the box.
+---@param ... number
+---@return number ...
+function mesh.map(...)
+  local map, dimension = assert(box_map), select("#", ...)
+  local image = table.pack(map(...))
+  local sound = image.n == dimension
+  for d = 1, dimension do sound = sound and check.is_finite(image[d]) end
+  if not sound then
+    check.fail(source.definition(map), "'map' must return %d finite number%s, one for each axis, but at (%s) it does not",
+      dimension, dimension > 1 and "s" or "", table.concat({ ... }, ", "))
+  end
+  return table.unpack(image, 1, dimension)
+end
+
+---Refuses a map under which the two sides of a periodic direction are not one translation apart.
+---@param box table
+---@param axis integer
+---@param place weir.Place
+local function check_period(box, axis, place)
+  local first, size, misfit = nil, 0, 0
+  for sample = 0, 32 do
+    local x = {}
+    for d, lower in ipairs(box.lower) do x[d] = lower + (box.upper[d] - lower) * (sample * math.sqrt(d + 4.5) % 1) end
+    x[axis] = box.lower[axis]
+    local near = { mesh.map(table.unpack(x)) }
+    x[axis] = box.upper[axis]
+    local shift = { mesh.map(table.unpack(x)) }
+    first = first or shift
+    for d = 1, #x do
+      size, shift[d] = math.max(size, math.abs(near[d]), math.abs(shift[d])), shift[d] - near[d]
+      misfit = math.max(misfit, math.abs(shift[d] - first[d]))
+    end
+  end
+  if misfit > 1e-10 * size then
+    check.fail(place, "'map' gives the two periodic sides along %s different shapes; one must be a translation of the "
+      .. "other", ("xyz"):sub(axis, axis))
+  end
+end
 
 ---A list with one entry for each direction, or one value for them all.
 ---@param item weir.Rule
@@ -47,7 +94,11 @@ kinds["weir.box"] = function(options, place)
       check.fail(check.child(place, "cells"), "the cells are too small to tell apart this far from the origin")
     end
   end
-  box.kind = "box"
+  box_map = box.map
+  for d = 1, box_map and dimension or 0 do
+    if box.periodic[d] then check_period(box, d, check.child(place, "map")) end
+  end
+  box.kind, box.map, box.order = "box", box_map ~= nil, box_map and box.order or 1
   return box
 end
 

@@ -1,6 +1,7 @@
 -- The `output` key of a case.
 local check = require "weir.check"
 local derived = require "weir.derived"
+local has = require("weir.scheme.tables").has
 local limits = require "weir.limits"
 local reference = require "weir.reference"
 
@@ -135,6 +136,9 @@ function output.check(options, model)
   if options.field then
     local names = { table.unpack(model.fields) }
     for _, field in ipairs(model.derived) do
+      if field.only_on_surfaces and (field.name == options.field or has(field.columns, options.field)) then
+        check.fail(check.child(PLACE, "field"), "'%s' exists only on surfaces, so it cannot be drawn", options.field)
+      end
       table.insert(names, field.name)
       if field.vector then table.move(field.columns, 1, #field.columns, #names + 1, names) end
     end

@@ -116,4 +116,14 @@ function reference.pressure_coefficient(complete)
   return function(q) return (q.p - complete.p) / (0.5 * complete.rho * complete.speed ^ 2) end
 end
 
+---@param complete table
+---@return weir.FieldFunction coefficient of the skin friction along the stream
+function reference.friction_coefficient(complete)
+  return function(q)
+    local along = 0 ---@type weir.Value
+    for d, stress in ipairs(q.skin_friction --[[@as weir.Vector]]) do along = along + stress * complete.direction[d] end
+    return along / (0.5 * complete.rho * complete.speed ^ 2)
+  end
+end
+
 return reference

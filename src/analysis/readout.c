@@ -30,6 +30,9 @@ weir_status wr_readout_add_named(wr_readout *readout, const char *name) {
   if (wr_model_find_field(model, name) >= 0) return WEIR_OK;
   int component = 0;
   wr_derived *field = wr_model_find_derived(model, name, &component);
+  if (field && field->only_on_surfaces)
+    return WR_BAD_INPUT("the field '%s' exists only on surfaces; 'output.surfaces' writes it",
+                        name);
   if (field) {
     wr_readout_add(readout, field);
     return WEIR_OK;

@@ -40,7 +40,7 @@ void wr_to_gradient(int dimension, double inverse_jacobian[3][3], double *slope,
 typedef struct wr_cell_reader {
   wr_mapping mapping; /* which a read leaves placed in its cell */
   wr_map value, slope[3];
-  double *inputs;
+  double *inputs; /* of the readout. A read leaves the normals as they are */
 } wr_cell_reader;
 
 wr_cell_reader wr_cell_reader_new(wr_pool *pool, const wr_solution *solution,

@@ -55,13 +55,20 @@ static void find_normal(const wr_mapping *mapping, int face, int point, double n
 /* Appends each point's number and its row. */
 static void read_face(const wr_skin *skin, face_reader *reader, int k, int cell, wr_text *rows) {
   const int points = reader->face.points;
-  wr_read_cell(&reader->cell, skin->readout, cell, reader->values);
+  const wr_model *model = skin->readout->solution->model;
+  double *normals = reader->cell.inputs + model->input.normal * points;
   wr_mapping_measure(&reader->cell.mapping, cell);
+  for (int i = 0; i < points; i++) {
+    double normal[3];
+    find_normal(&reader->cell.mapping, skin->boundary->side[k].face, i, normal);
+    for (int d = 0; d < model->dimension && d < 3; d++) normals[d * points + i] = normal[d];
+  }
+  wr_read_cell(&reader->cell, skin->readout, cell, reader->values);
   for (int i = 0; i < points; i++) {
     double start[1 + WR_SKIN_VALUES] = {(double)(skin->face[k].first + i)};
     wr_mapping_point(&reader->cell.mapping, reader->place[i], start + 1 + WR_SKIN_X);
-    find_normal(&reader->cell.mapping, skin->boundary->side[k].face, reader->place[i],
-                start + 1 + WR_SKIN_NORMAL);
+    for (int d = 0; d < model->dimension && d < 3; d++)
+      start[1 + WR_SKIN_NORMAL + d] = normals[d * points + reader->place[i]];
     wr_text_append(rows, start, sizeof start);
     for (int c = 0; c < skin->readout->columns; c++)
       wr_text_append(rows, &reader->values[c * points + reader->place[i]], sizeof(double));

@@ -31,6 +31,7 @@ static bool parse_derived_field(wr_model *model, const json_t *entry, wr_derived
                         .chosen = wr_json_get_flag(entry, "chosen"),
                         .in_vtu = wr_json_get_flag(entry, "in_vtu"),
                         .on_surfaces = wr_json_get_flag(entry, "on_surfaces"),
+                        .only_on_surfaces = wr_json_get_flag(entry, "only_on_surfaces"),
                         .gradient = wr_json_get_flag(entry, "gradient"),
                         .averaged = wr_json_get_flag(entry, "averaged")};
   return field->name && field->components >= 1 && field->components <= 3 &&
@@ -51,7 +52,8 @@ static bool parse_derived(wr_model *model) {
   input->averages = input->gradient + model->variables * model->dimension;
   input->x = input->averages + model->averages;
   input->t = input->x + model->dimension;
-  input->count = input->t + 1;
+  input->normal = input->t + 1;
+  input->count = input->normal + model->dimension;
   for (int f = 0; f < model->derived_fields; f++)
     if (!parse_derived_field(model, json_array_get(derived, (size_t)f), &model->derived[f]))
       return false;

@@ -31,6 +31,7 @@ typedef struct wr_derived {
   bool vector;
   bool chosen;              /* the case wants it in all its output */
   bool in_vtu, on_surfaces; /* that output has it, chosen or not */
+  bool only_on_surfaces;    /* it reads the normal */
   bool gradient, averaged;  /* it reads those inputs */
   wr_program program;
   wr_lapse lapse; /* which those who evaluate it fill in */
@@ -39,7 +40,7 @@ typedef struct wr_derived {
 /* Where the inputs of a derived field's program start. The conserved variables come first, and the
  * gradient is [variable][axis]. */
 typedef struct wr_derived_inputs {
-  int gradient, averages, x, t, count;
+  int gradient, averages, x, t, normal, count;
 } wr_derived_inputs;
 
 typedef struct wr_model {

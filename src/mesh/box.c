@@ -1,6 +1,7 @@
 #include "mesh/box.h"
 
 #include "mesh/connect.h"
+#include "mesh/geometry.h"
 
 /* The corners of a cube that each of its cells takes, as bits z y x. Every cell is positively
  * oriented, and opposite sides of the cube are cut alike. */
@@ -64,6 +65,23 @@ static void close_side(const wr_box *box, const int *stride, const wr_face_index
   }
 }
 
+/* Gives the straight cells the nodes of a geometry of higher order. */
+static void raise_order(wr_mesh *mesh, wr_cells *cells, int order) {
+  wr_pool pool = {0};
+  const int dimension = mesh->dimension;
+  const wr_points points = wr_equispaced(&pool, cells->shape, order);
+  wr_mapping mapping = wr_mapping_new(&pool, cells, &points);
+  double *x = WR_NEW(&mesh->pool, double, (int64_t)cells->count *points.count *dimension),
+         *next = x;
+  for (int cell = 0; cell < cells->count; cell++) {
+    wr_mapping_place(&mapping, cell);
+    for (int k = 0; k < points.count * dimension; k++)
+      *next++ = mapping.x[k % dimension * points.count + k / dimension];
+  }
+  cells->x = x, cells->order = order, cells->nodes = points.count;
+  wr_pool_free(&pool);
+}
+
 static void name_sides(wr_mesh *mesh) {
   mesh->groups = mesh->labels = 2 * mesh->dimension;
   mesh->group = WR_NEW(&mesh->pool, wr_group, mesh->groups);
@@ -100,5 +118,24 @@ weir_status wr_box_build(const wr_box *box, const char *origin, wr_mesh *mesh) {
       if (link->cell == WR_NONE || link->periodic) close_side(box, stride, &index, side);
     }
   wr_pool_free(&scratch);
+  if (box->order > 1) raise_order(mesh, cells, box->order);
   return status;
+}
+
+weir_status wr_box_check_mapped(const wr_box *box, const wr_mesh *mesh) {
+  wr_pool pool = {0};
+  const wr_cells *cells = &mesh->cells[box->shape->id];
+  const wr_points points = wr_equispaced(&pool, box->shape, 2 * box->order);
+  wr_mapping mapping = wr_mapping_new(&pool, cells, &points);
+  int inverted = WR_NONE;
+  for (int cell = 0; cell < cells->count && inverted == WR_NONE; cell++) {
+    wr_mapping_measure(&mapping, cell);
+    for (int i = 0; i < points.count; i++)
+      if (!(mapping.determinant[i] > 0)) inverted = cell;
+  }
+  wr_pool_free(&pool);
+  if (inverted == WR_NONE) return WEIR_OK;
+  return WR_BAD_INPUT(
+      "%s: 'map' flattens %s or turns it inside out; it must keep the orientation of the axes",
+      mesh->origin, wr_show_cell(cells, inverted).text);
 }

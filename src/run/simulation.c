@@ -39,28 +39,42 @@ static weir_status check_size(const wr_simulation *self, wr_footprint footprint)
                             device_of(self), self->script.mesh_place);
 }
 
+/* The least that the mesh can need, whether it has been built or is a box. */
+static wr_footprint least_footprint(const wr_simulation *self, int variables) {
+  const wr_case *script = &self->script;
+  wr_footprint footprint = {0};
+  for (int s = 0; s < WR_SHAPES; s++) {
+    const wr_shape *shape = wr_shape_of((wr_shape_id)s);
+    const double count =
+        shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
+    wr_footprint_add_least(&footprint, shape, count / wr_team_size(self->team), variables,
+                           &script->method);
+  }
+  return footprint;
+}
+
+static weir_status build_mapped_box(wr_simulation *self) {
+  wr_case *script = &self->script;
+  WR_TRY(check_size(self, least_footprint(self, 1)));
+  WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
+  return wr_case_map_box(script, &self->mesh);
+}
+
 static weir_status build_mesh(wr_simulation *self, bool running) {
   wr_case *script = &self->script;
-  if (script->box.shape) {
+  const bool plain_box = script->box.shape && !script->box.mapped;
+  if (plain_box) {
     WR_TRY(bind_box(self));
   } else {
-    WR_TRY(wr_gmsh_read(&script->gmsh, &self->mesh));
+    WR_TRY(script->box.shape ? build_mapped_box(self) : wr_gmsh_read(&script->gmsh, &self->mesh));
     WR_TRY(wr_case_bind(script, &self->mesh));
   }
   const weir_status found =
       wr_choose_device(&self->pool, self->options.device, script->method.single,
                        wr_team_node_rank(self->team), &self->device);
   if (found != WEIR_OK && (running || self->options.device || self->device.name)) return found;
-  wr_footprint footprint = {0};
-  for (int s = 0; s < WR_SHAPES; s++) {
-    const wr_shape *shape = wr_shape_of((wr_shape_id)s);
-    const double count =
-        shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
-    wr_footprint_add_least(&footprint, shape, count / wr_team_size(self->team),
-                           script->model.variables, &script->method);
-  }
-  WR_TRY(check_size(self, footprint));
-  if (script->box.shape) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
+  WR_TRY(check_size(self, least_footprint(self, script->model.variables)));
+  if (plain_box) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
   WR_TRY(wr_case_assign_conditions(script, &self->mesh));
   WR_TRY(wr_case_find_boundaries(script, &self->mesh));
   if (!self->team) return WEIR_OK;

@@ -121,6 +121,19 @@ static int finish(lua_State *lua) {
   return 2;
 }
 
+/* measures_at(time): goes on to that time, and gives the summary's `integrals` and `forces`. */
+static int measures_at(lua_State *lua) {
+  wr_simulation *simulation = study_of(lua)->simulation;
+  bool stopped = false;
+  if (wr_simulation_advance(simulation, luaL_checknumber(lua, 1), &stopped) != WEIR_OK ||
+      wr_simulation_measure(simulation) != WEIR_OK)
+    return luaL_error(lua, "%s", wr_message());
+  json_t *measures = json_object();
+  wr_measures_describe(&simulation->measures, measures);
+  push_taken(lua, measures);
+  return 1;
+}
+
 /* nodes(): a list with each node's x, its weight in an integral and the first variable there. */
 static int nodes(lua_State *lua) {
   wr_simulation *simulation = study_of(lua)->simulation;
@@ -194,10 +207,9 @@ static int print_line(lua_State *lua) {
  */
 static weir_status conduct(void *context) {
   static const luaL_Reg host[] = {
-      {"start", start},       {"finish", finish},   {"sample", sample},
-      {"nodes", nodes},       {"measure", measure}, {"time", time_steps},
-      {"describe", describe}, {"record", record},   {"print", print_line},
-      {"about", about},       {NULL, NULL}};
+      {"start", start},      {"finish", finish},   {"sample", sample},           {"nodes", nodes},
+      {"measure", measure},  {"time", time_steps}, {"describe", describe},       {"record", record},
+      {"print", print_line}, {"about", about},     {"measures_at", measures_at}, {NULL, NULL}};
   study *self = context;
   wr_device_info device;
   WR_TRY(wr_choose_device(&self->held->pool, self->options.device, true, 0, &device));

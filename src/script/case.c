@@ -51,6 +51,8 @@ static void read_mesh(wr_case *self, const json_t *mesh) {
   if (gmsh->path) gmsh->path = wr_case_resolve(self, gmsh->path);
   wr_box *box = &self->box;
   box->shape = wr_shape_named(wr_json_get_text(mesh, "shape", ""));
+  box->mapped = wr_json_get_flag(mesh, "map");
+  box->order = wr_json_get_int(mesh, "order", 1);
   for (size_t d = 0; d < 3; d++) {
     box->lower[d] = json_number_value(json_array_get(json_object_get(mesh, "lower"), d));
     box->upper[d] = json_number_value(json_array_get(json_object_get(mesh, "upper"), d));
@@ -161,6 +163,20 @@ void wr_case_free(wr_case *self) {
   wr_model_free(&self->model);
   wr_pool_free(&self->pool);
   *self = (wr_case){0};
+}
+
+weir_status wr_case_map_box(wr_case *self, wr_mesh *mesh) {
+  const wr_cells *cells = &mesh->cells[self->box.shape->id];
+  const int dimension = mesh->dimension;
+  for (int64_t node = 0; node < (int64_t)cells->count * cells->nodes; node++) {
+    double *x = cells->x + node * dimension;
+    lua_getfield(self->lua, DRIVER, "map");
+    for (int d = 0; d < dimension; d++) lua_pushnumber(self->lua, x[d]);
+    WR_TRY(protected_call(self->lua, dimension, dimension));
+    for (int d = 0; d < dimension; d++) x[d] = lua_tonumber(self->lua, d - dimension);
+    lua_pop(self->lua, dimension);
+  }
+  return wr_box_check_mapped(&self->box, mesh);
 }
 
 weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {

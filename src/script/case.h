@@ -68,6 +68,9 @@ double wr_case_last_time(const wr_case *self); /* its stop, or 0 if it is steady
 /* A path that the script gave, which is relative to it. */
 const char *wr_case_resolve(wr_case *self, const char *path);
 
+/* Moves the nodes of the case's box by its `map`. */
+weir_status wr_case_map_box(wr_case *self, wr_mesh *mesh);
+
 /* Traces the physics for a mesh's dimension and groups. */
 weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh);
 

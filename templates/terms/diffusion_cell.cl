@@ -11,7 +11,7 @@ INLINE void @inverse_map(@GEOMETRY *geometry, int node, vreal map[][DIMENSION]) 
 INLINE vreal @inverse_square_width(vreal map[][DIMENSION]) {
   enum { FACES = ${#distinct_faces} };
   const int face[FACES] = ${tables.pluck(distinct_faces, "face")};
-  const real share[FACES] = ${tables.pluck(distinct_faces, "share")};
+  const real share[FACES] = ${tables.pluck(distinct_faces, "diffusive_share")};
   vreal across[FACES][DIMENSION], sum = -0.0f;
   EACH(k, FACES) EACH(d, DIMENSION) {
     across[k][d] = -0.0f;

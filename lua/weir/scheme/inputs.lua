@@ -62,8 +62,7 @@ local terms = require "weir.scheme.terms"
 ---@field along_lines boolean every factor is a line, so the update is that of templates/volume/lines.cl
 ---@field by_corners boolean affine or multilinear: the geometry has the map's coefficients, not its values at nodes
 ---@field flat_faces boolean each face has one normal
----@field distinct_faces { face: integer, share: number }[] one end of each line, and each facet of a simplex. Its share
----times its area over the Jacobian is one over a width of the cell
+---@field distinct_faces weir.DistinctFace[] one end of each line, and each facet of a simplex
 ---@field nodal_mean boolean the nodes' weights times the Jacobian there give the exact mean, as on any affine cell
 
 ---One of the simplices whose product a cell is. src/element/element.h describes its operators.
@@ -117,6 +116,12 @@ local terms = require "weir.scheme.terms"
 ---@field nodes integer[]
 ---@field weight number[] what the flux at each of them adds to the integral of the divergence
 
+---A face's area over the Jacobian, times one of these shares, is one over a width of the cell.
+---@class weir.DistinctFace
+---@field face integer
+---@field share number for waves
+---@field diffusive_share number for diffusion
+
 ---@class weir.Inputs: weir.Recipe
 ---@field V integer the conserved variables
 ---@field D integer the dimension
@@ -165,7 +170,10 @@ local function complete_kind(inputs, kind)
     local line = factor.dimension == 1
     for face = factor.first_face + (line and 1 or 0), factor.first_face + factor.dimension do
       local share = kind.faces[face + 1].shadow / kind.volume / (line and 1 or 2)
-      table.insert(kind.distinct_faces, { face = face, share = share })
+      table.insert(kind.distinct_faces, {
+        face = face, share = share,
+        diffusive_share = share * math.sqrt(runge_kutta.simplex_diffusion(factor.dimension, inputs.order)),
+      })
     end
     factor.exported = kind.clblast and factor.number == 0
     factor.written_out = not factor.exported and factor.nodes <= (inputs.wide and 15 or 10)

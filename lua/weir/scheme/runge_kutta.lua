@@ -47,6 +47,15 @@ runge_kutta.stable_courant = { 0.409, 0.209, 0.130, 0.0897, 0.0661, 0.0510, 0.04
 ---By order: the spectral radius of the scheme for diffusion in 1D, times width^2 / diffusivity, rounded up.
 runge_kutta.diffusion_radius = { 22, 77, 196, 420, 799, 1386, 2253, 3477 }
 
+---The share of that radius which a simplex has, with the widths of templates/terms/diffusion_cell.cl. It is fitted to
+---the greatest that power iteration found on regular, thin and sliver cells.
+---@param dimension integer
+---@param order integer
+---@return number
+function runge_kutta.simplex_diffusion(dimension, order)
+  return dimension == 1 and 1 or (dimension == 2 and 0.30 or 0.15) + 0.35 / order
+end
+
 ---The greatest dt x r at which ssprk3 is stable for a source whose Jacobian has the spectral radius r, whether it
 ---decays or oscillates.
 runge_kutta.stable_source = math.sqrt(3)

@@ -9,6 +9,7 @@ local experiments = require "weir.studies.experiments"
 ---@field sample fun(): number
 ---@field describe fun(): table
 ---@field finish fun(): table?, string?
+---@field measures_at fun(time: number): table
 ---@field nodes fun(): { x: number, y: number, weight: number, value: number }[]
 ---@field measure fun(): table
 ---@field record fun(list: table[]): string?

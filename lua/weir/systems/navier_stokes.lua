@@ -80,7 +80,7 @@ return function(dimension, given, place, single)
     for a, row in ipairs(stress(q, gradient)) do sum = sum + dot(row, gradient.velocity[a]) end
     return sum
   end
-  function fields.shear_stress(q, gradient, _, _, n)
+  function fields.skin_friction(q, gradient, _, _, n)
     local pull = traction(q, gradient, n)
     return map(n, function(component, d) return dot(pull, n) * component - pull[d] end)
   end
