@@ -15,6 +15,7 @@ templates_files = files(
   'limiter/corners.cl',
   'limiter/cut.cl',
   'limiter/diffusive_share.cl',
+  'limiter/diffusivity.cl',
   'limiter/foreign.cl',
   'limiter/limit.cl',
   'limiter/local_bounds.cl',

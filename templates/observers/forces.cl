@@ -18,7 +18,7 @@
     @flux_out(geometry, face, node, n, inner, outer, flux);
     @position(geometry, node, x);
 % if diffusing then
-    const diffusion_input in = {diffusion, 0, constants, stage.limits_diffusion};
+    const diffusion_input in = {diffusion, 0, constants, stage.limiting_fluxes};
     vreal stored[DIFFUSION], entering[VARIABLES];
     EACH(k, DIFFUSION) stored[k] = diffusion[node * DIFFUSION + k];
     @diffusion_in_special(&in, geometry, face, node, condition, -1, 0, stage.time, inner, inner, mean, stored, entering);

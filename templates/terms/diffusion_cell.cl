@@ -115,4 +115,4 @@ INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry
 % end
 
 // Gathers them in a pass that reads the field across faces. Fluxes are limited once any step has been rejected.
-#define @DIFFUSION_INPUT {diffusion, all_diffusion, constants, stage.limits_diffusion}
+#define @DIFFUSION_INPUT {diffusion, all_diffusion, constants, stage.limiting_fluxes}

@@ -18,7 +18,9 @@ typedef struct {
   bool starting, last, finding_rates;
   bool holds_blend;          // see wr_tally
 % if diffusing then
-  bool limits_diffusion;     // see limiter/diffusive_share.cl
+  bool limiting_fluxes;      // see limiter/diffusive_share.cl
+  bool limiting_diffusivity; // see limiter/diffusivity.cl,
+  real harmless_rate;        // which lets be any node whose diffusion has a rate below this
 % end
   real share, dt;            // dt is the length of that Euler step
   real weight;               // of its right-hand side in the whole step
@@ -64,7 +66,9 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.starting = number == 1, stage.last = number == 0 || number == ${#stages - 1};
   stage.holds_blend = ${steady and "tally->holds_blend" or false};
 % if diffusing then
-  stage.limits_diffusion = ${limiting} && tally->rejected > 0;
+  stage.limiting_fluxes = ${limiting} && tally->rejected > 0;
+  stage.limiting_diffusivity = stage.last || stage.limiting_fluxes;
+  stage.harmless_rate = ${not steady} && number > 0 ? clock->stable[WR_DIFFUSION] * clock->caution / (4 * clock->dt) : 0;
 % end
 % if limiting then
   stage.finding_rates = number == 0 || (stage.last && !tally->keeps_rates);

@@ -1,5 +1,6 @@
 -- Everything that a template can read. Any other name is an error there, and so is an assignment that is not `local`.
 -- src/codegen/describe.c supplies the recipe. Nodes, faces, factors and axes are numbered from 0.
+local passes = require "weir.scheme.passes"
 local plan = require "weir.scheme.plan"
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
@@ -134,6 +135,7 @@ local terms = require "weir.scheme.terms"
 ---@field local_steps boolean those steps differ
 ---@field has_sources boolean whether there is a field `gain`
 ---@field diffusing boolean whether there is a field `diffusion`
+---@field limits_diffusivity boolean see templates/limiter/diffusivity.cl
 ---@field if_diffusing fun(argument: string): string that argument and a comma, or else nothing
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
@@ -200,6 +202,7 @@ return function(recipe, traced, directed, tunable)
   inputs.local_steps = inputs.steady and recipe.model.steady.local_steps
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.diffusing = recipe.model.diffusion ~= nil and not recipe.limit_only
+  inputs.limits_diffusivity = passes.limits_diffusivity(recipe)
   inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)

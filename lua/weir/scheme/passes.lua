@@ -7,7 +7,8 @@ local present = require("weir.scheme.tables").present
 ---@field reads string[]
 ---@field across string[]? node fields that it reads in neighbouring cells too; it gets each whole, as `all_<name>`
 ---@field writes string[] it may read these as well
----@field when "advancing"|"combining"|"finding_rates"|"starting"|"averaging"? its stages; by default all
+---@field when "advancing"|"combining"|"finding_rates"|"starting"|"limiting_diffusivity"|"averaging"? its stages;
+---by default all
 ---@field kernel string? it starts a kernel of this name, rather than joining that of the pass before
 ---@field over string? that kernel goes over the blocks in this list, and not over all
 ---@field observer boolean? that kernel is no part of a stage: see observers.lua
@@ -21,6 +22,14 @@ local passes = {}
 ---@return "diffusion"|false field if the case has it
 local function diffusion_of(recipe)
   return recipe.model.diffusion ~= nil and not recipe.limit_only and "diffusion"
+end
+
+---Whether a stage has the pass of templates/limiter/diffusivity.cl.
+---@param recipe weir.Recipe
+---@return boolean
+function passes.limits_diffusivity(recipe)
+  local model = recipe.model
+  return diffusion_of(recipe) and model.diffusion.varies and recipe.limiter ~= "none" and #model.constraints > 0
 end
 
 ---The pass that finds the diffusive fluxes at the nodes. On the gpu schedule it follows `load_tile`.
@@ -59,6 +68,8 @@ local function finish_on_cpu(recipe, gain, local_bounds, rates)
     name = "capture_shocks", when = "advancing",
     reads = present("base", "state", "geometry", "constants", "face_fluxes", gain, jump, step, diffusion_of(recipe)),
     writes = { "next", "blend", "range", "report" },
+  }, passes.limits_diffusivity(recipe) and {
+    name = "limit_diffusivity", when = "limiting_diffusivity", reads = { "geometry" }, writes = { "next", "range" },
   }, {
     name = "limit", reads = present("geometry", "constants", local_bounds, "range"),
     writes = { "next", "alpha", "report" },
@@ -73,10 +84,10 @@ end
 ---@return weir.Pass|false ...
 local function finish_on_gpu(recipe, gain, local_bounds, rates)
   local blend, switch = recipe.shock_capturing == "blend", recipe.shock_capturing == "switch"
-  local step = recipe.model.steady and "cell_step"
+  local step, stiff = recipe.model.steady and "cell_step", passes.limits_diffusivity(recipe)
   return {
     name = "screen", alias = (blend or switch) and "capture_shocks" or nil,
-    reads = present("next", "constants", local_bounds, blend and "own_jump"),
+    reads = present("next", "constants", local_bounds, blend and "own_jump", stiff and "geometry"),
     writes = present("tile", "alpha", "blend", "settled", blend and "jump", blend and "doubt",
       blend and "suspect_cells", switch and "rough_cells", "unsure_cells", "report"),
   }, rates, blend and {
@@ -88,8 +99,12 @@ local function finish_on_gpu(recipe, gain, local_bounds, rates)
     reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
       blend and "roughness", step, diffusion_of(recipe)),
     across = present("state", diffusion_of(recipe)), writes = { "next", "tile", "blend", "report" },
+  }, stiff and {
+    name = "limit_diffusivity", when = "limiting_diffusivity", kernel = "limiter", over = "unsure_cells",
+    reads = { "geometry" }, writes = { "next", "tile" },
   }, {
-    name = "limit", kernel = "limiter", over = "unsure_cells", reads = present("geometry", "constants", local_bounds),
+    name = "limit", kernel = not stiff and "limiter" or nil, over = not stiff and "unsure_cells" or nil,
+    reads = present("geometry", "constants", local_bounds),
     writes = present("next", "alpha", "report", "tile", "settled",
       recipe.limiter == "certified" and recipe.order > 1 and "stack"),
   }, rates

@@ -105,7 +105,10 @@ return {
     tracer.add("diffusivity", { q, x }, { diffusivity }, where, "the diffusivity")
     tracer.add("potentials", { q, x }, flux.potentials, system:blame(system.diffusive_flux))
     trace_penalty(flux, tracer)
-    tracer.model.diffusion = { potentials = #flux.potentials, entries = trace_tensor(flux, slope, tracer) }
+    tracer.model.diffusion = {
+      potentials = #flux.potentials, entries = trace_tensor(flux, slope, tracer),
+      varies = calculus.degree(diffusivity, "q") > 0,
+    }
   end,
   hooks = function(model) return model.diffusion and {} end,
 }

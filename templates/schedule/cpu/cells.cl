@@ -22,6 +22,9 @@
 % include("templates/schedule/cpu/capture.cl")
 %   end
 % end
+% if limits_diffusivity then
+% include("templates/limiter/diffusivity.cl")
+% end
 % if #model.local_bounds > 0 then
 % include("templates/limiter/local_bounds.cl")
 % end

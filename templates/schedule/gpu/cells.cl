@@ -23,6 +23,9 @@
 % include("templates/schedule/gpu/capture.cl")
 %   end
 % end
+% if limits_diffusivity then
+% include("templates/limiter/diffusivity.cl")
+% end
 % if #model.local_bounds > 0 then
 % include("templates/limiter/local_bounds.cl")
 % end

@@ -20,6 +20,9 @@
   @find_part_ranges(at, tile, ${by_rest});
   nodal_range range;
   bool unsure = ${terms.late};
+% if limits_diffusivity then
+  if (stage.limiting_diffusivity) unsure |= @is_uneven(at, geometry, tile->value[at.cell]);
+% end
 % if by_rest then
   @EACH_OWN(c, @CORNERS) {
     real corner[VARIABLES], size[VARIABLES];
