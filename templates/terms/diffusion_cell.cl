@@ -1,4 +1,8 @@
 % -- The mathematics of diffusion that needs a cell's geometry: see diffusion.cl.
+% local centre = {}
+% for _, factor in ipairs(factors) do
+%   for a = 1, factor.dimension do centre[factor.axis + a] = 2 / (factor.dimension + 1) - 1 end
+% end
 // The gradients of the reference coordinates at a node, as [reference axis][axis].
 INLINE void @inverse_map(@GEOMETRY *geometry, int node, vreal map[][DIMENSION]) {
   EACH(r, DIMENSION) {
@@ -25,19 +29,43 @@ INLINE vreal @inverse_square_width(vreal map[][DIMENSION]) {
   return sum;
 }
 
+// What a node's gradient and penalty need of the geometry.
+typedef struct {
+  vreal map[DIMENSION][DIMENSION], inverse_width;
+} @scales;
+
+// Those that all the nodes share. If the corners give the map, the width is that at the centre.
+INLINE @scales @cell_scales(@GEOMETRY *geometry) {
+  @scales scales = {{{0}}};
+% if by_corners then
+  const real centre[DIMENSION] = ${centre};
+  EACH(r, DIMENSION) @metric_at(geometry, centre, r, scales.map[r]);
+  scales.inverse_width = sqrt(@inverse_square_width(scales.map) * ${1 / D});
+%   if curved then
+  scales.inverse_width *= ${volume} * geometry->inverse_volume;
+%   end
+% end
+  return scales;
+}
+
 // Fills in a node's part of the field `diffusion`, given the potentials' derivatives along the reference axes.
-INLINE void @store_diffusion(@GEOMETRY *geometry, int node, const vreal *q, vreal slope[][POTENTIALS],
+INLINE void @store_diffusion(@GEOMETRY *geometry, @scales scales, int node, const vreal *q, vreal slope[][POTENTIALS],
                              global vreal *stored) {
-  vreal map[DIMENSION][DIMENSION], gradient[POTENTIALS * DIMENSION], x[DIMENSION], tensor[TENSOR];
-  @inverse_map(geometry, node, map);
+  vreal gradient[POTENTIALS * DIMENSION], x[DIMENSION], tensor[TENSOR];
+% if curved then
+  @inverse_map(geometry, node, scales.map);
+% end
+% if not by_corners then
+  scales.inverse_width = sqrt(@inverse_square_width(scales.map) * ${1 / D});
+% end
   EACH(k, POTENTIALS) EACH(d, DIMENSION) {
     gradient[k * DIMENSION + d] = -0.0f;
-    EACH(r, DIMENSION) if (${not aligned} || r == d) gradient[k * DIMENSION + d] += slope[r][k] * map[r][d];
+    EACH(r, DIMENSION) if (${not aligned} || r == d) gradient[k * DIMENSION + d] += slope[r][k] * scales.map[r][d];
   }
   @position(geometry, node, x);
   diffusion_tensor(q, gradient, x, tensor);
   EACH(k, TENSOR) stored[k] = tensor[k];
-  stored[TENSOR] = sqrt(@inverse_square_width(map) * ${1 / D});
+  stored[TENSOR] = scales.inverse_width;
 }
 % if #model.boundaries > 0 then
 

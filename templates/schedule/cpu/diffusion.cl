@@ -75,6 +75,7 @@ OUTLINE void @jumps_special(real time, const global vreal *all_state, const glob
 % for _, factor in ipairs(factors) do
   @differentiate${factor.number}(constants, w, jump, slope + ${factor.axis});
 % end
+  const @scales scales = @cell_scales(geometry);
   ROLLED for (size_t i = 0; i < @NODES; i++) {
     vreal q[VARIABLES], own[DIMENSION][POTENTIALS];
     CLAIM(diffusion + (@NODES + i) * DIFFUSION, DIFFUSION);
@@ -84,6 +85,6 @@ OUTLINE void @jumps_special(real time, const global vreal *all_state, const glob
 % end
     EACH(v, VARIABLES) q[v] = state[i * VARIABLES + v];
     EACH(r, DIMENSION) EACH(k, POTENTIALS) own[r][k] = slope[r][i][k];
-    @store_diffusion(geometry, i, q, own, diffusion + i * DIFFUSION);
+    @store_diffusion(geometry, scales, i, q, own, diffusion + i * DIFFUSION);
   }
 }

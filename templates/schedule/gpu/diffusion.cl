@@ -54,6 +54,6 @@
       }
     }
 % end
-    @store_diffusion(geometry, i, q[@HELD(i)], slope, diffusion + i * DIFFUSION);
+    @store_diffusion(geometry, @cell_scales(geometry), i, q[@HELD(i)], slope, diffusion + i * DIFFUSION);
   }
 }
