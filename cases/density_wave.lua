@@ -4,6 +4,7 @@ local weir = require "weir"
 local shape = weir.param("shape", "quad")
 local file = weir.param("file", "") -- a periodic unit box of that shape from Gmsh, in place of the even one
 local amplitude = weir.param("amplitude", 0.2)
+local viscosity = weir.param("viscosity", 0) -- the exact solution is that without any
 local dimension = ({ line = 1, quad = 2, tri = 2 })[shape] or 3
 local function first(...) return { table.unpack({ ... }, 1, dimension) } end
 local velocity = first(1, 0.5, 0.25)
@@ -15,7 +16,7 @@ local function state(phase)
 end
 
 return weir.case {
-  system = weir.euler { gamma = 1.4 },
+  system = viscosity ~= 0 and weir.navier_stokes { gamma = 1.4, viscosity = viscosity } or weir.euler { gamma = 1.4 },
   mesh = file ~= "" and weir.gmsh { file = file } or weir.box {
     lower = first(0, 0, 0),
     upper = first(1, 1, 1),

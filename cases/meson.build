@@ -7,6 +7,7 @@ case_files = files(
   'cylinder.lua',
   'dam_break.lua',
   'density_wave.lua',
+  'diffusing_step.lua',
   'double_mach.lua',
   'double_rarefaction.lua',
   'jet.lua',

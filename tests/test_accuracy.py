@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from support import DATA, ROOT, SECTOR, SHARED, assert_bounded, full, needs_shared, sample_densely
 
+VISCOUS = "manufactured couette viscous_shock taylor_green vortex_street laminar_aerofoil viscous_shock_tube viscous_bounds"
+
 
 @pytest.mark.slow
 @pytest.mark.plain
-@pytest.mark.parametrize("name", ["convergence", "waveforms", "rotation", "burgers", "pulse", "leblanc", "sedov"])
+@pytest.mark.parametrize("name", ("convergence waveforms rotation burgers pulse leblanc sedov " + VISCOUS).split())
 def test_verify(weir, name):
     figures = json.loads(weir.call("verify", name, "--quick", "--json").stdout)["figures"]
     assert any("demand" in figure for figure in figures) and all(figure["passed"] for figure in figures)

@@ -167,3 +167,28 @@ def test_shared_mesh(weir, path, row, request):
         dt = 0.002 * report["smallest_cell"] ** (1 / report["dimension"])
         moving = int("annulus_sector" not in path.stem)
         assert_stays_uniform(weir.run(case, f"{sets} moving={moving} time.dt={dt} time.stop={20 * dt}"))
+
+
+MAPPED = """return weir.case {
+  system = weir.advection { velocity = { 1, 0 } },
+  mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 4, shape = "tri", periodic = { true, false },
+    map = function(x, y) return %s end, order = 2 },
+  order = 2, initial = function() return 1 end, boundary = { default = "wall" }, time = { stop = 0 } }"""
+
+
+def test_a_mapped_box_has_the_maps_volume(weir):
+    assert weir.check(weir.script(MAPPED % "2 * x, y * y + y + x * (1 - x) * y"))["volume"] == pytest.approx(13 / 3)
+
+
+@pytest.mark.parametrize(
+    "image, words",
+    [
+        ("y, x", "inside out"),
+        ("x, y * (1 + x)", "periodic sides along x different shapes"),
+        ("x", "must return 2 finite numbers"),
+        ("x, math.log(y)", "must return 2 finite numbers"),
+    ],
+)
+def test_a_bad_map_is_refused(weir, image, words):
+    message = weir.refusal(weir.script(MAPPED % image))
+    assert words in message and "case.lua:" in message

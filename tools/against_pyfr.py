@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """Races Weir, on its defaults, against PyFR on the same Gmsh files, and prints the ratios.
 
-Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE[:ORDER[:bent][:gpu]]]...
+Run it with the Python that has PyFR: against_pyfr.py WEIR [SHAPE[:ORDER[:bent][:gpu][:viscous]]]...
 
 PyFR uses its OpenMP back end, which is its fastest on a CPU, if PYFR_XSMM_LIBRARY_PATH names a libxsmm. Otherwise it
 uses OpenCL, as it does against a row with `gpu`, which is for that schedule. It has no limiter, and the faster
-of its two kinds of node counts.
+of its two kinds of node counts. With `viscous`, both solve the Navier-Stokes equations. The one word `viscous` stands
+for all the usual rows with it.
 """
 
 import itertools
@@ -18,11 +19,13 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from live import CASE, DT, Live, race, ratio
 
 NODES = 300_000
 TURNS = 9
+VISCOSITY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,10 @@ SETTINGS = """
 precision = double
 [constants]
 gamma = 1.4
+mu = {viscosity}
+Pr = 0.72
 [solver]
-system = euler
+system = {system}
 order = {order}
 [solver-time-integrator]
 formulation = std
@@ -67,6 +72,8 @@ tend = 1
 dt = {dt}
 [solver-interfaces]
 riemann-solver = rusanov
+ldg-beta = 0.5
+ldg-tau = 0.1
 [solver-interfaces-line]
 flux-pts = {line}
 [solver-interfaces-quad]
@@ -119,7 +126,12 @@ def write_mesh(path: Path, shape: Shape, n: int, bent: bool) -> None:
     path.write_text("\n".join([*lines, "$EndElements", ""]))
 
 
-def start_pyfr(back_end: str, mesh: Path, settings: str, steps: int) -> Callable[[], int]:
+def pyfr_settings(shape: Shape, order: int, viscosity: float, dt: float, node_set: dict[str, str]) -> str:
+    system, phase = "navier-stokes" if viscosity else "euler", " + ".join("xyz"[: shape.dimension])
+    return SETTINGS.format(dt=dt, phase=phase, order=order, system=system, viscosity=viscosity, **node_set)
+
+
+def load_pyfr(back_end: str, mesh: Path, settings: str) -> Any:
     from pyfr.backends import get_backend
     from pyfr.inifile import Inifile
     from pyfr.progress import NullProgressSequence
@@ -132,7 +144,11 @@ def start_pyfr(back_end: str, mesh: Path, settings: str, steps: int) -> Callable
         with mesh.open() as text:
             GmshReader(text, NullProgressSequence()).write(str(native), 1e-5)
     ini = Inifile(settings)
-    solver = get_solver(get_backend(back_end, ini), NativeReader(str(native)).mesh, None, ini)
+    return get_solver(get_backend(back_end, ini), NativeReader(str(native)).mesh, None, ini)
+
+
+def start_pyfr(back_end: str, mesh: Path, settings: str, steps: int) -> Callable[[], int]:
+    solver = load_pyfr(back_end, mesh, settings)
 
     def turn() -> int:
         taken = solver.nacptsteps
@@ -149,15 +165,14 @@ def compare(weir: str, row: str, mesh: Path) -> None:
     n = round((NODES / shape.nodes_in_cube(order)) ** (1 / shape.dimension))
     nodes, steps = n**shape.dimension * shape.nodes_in_cube(order), 10
     write_mesh(mesh, shape, n, "bent" in rest)
-    phase = " + ".join("xyz"[: shape.dimension])
+    viscosity = VISCOSITY if "viscous" in rest else 0
     schedule = "gpu" if "gpu" in rest else "auto"
     back_end = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") and "gpu" not in rest else "opencl"
     rivals = [
-        start_pyfr(back_end, mesh, SETTINGS.format(dt=DT, phase=phase, order=order, **own), steps) for own in NODE_SETS
+        start_pyfr(back_end, mesh, pyfr_settings(shape, order, viscosity, DT, own), steps) for own in NODE_SETS
     ]
-    *theirs, ours = race(
-        [*rivals, Live(weir, CASE, f"shape={name} file={mesh} order={order} schedule={schedule}", 2 * steps)], TURNS
-    )
+    settings = f"shape={name} file={mesh} order={order} schedule={schedule} viscosity={viscosity}"
+    *theirs, ours = race([*rivals, Live(weir, CASE, settings, 2 * steps)], TURNS)
     fastest = min(theirs, key=statistics.median)
     pyfr, own = (1e9 * statistics.median(times) / (3 * nodes) for times in (fastest, ours))
     print(f"{row:12} ns a node a stage: PyFR {back_end} {pyfr:5.1f}, Weir {own:4.1f}; ratio {ratio(fastest, ours):.2f}")
@@ -165,6 +180,8 @@ def compare(weir: str, row: str, mesh: Path) -> None:
 
 def main(weir: str, *rows: str) -> None:
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # or PyFR's idle threads would spin through Weir's turns
+    if rows == ("viscous",):
+        rows = tuple(f"{row}:viscous" for row in ROWS)
     if len(rows) == 1:
         with tempfile.TemporaryDirectory() as folder:
             compare(weir, rows[0], Path(folder) / "box.msh")

@@ -12,6 +12,8 @@ void wr_census_init(wr_census *census, wr_case *script, wr_team *team) {
   wr_model_program(model, &census->pool, "flux", &census->flux);
   wr_model_program(model, &census->pool, "wavespeed", &census->speed);
   wr_model_program(model, &census->pool, "indicator", &census->indicator);
+  if (!wr_model_program(model, &census->pool, "diffusivity", &census->diffusivity))
+    census->diffusivity.results = 0;
   census->least = WR_NEW(&census->pool, wr_witness, model->constraints);
   census->greatest = WR_NEW(&census->pool, wr_witness, model->constraints);
   for (int c = 0; c < model->constraints; c++) {
@@ -62,6 +64,14 @@ void wr_census_add(wr_census *census, int points, const double *q, const double 
   for (int k = 0; k < (variables + 1) * points && !census->undefined.place; k++)
     if (!isfinite(results[k]))
       testify(&census->undefined, source, results[k], dimension, points, x + k % points);
+
+  if (census->diffusivity.results) {
+    memcpy(census->inputs + variables * points, x, (size_t)(dimension * points) * sizeof *x);
+    wr_program_run(&census->diffusivity, points, census->inputs, results);
+    for (int i = 0; i < points && !census->antidiffusive.place; i++)
+      if (!(results[i] >= 0 && isfinite(results[i])))
+        testify(&census->antidiffusive, source, results[i], dimension, points, x + i);
+  }
 
   wr_program_run(&census->indicator, points, q, results);
   for (int i = 0; i < points; i++)
@@ -126,6 +136,12 @@ static weir_status settle_levels(wr_census *census, const wr_model *saved) {
         "%s: %s state at %s gives a flux or a wave speed of %g; both must be finite",
         undefined->place, undefined->what, wr_show_point(undefined->x, model->dimension).text,
         undefined->value);
+  const wr_witness *wrong = &census->antidiffusive;
+  if (wrong->place)
+    return WR_BAD_INPUT("%s: %s state at %s has a diffusivity of %g; a viscosity or diffusivity "
+                        "must be finite, and not negative",
+                        wrong->place, wrong->what, wr_show_point(wrong->x, model->dimension).text,
+                        wrong->value);
   /* A system's own indicator is positive and is judged cell by cell. The first variable, which
    * stands in for it, may pass through zero, so wiggles far below its size do not count. */
   if (!wr_json_get_flag(model->source, "own_indicator"))

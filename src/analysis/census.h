@@ -20,8 +20,10 @@ typedef struct wr_census {
   wr_team *team;
   const wr_solution *solution; /* if set, the inside state for boundaries that depend on it */
   wr_program flux, speed, indicator;
+  wr_program diffusivity;       /* with no results if there is no diffusion */
   wr_witness *least, *greatest; /* [constraint]; NaN counts as least */
   wr_witness undefined;         /* a state with no finite flux or wave speed, if it has a place */
+  wr_witness antidiffusive;     /* likewise, one whose diffusivity is negative or not finite */
   const char *unmet;            /* the error for a boundary's requirement, or NULL */
   double largest_indicator;
   double size[WR_MAX_VARIABLES];                        /* each variable's greatest magnitude */

@@ -21,7 +21,8 @@
     const diffusion_input in = {diffusion, 0, constants, stage.limiting_fluxes};
     vreal stored[DIFFUSION], entering[VARIABLES];
     EACH(k, DIFFUSION) stored[k] = diffusion[node * DIFFUSION + k];
-    @diffusion_in_special(&in, geometry, face, node, condition, -1, 0, stage.time, inner, inner, mean, stored, entering);
+    @diffusion_in_special(&in, geometry, face, point, condition, -1, 0, stage.time, inner, inner, mean, stored,
+                          entering);
     EACH(v, VARIABLES) flux[v] -= entering[v];
     EACH(b, DIMENSION) load[WR_VISCOUS_FORCE + b] -= weight * entering[momentum[b]];
 % end

@@ -80,8 +80,9 @@ INLINE void @boundary_value(@GEOMETRY *geometry, const global run_constants *con
 % end
 
 // The diffusive flux that enters at a point of a face between two cells. `beyond` is the other cell's part of the field.
-INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t node, const vreal *n,
+INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t point, const vreal *n,
                           const vreal *inner, const vreal *outer, const vreal *beyond, vreal *flux) {
+  const size_t node = @face_node[point];
   vreal x[DIMENSION], stored[DIFFUSION];
   @position(geometry, node, x);
   EACH(k, DIFFUSION) stored[k] = in->own[node * DIFFUSION + k];
@@ -95,17 +96,18 @@ INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int fa
   vreal whole[VARIABLES], at[DIMENSION];
   EACH(v, VARIABLES) whole[v] = flux[v];
   @position(geometry, node, at);
-  const vreal share = diffusive_share(in->constants, sides, sides + 1, 1, at, whole);
+  const vreal share = diffusive_share(in->constants, sides, sides + 1, 1, @face_weight[point], at, whole);
   EACH(v, VARIABLES) flux[v] *= share;
 % end
 }
 % if rotating or #model.boundaries > 0 then
 
 // The same where a lane may have a boundary condition, or a `rotation` by which its outer state has been rotated.
-INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t node,
+INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t point,
                                   vreal condition, vreal rotation, const global real *rotations, real time,
                                   const vreal *inner, const vreal *outer, const vreal *mean, const vreal *beyond,
                                   vreal *flux) {
+  const size_t node = @face_node[point];
   vreal x[DIMENSION], n[DIMENSION], their_n[DIMENSION], stored[DIFFUSION], given[VARIABLES];
   @position(geometry, node, x);
   @normal(geometry, node, face, n);
@@ -136,7 +138,8 @@ INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry
   apply_condition_flux(in->constants, condition, inner, x, time, n, mean, given);
   EACH(v, VARIABLES) flux[v] -= given[v], near.q[v] = condition >= 0 ? mean[v] : near.q[v];
 %     end
-  const vreal share = diffusive_share(in->constants, &near, &far, condition >= 0 ? (vreal)(0) : (vreal)(1), x, flux);
+  const vreal between_cells = condition >= 0 ? (vreal)(0) : (vreal)(1);
+  const vreal share = diffusive_share(in->constants, &near, &far, between_cells, @face_weight[point], x, flux);
   EACH(v, VARIABLES) flux[v] = given[v] + share * flux[v];
 %   end
 }

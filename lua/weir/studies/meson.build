@@ -4,4 +4,5 @@ lua_files += files(
   'known_answers.lua',
   'paper.lua',
   'verify.lua',
+  'viscous.lua',
 )

@@ -1,6 +1,10 @@
 -- weir verify: runs experiments, and prints each figure beside the paper's.
 local check = require "weir.check"
-local experiments = require "weir.studies.experiments"
+
+local experiments = {}
+for _, module in ipairs { "experiments", "viscous" } do
+  for _, experiment in ipairs(require("weir.studies." .. module)) do table.insert(experiments, experiment) end
+end
 
 ---What src/run/study.c offers.
 ---@class weir.Host
@@ -27,6 +31,14 @@ local LINE = "%-44s %10s %11s %11s %11s  %s"
 local Study = {}
 Study.__index = Study
 
+---@param case string
+---@param settings string the --set values, apart by spaces
+function Study:start(case, settings)
+  local list = {}
+  for word in settings:gmatch("%S+") do list[#list + 1] = word end
+  self.host.start(case, list)
+end
+
 ---Runs a case with each limiter. A result is the summary, or holds just `error`.
 ---@param case string
 ---@param settings string the --set values, apart by spaces
@@ -36,9 +48,7 @@ Study.__index = Study
 function Study:compare(case, settings, measure, only)
   local results = {}
   for _, limiter in ipairs(only or limiters) do
-    local list = { "limiter.method=" .. limiter }
-    for word in settings:gmatch("%S+") do list[#list + 1] = word end
-    self.host.start(case, list)
+    self:start(case, ("limiter.method=%s %s"):format(limiter, settings))
     local before = measure and self.host.nodes() --[[@as table[] ]]
     local summary, problem = self.host.finish()
     if summary and measure then measure(summary, before, self.host.nodes()) end

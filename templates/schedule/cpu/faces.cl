@@ -94,7 +94,7 @@ INLINE void @solve_face(const global vreal *all_state, const global vreal *state
       vreal beyond[DIFFUSION], entering[VARIABLES];
       if (neighbours) @gather(neighbours + 1, DIFFUSION, j, beyond);
       else EACH(k, DIFFUSION) beyond[k] = @opposite(diffused->all, DIFFUSION, node_lists, link, face, j)[k];
-      @diffusion_in(diffused, geometry, face, node, n, inner, outer, beyond, entering);
+      @diffusion_in(diffused, geometry, face, @face_start[face] + j, n, inner, outer, beyond, entering);
       EACH(v, VARIABLES) passed[v] -= entering[v];
     }
 % end
@@ -172,7 +172,7 @@ OUTLINE void @cross_special(const stage_info *stage, int slot, const global vrea
     vreal inner[VARIABLES], beyond[DIFFUSION], n[DIMENSION];
     EACH(v, VARIABLES) inner[v] = state[node * VARIABLES + v];
     @gather(&neighbours, DIFFUSION, j, beyond);
-    @diffusion_in_special(diffused, geometry, face, node, condition, rotation, rotations, stage->time, inner,
+    @diffusion_in_special(diffused, geometry, face, first + j, condition, rotation, rotations, stage->time, inner,
                           out->flux[first + j], mean, beyond, entering[j]);
 %     if not flat_faces then
     EACH(v, VARIABLES) entering[j][v] *= @normal(geometry, node, face, n);

@@ -57,10 +57,10 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
     EACH(k, DIFFUSION) beyond[k] = diffused->all[first_real(tile->beyond[at.cell][point], DIFFUSION) + k];
 %   if rotating or #model.boundaries > 0 then
     if (special)
-      @diffusion_in_special(diffused, geometry, face, node, condition, ${rotating and "rotation" or -1}, rotations,
+      @diffusion_in_special(diffused, geometry, face, point, condition, ${rotating and "rotation" or -1}, rotations,
                             stage.time, inner, outer, mean, beyond, entering);
 %   end
-    if (!special) @diffusion_in(diffused, geometry, face, node, n, inner, outer, beyond, entering);
+    if (!special) @diffusion_in(diffused, geometry, face, point, n, inner, outer, beyond, entering);
     EACH(v, VARIABLES) flux[v] -= area * entering[v];
 % end
     EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v];

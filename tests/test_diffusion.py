@@ -1,0 +1,126 @@
+"""Diffusion in any system, against exact solutions."""
+
+import numpy as np
+import pytest
+from meshing import Mesh
+from support import DIMENSION, assert_bounded, assert_same_cells, case_path, full, sample_densely
+
+ROD = """return weir.case {
+  system = %s,
+  mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = weir.param("n", 8) },
+  order = 3, initial = %s, exact = %s, boundary = %s, time = { stop = %s }, output = { picture = false } }"""
+HEAT = "weir.advection { velocity = { 0 }, diffusivity = 0.5, bounds = { 0, 1 } }"
+
+
+def rod(weir, system=HEAT, initial="function() return 0.5 end", exact="nil", boundary="{ default = 'wall' }", stop=0.1):
+    return weir.script(ROD % (system, initial, exact, boundary, stop))
+
+
+def test_an_odd_order_is_kept_with_no_waves_and_a_wall_on_the_bound(weir):
+    wave = "function(x, t) return math.sin(math.pi * x) * math.exp(-0.5 * math.pi ^ 2 * (t or 0)) end"
+    case = rod(weir, initial=wave, exact=wave, boundary="{ default = { u = 0 } }")
+    coarse, fine = (weir.run(case, f"n={n}") for n in (8, 16))
+    assert np.log2(coarse["errors"]["u"]["l2"] / fine["errors"]["u"]["l2"]) > 3.8
+    assert fine["step_limited_by"] == "diffusion" and fine["warnings"] == []
+    assert fine["balance"]["u"]["boundaries"] == pytest.approx(2 / np.pi * np.expm1(-0.05 * np.pi**2), rel=1e-6)
+    assert_bounded(fine)
+
+
+def test_a_given_flux_enters_and_a_cooled_end_settles(weir):
+    # 0.5 u' = -0.1, and at the right end that equals -0.4 (u - 0.25).
+    ends = "{ xmin = weir.flux { u = 0.1 }, xmax = function(q) return weir.flux { u = -0.4 * (q.u - 0.25) } end }"
+    case = rod(weir, exact="function(x) return 0.7 - 0.2 * x end", boundary=ends)
+    summary = weir.run(case, "n=3 time.steady=1e-10")
+    assert summary["converged"] and summary["errors"]["u"]["linf"] < 1e-9
+
+
+def test_a_flux_that_drains_a_cell_is_not_cut_short_in_silence(weir):
+    case = rod(weir, boundary="{ default = weir.flux { u = -5 } }", stop=1)
+    assert "leaves the bounds of 'u'" in weir.call("run", case, "--out", weir.out, status=1).stderr
+
+
+PAIR = """weir.system {
+  variables = { "a", "b" },
+  flux = function() return { 0, 0 } end,
+  wavespeed = function() return 0 end,
+  fields = { sum = function(q) return q.a + q.b end },
+  diffusive_flux = function(q, gradient, n) return { a = weir.dot(gradient.a, n), b = %s } end,
+  diffusivity = function() return 1 end }"""
+
+
+@pytest.mark.parametrize(
+    "flux", ["0.5 * (gradient.sum[1] - gradient.a[1] / 2 - gradient.b[1] / 2) * n[1]", full("gradient.sum[1] * n[1] / 4")]
+)
+def test_each_variable_has_a_value_or_a_flux(weir, flux):
+    # With a = 1 + 2 x, the flux of b is (2 + b') / 4. The first form reads more gradients than there are variables.
+    exact = "function(x) return { a = 1 + 2 * x, b = 3 - x } end"
+    ends = "{ xmin = { a = 1, b = 3 }, xmax = function(q) return { a = 3, b = q.b }, { flux = { b = 0.25 } } end }"
+    summary = weir.run(rod(weir, PAIR % flux, "function() return { 0, 0 } end", exact, ends), "n=2 time.steady=1e-11")
+    assert max(error["linf"] for error in summary["errors"].values()) < 1e-8
+
+
+def test_burgers_front_travels(weir):
+    front = "function(x, t) return 0.5 - 0.5 * math.tanh((x - 0.3 - 0.5 * (t or 0)) / 0.08) end"
+    system = "weir.burgers { viscosity = 0.02, bounds = { 0, 1 } }"
+    ends = f"{{ default = function(_, x, t) return ({front})(x[1], t) end }}"
+    assert weir.run(rod(weir, system, front, front, ends, 0.5), "n=32")["errors"]["u"]["linf"] < 1e-4
+
+
+@pytest.mark.parametrize("shape, order", [("tri", 3), full("quad", 3), full("prism", 3), full("tet", 4)])
+def test_a_step_stays_in_bounds_and_spreads_at_the_right_rate(weir, shape, order):
+    summary = weir.run("diffusing_step", f"shape={shape} order={order} n=8 audit.every_step=true")
+    state = weir.state()
+    _, u = sample_densely(state, shape, 9)
+    assert u.min() >= 0 and u.max() <= 1 and summary["drift"]["u"] < 1e-14
+    assert summary["rejected_steps"] > 0 and summary["errors"]["u"]["l1"] < 0.02 and summary["warnings"] == []
+    assert_bounded(summary)
+    weir.run("diffusing_step", f"shape={shape} order={order} n=8 schedule=gpu")
+    assert_same_cells(state, weir.state(), 0.01)
+
+
+NOISE = """return weir.case {
+  system = weir.advection { velocity = { %s }, diffusivity = 1 },
+  mesh = weir.gmsh { file = "mesh.msh" }, order = 3, boundary = { default = { u = 0 } },
+  initial = function() return math.random() - 0.5 end, exact = function() return 0 end, initial_method = "interpolate",
+  time = { stop = 1e-9 }, output = { picture = false } }"""
+
+
+@pytest.mark.parametrize("shape", ["tri", full("quad"), full("hex"), full("tet"), full("prism")])
+@pytest.mark.parametrize("skew, height", [(0, 1e-3), (0.5, 0.1)])
+def test_the_stable_step_is_known_on_stretched_and_skewed_cells(weir, shape, skew, height):
+    Mesh().block(shape, n=(4, 4, 2)).warp(lambda x, y, z: (x + skew * y, height * y, z)).write(weir)
+    case = weir.script(NOISE % ", ".join("0" * DIMENSION[shape]))
+    stop = f"time.stop={height**2 / 40}"
+    within, beyond = (weir.run(case, f"{stop} time.cfl={cfl}", status=None) for cfl in (0.88, 1.6))
+    assert within["steps"] > 25 and within["warnings"] == [] and within["errors"]["u"]["linf"] < 0.5
+    assert "beyond the stable step" in beyond["warnings"][0] and beyond["errors"]["u"]["linf"] > 100
+
+
+def test_an_inviscid_case_has_no_trace_of_it(weir):
+    source = weir.call("kernels", case_path("sod")).stdout
+    assert "find_diffusion" not in source and source.count("\nkernel ") == 4
+
+
+SCALAR = """weir.system { variables = { "u" }, flux = function() return 0 end, wavespeed = function() return 0 end, %s }"""
+FICK = "diffusive_flux = function(q, g, n) return g.u[1] * n[1] end"
+ONE = "diffusivity = function() return 1 end"
+
+
+@pytest.mark.parametrize(
+    "system, boundary, words",
+    [
+        ("weir.advection { velocity = { 1 }, diffusivity = -1 }", "'wall'", "'system.diffusivity' must be"),
+        ("weir.burgers { viscosity = -1 }", "'wall'", "'system.viscosity' must be"),
+        (SCALAR % FICK, "'wall'", "both 'diffusive_flux' and 'diffusivity'"),
+        (SCALAR % f"{FICK}, diffusivity = function() return -2 end", "'wall'", "diffusivity must be positive, got -2"),
+        (SCALAR % f"{ONE}, diffusive_flux = function(q, g) return g.u[1] end", "'wall'", "must be linear in n"),
+        (SCALAR % f"{ONE}, diffusive_flux = function(q, g, n) return q.u * n[1] end", "'wall'", "reads no gradient"),
+        (SCALAR % f"{ONE}, diffusive_flux = function(q, g, n) return g.T[1] * n[1] end", "'wall'", "field 'T'"),
+        ("weir.burgers {}", "weir.flux { u = 1 }", "weir.burgers has no diffusion"),
+        (HEAT, "weir.flux { v = 1 }", "unknown variable 'v'"),
+        (HEAT, "function(q) return q.u, { u = 1 } end", "expected a table with a 'value', a 'flux' or both"),
+    ],
+)
+def test_refusals(weir, system, boundary, words):
+    message = weir.refusal(rod(weir, system, boundary=f"{{ default = {boundary} }}"))
+    assert words in message and "case.lua:" in message
