@@ -1,5 +1,6 @@
 lua_files = files(
   'weir/boundary.lua',
+  'weir/boundary_diffusion.lua',
   'weir/calculus.lua',
   'weir/case.lua',
   'weir/check.lua',

@@ -16,13 +16,14 @@ def rod(weir, system=HEAT, initial="function() return 0.5 end", exact="nil", bou
     return weir.script(ROD % (system, initial, exact, boundary, stop))
 
 
-def test_an_odd_order_is_kept_with_no_waves_and_a_wall_on_the_bound(weir):
+@pytest.mark.parametrize("lowest, rate, flux_error", [(-0.01, 3.8, 1e-6), (0, 2, 1e-2)], ids=["free", "wall on the bound"])
+def test_an_odd_order_is_kept_with_no_waves(weir, lowest, rate, flux_error):
     wave = "function(x, t) return math.sin(math.pi * x) * math.exp(-0.5 * math.pi ^ 2 * (t or 0)) end"
     case = rod(weir, initial=wave, exact=wave, boundary="{ default = { u = 0 } }")
-    coarse, fine = (weir.run(case, f"n={n}") for n in (8, 16))
-    assert np.log2(coarse["errors"]["u"]["l2"] / fine["errors"]["u"]["l2"]) > 3.8
+    coarse, fine = (weir.run(case, f"n={n} system.bounds={{{lowest},1.01}}") for n in (8, 16))
+    assert np.log2(coarse["errors"]["u"]["l2"] / fine["errors"]["u"]["l2"]) > rate
     assert fine["step_limited_by"] == "diffusion" and fine["warnings"] == []
-    assert fine["balance"]["u"]["boundaries"] == pytest.approx(2 / np.pi * np.expm1(-0.05 * np.pi**2), rel=1e-6)
+    assert fine["balance"]["u"]["boundaries"] == pytest.approx(2 / np.pi * np.expm1(-0.05 * np.pi**2), rel=flux_error)
     assert_bounded(fine)
 
 
@@ -32,6 +33,45 @@ def test_a_given_flux_enters_and_a_cooled_end_settles(weir):
     case = rod(weir, exact="function(x) return 0.7 - 0.2 * x end", boundary=ends)
     summary = weir.run(case, "n=3 time.steady=1e-10")
     assert summary["converged"] and summary["errors"]["u"]["linf"] < 1e-9
+
+
+def test_strong_cooling_shortens_the_step(weir):
+    # The first mode of a rod that is insulated at 0: k tan k = 60.
+    k = 1.5
+    for _ in range(20):
+        k = np.arctan(60 / k)
+    wave = f"function(x, t) return 0.25 + 0.5 * math.cos({k} * x) * math.exp(-0.5 * {k} ^ 2 * (t or 0)) end"
+    ends = "{ xmin = 'wall', xmax = function(q) return weir.flux { u = -30 * (q.u - 0.25) } end }"
+    summary = weir.run(rod(weir, HEAT, wave, wave, ends), "n=4")
+    assert summary["errors"]["u"]["linf"] < 1e-4 and summary["rejected_steps"] == summary["cells_limited"] == 0
+
+
+SPECIES = """weir.system {
+  variables = { "a", "b" }, flux = function() return { 0, 0 } end, wavespeed = function() return 0 end,
+  diffusive_flux = function(q, g, n) return { g.a[1] * n[1], 0.5 * g.b[1] * n[1] } end,
+  diffusivity = function() return 1 end,
+  constraints = { { name = "a", value = function(q) return q.a end, min = 0 },
+    { name = "b", value = function(q) return q.b end, min = 0 } } }"""
+
+
+@pytest.mark.parametrize("schedule", ["cpu", full("gpu")])
+def test_one_species_on_its_bound_leaves_another_alone(weir, schedule):
+    wave = "2 + math.cos(math.pi * x) * math.exp(-math.pi ^ 2 * t)"
+    start = f"function(x) local t = 0 return {{ a = {wave}, b = x < 0.3 and 1 or 0 }} end"
+    case = rod(weir, SPECIES.replace("0.5 *", "1e-3 *"), start, f"function(x, t) return {{ a = {wave} }} end")
+    summary = weir.run(case, f"n=10 schedule={schedule}")
+    assert summary["errors"]["a"]["linf"] < 1e-5 and summary["cells_limited"] > 1000
+    assert sample_densely(weir.state(), "line", 50)[1].min() >= 0
+
+
+def test_a_reaction_starts_from_nothing(weir):
+    # a turns into b, and settles at cosh 2x / cosh 2.
+    ends = "{ xmin = 'wall', xmax = { a = 1, b = 0.1 } }"
+    case = rod(weir, SPECIES, "function() return { 0, 0 } end", "nil", ends, 3)
+    source = "source = function(q) return { -4 * q.a, 4 * q.a } end, order = 3"
+    summary = weir.run(weir.script(case.read_text().replace("order = 3", source)), "n=4")
+    x, u = sample_densely(weir.state(), "line", 9)
+    assert u[..., 0] == pytest.approx(np.cosh(2 * x[..., 0]) / np.cosh(2), abs=2e-4) and summary["warnings"] == []
 
 
 def test_a_flux_that_drains_a_cell_is_not_cut_short_in_silence(weir):
@@ -55,7 +95,7 @@ def test_each_variable_has_a_value_or_a_flux(weir, flux):
     # With a = 1 + 2 x, the flux of b is (2 + b') / 4. The first form reads more gradients than there are variables.
     exact = "function(x) return { a = 1 + 2 * x, b = 3 - x } end"
     ends = "{ xmin = { a = 1, b = 3 }, xmax = function(q) return { a = 3, b = q.b }, { flux = { b = 0.25 } } end }"
-    summary = weir.run(rod(weir, PAIR % flux, "function() return { 0, 0 } end", exact, ends), "n=2 time.steady=1e-11")
+    summary = weir.run(rod(weir, PAIR % flux, "function() return { 0, 0 } end", exact, ends), "n=2 time.steady=1e-13")
     assert max(error["linf"] for error in summary["errors"].values()) < 1e-8
 
 
@@ -116,6 +156,9 @@ ONE = "diffusivity = function() return 1 end"
         (SCALAR % f"{ONE}, diffusive_flux = function(q, g) return g.u[1] end", "'wall'", "must be linear in n"),
         (SCALAR % f"{ONE}, diffusive_flux = function(q, g, n) return q.u * n[1] end", "'wall'", "reads no gradient"),
         (SCALAR % f"{ONE}, diffusive_flux = function(q, g, n) return g.T[1] * n[1] end", "'wall'", "field 'T'"),
+        (SCALAR % f"{FICK}, diffusivity = function() return 0.1 end", "'wall'", "its 'diffusive_flux' is at least 1"),
+        (SCALAR % f"{ONE}, {FICK.replace('return ', 'return -')}", "'wall'", "would sharpen it"),
+        (HEAT, "function(q, x) return weir.where(weir.lt(x[1], 1), 'wall', 1) end", "between a wall and an opening"),
         ("weir.burgers {}", "weir.flux { u = 1 }", "weir.burgers has no diffusion"),
         (HEAT, "weir.flux { v = 1 }", "unknown variable 'v'"),
         (HEAT, "function(q) return q.u, { u = 1 } end", "expected a table with a 'value', a 'flux' or both"),

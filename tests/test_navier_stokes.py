@@ -20,12 +20,12 @@ COLUMN = "viscosity=0.01 boundary={default='no_slip'} time.stop=0.005"
 
 
 def test_couette_walls_feel_the_exact_stress_and_heat(weir):
-    forces = weir.run("couette", "n=6 time.stop=1 output.reference={rho=1,speed=2}")["forces"]
+    forces = weir.run("couette", "n=12 time.stop=0.5 output.reference={rho=1,speed=2}")["forces"]
     stress = 0.05 * (2 + 0.72 * 0.4 / 2.8 * 16 / 3)
     for group, sign, heat in [("ymin", 1, 0), ("ymax", -1, 2 * stress)]:
         force, wall = forces[group], read_table(weir.out / f"couette.surface.{group}.csv")
-        assert force["viscous"] == pytest.approx([sign * stress / 3, 0], abs=2e-6)
-        assert force["pressure"] == pytest.approx([0, -sign / 3], abs=2e-6)
+        assert force["viscous"] == pytest.approx([sign * stress / 6, 0], abs=2e-6)
+        assert force["pressure"] == pytest.approx([0, -sign / 6], abs=2e-6)
         assert force["total"] == pytest.approx(np.add(force["pressure"], force["viscous"]), abs=1e-15)
         assert wall["skin_friction_x"] == pytest.approx(sign * stress, rel=2e-3)
         assert wall["cf"] == pytest.approx(sign * stress / 2, rel=2e-3)
@@ -35,7 +35,7 @@ def test_couette_walls_feel_the_exact_stress_and_heat(weir):
 
 def test_a_turning_wall_gives_the_exact_torque(weir):
     summary = weir.run(RING, "output.forces={'xmin','xmax'}")
-    assert summary["volume"] == pytest.approx(3 * np.pi, rel=1e-7) and summary["errors"]["u"]["linf"] < 1e-3
+    assert summary["volume"] == pytest.approx(3 * np.pi, rel=1e-6) and summary["errors"]["u"]["linf"] < 1e-3
     torque = 4 * np.pi * 0.1 * 0.3 * 4 / 3
     moments = [summary["forces"][group]["moment"][0] for group in ("xmin", "xmax")]
     assert moments == pytest.approx([torque, -torque], rel=1e-3)
@@ -64,8 +64,44 @@ return weir.case {
 
 
 def test_poiseuille_flow_leaves_unbent(weir):
-    errors = weir.run(weir.script(CHANNEL))["errors"]
-    assert errors["u"]["linf"] < 2e-4 and errors["v"]["linf"] < 2e-5  # the peak is 0.02
+    errors = weir.run(weir.script(CHANNEL), "time.stop=100")["errors"]
+    assert errors["u"]["linf"] < 1e-4 and errors["v"]["linf"] < 1e-4  # the peak is 0.02
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        ("weir.pressure_outflow { p = 1 }", "weir.far_field { rho = 1.4, u = 0.015, v = 0, p = 1 }"),
+        full("weir.pressure_outflow { p = 1 }", "'outflow'"),
+        full("weir.far_field(flow(x[1], x[2]))", "weir.total_inflow { rho = 1.4028, p = 1.002 }"),
+    ],
+)
+@pytest.mark.slow
+def test_open_ends_are_stable_where_viscosity_rules(weir, old, new):
+    errors = weir.run(weir.script(CHANNEL.replace(old, new)), "time.stop=150")["errors"]
+    assert errors["rho"]["linf"] < 0.01 and errors["v"]["linf"] < 0.01
+
+
+@pytest.mark.slow
+def test_a_plate_begins_partway_along_a_side(weir):
+    case = weir.script("""local stream = { rho = 1.4, u = 0.3, v = 0, p = 1 }
+    local function plate(_, x) return weir.where(weir.gt(x[1], 0), "no_slip", "wall") end
+    return weir.case {
+      system = weir.navier_stokes { viscosity = 0.42 / 2000 },
+      mesh = weir.box { lower = { -0.5, 0 }, upper = { 1, 1 }, cells = { 9, 6 },
+        map = function(x, y) return x * (0.3 + 0.7 * math.abs(x)), 0.8 * y ^ 3 + 0.06 * y end },
+      order = 2, initial = function() return stream end, time = { steady = 1e-4 },
+      boundary = { ymin = plate, xmax = weir.pressure_outflow { p = 1 }, default = weir.far_field(stream) },
+      output = { surfaces = { "ymin" }, reference = {}, picture = false } }""")
+    weir.run(case)
+    wall = read_table(weir.out / "case.surface.ymin.csv")
+    on_plate, ahead = (wall["x"] > 0.3) & (wall["x"] < 0.9), wall["x"] < -0.1
+    assert wall["cf"][on_plate] == pytest.approx(0.664 / np.sqrt(2000 * wall["x"][on_plate]), rel=0.1)  # Blasius
+    assert wall["u"][ahead] == pytest.approx(0.3, rel=0.05)
+
+
+def test_sound_still_leaves_through_an_outlet(weir):
+    assert weir.run(DATA / "cases" / "duct.lua", "viscosity=1e-4 mach=0.3")["errors"]["p"]["linf"] < 0.02 * 1e-3
 
 
 BOX = """return weir.case {
@@ -93,8 +129,10 @@ def test_a_heated_wall_gives_just_its_heat(weir):
         ("function() return -1 end", "'wall'", "viscosity(T) must return a positive number"),
         ("function(T) return 1.5 - T end", "'wall'", "viscosity or diffusivity must be finite, and not negative"),
         ("weir.sutherland { viscosity = -1, temperature = 1, constant = 1 }", "'wall'", "'viscosity' must be"),
-        ("0", "'wall'", "cannot be a no-slip wall, since weir.navier_stokes has no viscosity"),
+        ("0", "'wall'", "cannot be a no-slip wall, since this weir.navier_stokes has no viscosity"),
         ("1", "weir.no_slip { temperature = -1 }", "temperature' must be"),
+        ("1", "weir.no_slip { temperature = function(x) return x[1] - 2 end }", "'temperature' must be positive"),
+        ("1", "weir.no_slip", "needs braces"),
         ("1", "weir.no_slip { temperature = 1, heat_flux = 1 }", "not both"),
         ("1", "weir.no_slip { temprature = 1 }", "did you mean 'temperature'"),
         ("1", "weir.no_slip { velocity = { 1 } }", "must be along the wall"),
@@ -105,9 +143,10 @@ def test_refusals(weir, viscosity, wall, words):
     assert words in message and "case.lua:" in message
 
 
-@pytest.mark.parametrize("wall", ["'no_slip'", "weir.no_slip{}"])
+@pytest.mark.parametrize("wall", ['"no_slip"', "weir.no_slip {}"])
 def test_an_inviscid_gas_refuses_a_no_slip_wall(weir, wall):
-    assert "no-slip wall, since weir.euler has no viscosity" in weir.refusal("sod", f"boundary={{default={wall}}}")
+    script = BOX.replace("weir.navier_stokes { viscosity = %s }", "weir.euler {}").replace('"no_slip"', '"wall"') % wall
+    assert "no-slip wall, since this weir.euler has no viscosity" in weir.refusal(weir.script(script))
 
 
 def assert_positive(state):

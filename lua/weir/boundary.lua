@@ -35,7 +35,7 @@ end
 ---@param system weir.System
 ---@param point weir.FacePoint
 ---@param place weir.Place
----@param given weir.Value[] the diffusive flux of any variable that has another
+---@param given weir.Value[] what diffuses in, of any variables for which the case says so
 ---@return weir.Traced
 local function trace_wall(system, point, place, given)
   local function flux(own)
@@ -53,6 +53,7 @@ end
 ---@field data weir.Value[]? the state that the case puts there, if it puts any
 ---@field closed boolean? nothing crosses the face
 ---@field diffusion weir.DiffusionRule?
+---@field choice { condition: weir.Condition, [1]: weir.Traced, [2]: weir.Traced }? if weir.where chose between two
 ---@field requirements { holds: weir.Value, message: string }[]? each is 1 where it holds, else 0
 ---@field kind string
 ---@field where string|weir.Place
@@ -63,7 +64,7 @@ end
 ---@param where string|weir.Place
 ---@param what string
 ---@return weir.Value[]
-local function returned_state(system, value, where, what)
+function boundary.returned_state(system, value, where, what)
   if type(value) == "table" and rawget(value, 1) and not rawget(value, "op") then
     return system:read(system.variables, value, where, what)
   end
@@ -84,8 +85,8 @@ end
 local function need_diffusion(system, kind, place, what)
   if system.diffusive_flux or system.conditions[kind] or system.boundaries[kind] then return end
   if kind == "no_slip" then
-    check.fail(place, "%s cannot be a no-slip wall, since %s has no viscosity; use \"wall\", or weir.navier_stokes "
-      .. "with a 'viscosity'", what, system.place.title)
+    check.fail(place, "%s cannot be a no-slip wall, since this %s has no viscosity; use \"wall\", or give "
+      .. "weir.navier_stokes a 'viscosity' above 0", what, system.place.title)
   elseif kind == "flux" then
     check.fail(place, "%s cannot be weir.flux, since %s has no diffusion", what, system.place.title)
   end
@@ -122,8 +123,8 @@ local function trace_held(system, held, place, what, point)
     table.insert(requirements, { holds = symbol.where(condition, 1, 0), message = tostring(message) })
   end)
   local outside, data, diffusion = trace.call(system.conditions[kind], held.options, face)
-  outside = returned_state(system, outside, place, what)
-  data = data and returned_state(system, data, place, what) or outside
+  outside = boundary.returned_state(system, outside, place, what)
+  data = data and boundary.returned_state(system, data, place, what) or outside
   return {
     outside = outside, data = data, diffusion = diffusion, requirements = requirements, kind = kind, where = place,
   }
@@ -151,7 +152,7 @@ local function trace_named(system, name, place, what, point)
     local where = source.definition(own) or place
     local result, diffusion = trace.call(own, point.q, point.x, point.t, point.n, point.mean)
     if is_held(result) then return trace_held(system, result, place, what, point) end
-    local outside = returned_state(system, result, where, what)
+    local outside = boundary.returned_state(system, result, where, what)
     return { outside = outside, data = name ~= "outflow" and name ~= "wall" and outside or nil, diffusion = diffusion,
       kind = name, where = where }
   end
@@ -163,55 +164,69 @@ local function trace_named(system, name, place, what, point)
   return trace_wall(system, point, place, {})
 end
 
+---Joins the two conditions that weir.where chooses between.
+---@param condition weir.Condition
+---@param first weir.Traced
+---@param second weir.Traced
+---@param where string|weir.Place
+---@return weir.Traced
+local function join(condition, first, second, where)
+  if (first.closed or false) ~= (second.closed or false) then
+    check.fail(where, "weir.where cannot choose between a wall and an opening in a system with no 'vectors'; give them "
+      .. "groups of their own, or choose between two of weir.flux")
+  end
+  local requirements = {}
+  for side, traced in ipairs { first, second } do
+    for _, requirement in ipairs(traced.requirements or {}) do
+      local applies = side == 1 and condition or symbol.negate(condition)
+      table.insert(requirements, { holds = symbol.where(applies, requirement.holds, 1), message = requirement.message })
+    end
+  end
+  local data = (first.data or second.data)
+    and symbol.where(condition, first.data or first.outside, second.data or second.outside)
+  local walls = boundary.is_wall(first.kind) and boundary.is_wall(second.kind)
+  return {
+    outside = symbol.where(condition, first.outside, second.outside), data = data, closed = first.closed,
+    requirements = requirements, kind = walls and "wall" or "function", where = where,
+    choice = { first, second, condition = condition },
+  }
+end
+
+---@param kind string
+---@return boolean
+function boundary.is_wall(kind)
+  return kind == "wall" or kind == "no_slip"
+end
+
 ---Traces one entry of the case's `boundary` table.
 ---@param system weir.System
----@param value any
+---@param entry any
 ---@param place weir.Place
 ---@param point weir.FacePoint
 ---@return weir.Traced
-function boundary.trace(system, value, place, point)
+function boundary.trace(system, entry, place, point)
   local what = "boundary " .. ("'%s'"):format(place.path[#place.path])
-  if type(value) == "string" then return trace_named(system, value, place, what, point) end
-  if is_held(value) then return trace_held(system, value, place, what, point) end
-  if type(value) ~= "function" then
-    local outside = system:conserve(system:read(system.given, value, place, what))
-    return { outside = outside, data = outside, kind = "fixed", where = place }
-  end
-  local where = source.definition(value) or place
-  local result, diffusion = trace.call(value, point.q, point.x, point.t, point.n, point.mean)
-  if is_held(result) then
-    local traced = trace_held(system, result, place, what, point)
-    if traced.kind == "fixed" then traced.kind = "function" end
-    return traced
-  end
-  local outside = returned_state(system, result, where, what)
-  return { outside = outside, data = outside, diffusion = diffusion, kind = "function", where = where }
-end
-
----What diffusion meets at a boundary. A variable whose outside value is simply the inside one has no diffusive flux.
----@param system weir.System
----@param traced weir.Traced
----@param q weir.Value[] inside
----@param own weir.Value[] the scheme's diffusive flux along the outward normal, given the value
----@param what string
----@return weir.Value[] value the state at the face
----@return weir.Value[] flux
-function boundary.diffusion(system, traced, q, own, what)
-  local where, rule = traced.where, traced.diffusion or {}
-  for key in pairs(type(rule) == "table" and not symbol.is(rule) and rule or { [check.show(rule)] = true }) do
-    if key ~= "value" and key ~= "flux" then
-      check.fail(where, "%s gives '%s' after its state; expected a table with a 'value', a 'flux' or both", what, key)
+  local is_function = type(entry) == "function"
+  local where = is_function and source.definition(entry) or place
+  local function resolve(value)
+    if type(value) == "string" then return trace_named(system, value, place, what, point) end
+    if is_held(value) and value.constructor == "weir.where" then
+      local condition, first, second = table.unpack(value.options)
+      return join(condition, resolve(first), resolve(second), where)
+    elseif is_held(value) then
+      return trace_held(system, value, place, what, point)
     end
+    local outside = is_function and boundary.returned_state(system, value, where, what)
+      or system:conserve(system:read(system.given, value, place, what))
+    return { outside = outside, data = outside, kind = "fixed", where = where }
   end
-  local value = rule.value and returned_state(system, rule.value, where, what) or traced.outside
-  local given = rule.flux or {}
-  if type(given) == "function" then
-    local named = { table.unpack(own) }
-    for v, name in ipairs(system.variables) do named[name] = own[v] end
-    given = trace.call(given, named)
-  end
-  given = system:read(system.variables, given, where, "the flux of " .. what, true)
-  return value, map(own, function(flux, v) return given[v] or value[v] == q[v] and 0 or flux end)
+  if not is_function then return resolve(entry) end
+  if entry == rawget(require "weir", "no_slip") then check.fail(place, "%s needs braces: weir.no_slip {}", what) end
+  local result, diffusion = trace.call(entry, point.q, point.x, point.t, point.n, point.mean)
+  local traced = resolve(result)
+  if traced.kind == "fixed" then traced.kind = "function" end
+  if diffusion ~= nil then traced.diffusion, traced.choice = diffusion, nil end
+  return traced
 end
 
 ---@alias weir.Group { name: string?, number: integer? }

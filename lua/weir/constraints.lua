@@ -36,6 +36,27 @@ local function jet_program(value, q, dimension, where)
   return trace.program({ q, slope, bend }, results, where)
 end
 
+---Constraints that read the same variables, directly or through others. Diffusive fluxes are limited a group at a time.
+---@alias weir.ConstraintGroup { constraints: integer[], reads: integer[] } from 0; and 1 or 0 for each variable
+
+---@param groups weir.ConstraintGroup[]
+---@param constraint integer
+---@param gradient weir.Value[]
+local function join_group(groups, constraint, gradient)
+  local joined = { constraints = { constraint }, reads = {} }
+  for v, slope in ipairs(gradient) do joined.reads[v] = slope ~= 0 and 1 or 0 end
+  for g = #groups, 1, -1 do
+    local group, shares = groups[g], false
+    for v, slope in ipairs(gradient) do shares = shares or slope ~= 0 and group.reads[v] == 1 end
+    if shares then
+      for v, reads in ipairs(group.reads) do joined.reads[v] = joined.reads[v] | reads end
+      table.move(group.constraints, 1, #group.constraints, #joined.constraints + 1, joined.constraints)
+      table.remove(groups, g)
+    end
+  end
+  table.insert(groups, joined)
+end
+
 ---Traces the constraints into `model`.
 ---@param system weir.System
 ---@param model table
@@ -69,6 +90,7 @@ function constraints.trace(system, model)
       max_from_data = type(constraint.max) == "function",
       advice = constraint.advice,
     }
+    if model.diffusion then join_group(model.diffusion.groups, i - 1, { table.unpack(results, 2) }) end
     values[i] = value
     if value.op == "input" and constraint.strict and constraint.min == 0 then nonnegative[value] = true end
   end

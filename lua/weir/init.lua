@@ -69,9 +69,22 @@ weir.sutherland = require "weir.systems.sutherland"
 weir.shock_tube = require "weir.exact.shock_tube"
 weir.blast_wave = require "weir.exact.blast_wave"
 
-for _, name in ipairs { "lt", "le", "eq", "both", "either", "negate", "where" } do
+for _, name in ipairs { "lt", "le", "eq", "both", "either", "negate" } do
   weir[name] = trace.watched(symbol[name])
 end
+
+---@param value any
+---@return boolean
+local function is_boundary(value)
+  return type(value) == "string" or type(value) == "table" and rawget(value, "constructor") ~= nil
+end
+
+weir.where = trace.watched(function(condition, x, y)
+  if symbol.is(condition) and symbol.is_condition(condition) and (is_boundary(x) or is_boundary(y)) then
+    return hold("weir.where", { condition, x, y })
+  end
+  return symbol.where(condition, x, y)
+end)
 weir.gt = trace.watched(function(a, b) return symbol.lt(b, a) end)
 weir.ge = trace.watched(function(a, b) return symbol.le(b, a) end)
 

@@ -7,13 +7,14 @@ local measures = require "weir.measures"
 local symbol = require "weir.symbol"
 local terms = require "weir.scheme.terms"
 local trace = require "weir.trace"
+local trace_boundary_diffusion = require "weir.boundary_diffusion"
 
 local degree = calculus.highest_degree
 
 ---What a term is given to trace itself with.
 ---@class weir.Tracer
 ---@field model table
----@field inputs table<string, weir.Parameter> q, left, right, mean, n, x, t and excess
+---@field inputs table<string, weir.Parameter> q, left, right, mean, own, n, x, t and excess
 ---@field state weir.State that of the parameter q
 ---@field add weir.AddProgram
 
@@ -37,7 +38,9 @@ end
 ---@return table<string, weir.Parameter>
 local function parameters(system)
   local inputs = { t = trace.parameter("t", 1), excess = trace.parameter("excess", 1) }
-  for _, name in ipairs { "q", "left", "right", "mean" } do inputs[name] = trace.parameter(name, system.variables) end
+  for _, name in ipairs { "q", "left", "right", "mean", "own" } do
+    inputs[name] = trace.parameter(name, system.variables)
+  end
   for _, name in ipairs { "n", "x" } do inputs[name] = trace.parameter(name, system.dimension) end
   return inputs
 end
@@ -81,19 +84,6 @@ local function trace_velocity(system, state)
   return velocity
 end
 
----@param system weir.System
----@param traced weir.Traced
----@param name string of the boundary's program
----@param list weir.Parameter[] its parameters
----@param tracer weir.Tracer
----@param title string
-local function trace_boundary_diffusion(system, traced, name, list, tracer, title)
-  local own = trace.parameter("own", #system.variables)
-  local value, flux = boundary.diffusion(system, traced, tracer.inputs.q.values, own.values, title)
-  tracer.add(name .. "_value", list, value, traced.where)
-  tracer.add(name .. "_flux", { own, table.unpack(list) }, flux, traced.where)
-end
-
 ---@param case table
 ---@param system weir.System
 ---@param keys (string|integer)[]
@@ -108,6 +98,7 @@ local function trace_boundaries(case, system, keys, depths, tracer)
     return boundary.trace(system, case.boundary[keys[i]], place, {
       q = system:state(inputs.q.values), x = inputs.x.values, t = inputs.t.values[1], n = inputs.n.values,
       mean = system:state(inputs.mean.values), depth = depths[i], supplies = known,
+      diffusive_flux = model.diffusion and inputs.own.values,
     })
   end
   for i = 1, #keys do
@@ -135,7 +126,7 @@ local function trace_boundaries(case, system, keys, depths, tracer)
       unsteady = degree(data, "t") > 0,
     }
     local title = ("boundary '%s'"):format(key)
-    tracer.add(name, list, traced.outside, traced.where, title)
+    tracer.add(name, model.diffusion and { inputs.own, table.unpack(list) } or list, traced.outside, traced.where, title)
     if model.diffusion then trace_boundary_diffusion(system, traced, name, list, tracer, title) end
     if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
@@ -143,14 +134,15 @@ local function trace_boundaries(case, system, keys, depths, tracer)
   return supplies
 end
 
----Local steps do not conserve the totals, which in a closed domain decide the answer.
+---Local steps do not conserve the totals, which in a closed domain decide the answer. Nor do they heed a stiff wall.
 ---@param time table
 ---@param model table
 ---@return boolean
 local function takes_local_steps(time, model)
   if time.local_steps ~= nil then return time.local_steps end
+  if model.diffusion and model.diffusion.stiff_walls then return false end
   for _, entry in ipairs(model.boundaries) do
-    if entry.kind ~= "wall" and entry.kind ~= "no_slip" then return true end
+    if not boundary.is_wall(entry.kind) then return true end
   end
   return false
 end

@@ -36,6 +36,7 @@ local trace = require "weir.trace"
 ---@field t weir.Value
 ---@field n weir.Vector outward
 ---@field depth number the usual distance from such a face to its cell's centre, over the mesh's length
+---@field diffusive_flux weir.Value[]? that of the inside along n, if there is any; only the outside state may use it
 ---@field supplies weir.State[] the constant states that the case's boundaries stand for
 
 ---What a condition with options is given.

@@ -12,8 +12,10 @@ void wr_census_init(wr_census *census, wr_case *script, wr_team *team) {
   wr_model_program(model, &census->pool, "flux", &census->flux);
   wr_model_program(model, &census->pool, "wavespeed", &census->speed);
   wr_model_program(model, &census->pool, "indicator", &census->indicator);
-  if (!wr_model_program(model, &census->pool, "diffusivity", &census->diffusivity))
-    census->diffusivity.results = 0;
+  if (json_object_get(model->source, "diffusion")) {
+    wr_model_program(model, &census->pool, "diffusivity", &census->diffusivity);
+    wr_model_program(model, &census->pool, "mean_diffusivity", &census->mean_diffusivity);
+  }
   census->least = WR_NEW(&census->pool, wr_witness, model->constraints);
   census->greatest = WR_NEW(&census->pool, wr_witness, model->constraints);
   for (int c = 0; c < model->constraints; c++) {
@@ -31,6 +33,34 @@ static void testify(wr_witness *witness, wr_witness source, double value, int di
   *witness = source;
   witness->value = value;
   for (int d = 0; d < dimension; d++) witness->x[d] = x[d * points];
+}
+
+/* The states are in the census's inputs already. */
+static void judge_diffusion(wr_census *census, wr_witness source, int points, const double *x) {
+  const wr_model *model = &census->script->model;
+  double *after_states = census->inputs + model->variables * points;
+  double *stated = census->results, *found = census->results + points;
+  memcpy(after_states, x, (size_t)(model->dimension * points) * sizeof *x);
+  memset(after_states + model->dimension * points, 0, (size_t)points * sizeof *x);
+  wr_program_run(&census->diffusivity, points, census->inputs, stated);
+  wr_program_run(&census->mean_diffusivity, points, census->inputs, found);
+  for (int i = 0; i < points && !census->diffusion_fault; i++) {
+    if (!(stated[i] >= 0 && isfinite(stated[i])))
+      census->diffusion_fault = wr_format(
+          &census->pool,
+          "has a diffusivity of %g; a viscosity or diffusivity must be finite, and not negative",
+          stated[i]);
+    else if (found[i] < -1e-6 * stated[i])
+      census->diffusion_fault = "has a 'diffusive_flux' that would sharpen it; that flux goes up "
+                                "the gradient, as in k * weir.dot(gradient.u, n)";
+    else if (found[i] > 1.01 * stated[i])
+      census->diffusion_fault =
+          wr_format(&census->pool,
+                    "has a 'diffusivity' of %g, but that of its 'diffusive_flux' is at least %g",
+                    stated[i], found[i]);
+    if (census->diffusion_fault)
+      testify(&census->ill_diffusing, source, stated[i], model->dimension, points, x + i);
+  }
 }
 
 void wr_census_add(wr_census *census, int points, const double *q, const double *x,
@@ -65,13 +95,7 @@ void wr_census_add(wr_census *census, int points, const double *q, const double 
     if (!isfinite(results[k]))
       testify(&census->undefined, source, results[k], dimension, points, x + k % points);
 
-  if (census->diffusivity.results) {
-    memcpy(census->inputs + variables * points, x, (size_t)(dimension * points) * sizeof *x);
-    wr_program_run(&census->diffusivity, points, census->inputs, results);
-    for (int i = 0; i < points && !census->antidiffusive.place; i++)
-      if (!(results[i] >= 0 && isfinite(results[i])))
-        testify(&census->antidiffusive, source, results[i], dimension, points, x + i);
-  }
+  if (census->diffusivity.results) judge_diffusion(census, source, points, x);
 
   wr_program_run(&census->indicator, points, q, results);
   for (int i = 0; i < points; i++)
@@ -136,12 +160,10 @@ static weir_status settle_levels(wr_census *census, const wr_model *saved) {
         "%s: %s state at %s gives a flux or a wave speed of %g; both must be finite",
         undefined->place, undefined->what, wr_show_point(undefined->x, model->dimension).text,
         undefined->value);
-  const wr_witness *wrong = &census->antidiffusive;
-  if (wrong->place)
-    return WR_BAD_INPUT("%s: %s state at %s has a diffusivity of %g; a viscosity or diffusivity "
-                        "must be finite, and not negative",
-                        wrong->place, wrong->what, wr_show_point(wrong->x, model->dimension).text,
-                        wrong->value);
+  const wr_witness *ill = &census->ill_diffusing;
+  if (ill->place)
+    return WR_BAD_INPUT("%s: %s state at %s %s", ill->place, ill->what,
+                        wr_show_point(ill->x, model->dimension).text, census->diffusion_fault);
   /* A system's own indicator is positive and is judged cell by cell. The first variable, which
    * stands in for it, may pass through zero, so wiggles far below its size do not count. */
   if (!wr_json_get_flag(model->source, "own_indicator"))

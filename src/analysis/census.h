@@ -20,11 +20,12 @@ typedef struct wr_census {
   wr_team *team;
   const wr_solution *solution; /* if set, the inside state for boundaries that depend on it */
   wr_program flux, speed, indicator;
-  wr_program diffusivity;       /* with no results if there is no diffusion */
-  wr_witness *least, *greatest; /* [constraint]; NaN counts as least */
-  wr_witness undefined;         /* a state with no finite flux or wave speed, if it has a place */
-  wr_witness antidiffusive;     /* likewise, one whose diffusivity is negative or not finite */
-  const char *unmet;            /* the error for a boundary's requirement, or NULL */
+  wr_program diffusivity, mean_diffusivity; /* with no results if there is no diffusion */
+  wr_witness *least, *greatest;             /* [constraint]; NaN counts as least */
+  wr_witness undefined;        /* a state with no finite flux or wave speed, if it has a place */
+  wr_witness ill_diffusing;    /* likewise, one whose diffusion is unsound, */
+  const char *diffusion_fault; /* and how */
+  const char *unmet;           /* the error for a boundary's requirement, or NULL */
   double largest_indicator;
   double size[WR_MAX_VARIABLES];                        /* each variable's greatest magnitude */
   double example[WR_CENSUS_EXAMPLES][WR_MAX_VARIABLES]; /* drawn evenly from the states seen */

@@ -10,13 +10,8 @@
 #define @SCALED_EPSILONS ${hull_error}
 #define @UNDERFLOW (TINY * (4 * @SCALED_EPSILONS)) // and by this much more, whatever its size
 
-// Where `offset` plus a polynomial with this range of nodal values may break a bound. Round-off is reckoned from
-// `size`.
-INLINE vreal_mask @may_break(const global run_constants *constants, const global vreal *local_bounds,
-                             const vreal *offset, const nodal_range *nodal, const vreal *size) {
-  const vreal rounding[] = ROUNDING;
-  vreal low[VARIABLES], high[VARIABLES], range[2];
-  vreal_mask unsure = 0;
+// The box that holds `offset` plus a polynomial with this range of nodal values. Round-off is reckoned from `size`.
+INLINE void @enclose(const vreal *offset, const nodal_range *nodal, const vreal *size, vreal *low, vreal *high) {
   EACH(v, VARIABLES) {
     const vreal spread = nodal->high[v] - nodal->low[v];
     const vreal underflow = nodal->high[v] > nodal->low[v] ? (vreal)(@UNDERFLOW) : 0;
@@ -25,15 +20,33 @@ INLINE vreal_mask @may_break(const global run_constants *constants, const global
     low[v] = offset[v] + (nodal->low[v] - beyond);
     high[v] = offset[v] + (nodal->high[v] + beyond);
   }
+}
+
+// Where a box may break one constraint, or with a negative number any.
+INLINE vreal_mask @box_may_break(const global run_constants *constants, int which, const vreal *low, const vreal *high) {
+  const vreal rounding[] = ROUNDING;
+  vreal range[2];
+  vreal_mask unsure = 0;
 %   for k, constraint in ipairs(model.constraints) do
-  constraint${k - 1}_range(low, high, rounding, range);
+  if (which < 0 || which == ${k - 1}) {
+    constraint${k - 1}_range(low, high, rounding, range);
 %     if constraint.below then
-  unsure |= !(range[0] ${constraint.strict and ">" or ">="} constants->levels[${k - 1}].limit.lower);
+    unsure |= !(range[0] ${constraint.strict and ">" or ">="} constants->levels[${k - 1}].limit.lower);
 %     end
 %     if constraint.above then
-  unsure |= !(range[1] ${constraint.strict and "<" or "<="} constants->levels[${k - 1}].limit.upper);
+    unsure |= !(range[1] ${constraint.strict and "<" or "<="} constants->levels[${k - 1}].limit.upper);
 %     end
+  }
 %   end
+  return unsure;
+}
+
+// Where such a polynomial may break a bound.
+INLINE vreal_mask @may_break(const global run_constants *constants, const global vreal *local_bounds,
+                             const vreal *offset, const nodal_range *nodal, const vreal *size) {
+  vreal low[VARIABLES], high[VARIABLES];
+  @enclose(offset, nodal, size, low, high);
+  vreal_mask unsure = @box_may_break(constants, -1, low, high);
 %   for k, v in ipairs(model.local_bounds) do
   unsure |= !(low[${v}] >= local_bounds[${2 * k - 2}] && high[${v}] <= local_bounds[${2 * k - 1}]);
 %   end

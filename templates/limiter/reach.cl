@@ -19,6 +19,9 @@ ${traced("constraint" .. k - 1 .. "_range", "constraint" .. k - 1 .. "_range_one
 typedef struct {
   ${T} mean[VARIABLES], fixed[VARIABLES], scaled[VARIABLES], room[${#bounds}];
   real limit[${#bounds}];
+%   if spares_groups then
+  ${T}_mask spared[VARIABLES]; // see squeeze.cl
+%   end
 } squeeze${one};
 
 // The greatest theta, up to the given one, for which theta use <= room.

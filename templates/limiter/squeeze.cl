@@ -20,6 +20,25 @@ INLINE vreal_mask @put_back(const global run_constants *constants, squeeze *cell
   return moved;
 }
 
+% if spares_groups then
+// Flattening a variable wrecks its diffusion. So the squeeze spares those that no constraint reads, and any group of
+// variables whose own constraints pass the first test.
+INLINE void @find_spared(const global run_constants *constants, const nodal_range *range, squeeze *cell) {
+  vreal none[VARIABLES], size[VARIABLES], low[VARIABLES], high[VARIABLES];
+  EACH(v, VARIABLES) none[v] = -0.0f, size[v] = fabs(range->high[v]), cell->spared[v] = (vreal)(0) == 0;
+  @enclose(none, range, size, low, high);
+%   for _, group in ipairs(model.diffusion.groups) do
+  {
+    const int reads[VARIABLES] = ${group.reads}, own[] = ${group.constraints};
+    EACH(k, ${#group.constraints}) {
+      const vreal_mask unsure = @box_may_break(constants, own[k], low, high);
+      EACH(v, VARIABLES) if (reads[v]) cell->spared[v] &= !unsure;
+    }
+  }
+%   end
+}
+
+% end
 // Sets up a squeeze that has its mean, and checks that. Returns the theta to start from: 0 flattens a cell whose mean
 // leaves no room. `idle` is where a squeeze would change nothing.
 INLINE vreal @begin_squeeze(const global run_constants *constants, const global vreal *local_bounds,
@@ -37,8 +56,20 @@ INLINE vreal @begin_squeeze(const global run_constants *constants, const global 
 % end
     *idle &= flat;
   }
+% if spares_groups then
+  @find_spared(constants, range, cell);
+% end
   const vreal_mask full = measure_room(cell, constants, local_bounds);
+% if diffusing then
+  // A flat cell's gradient is lifted from its neighbours, so its round-off can exceed any that the data allow for.
+  if (ANY(full)) {
+    const vreal_mask moved = @put_back(constants, cell, *fault != WR_NOT_FINITE);
+    *idle &= ~moved;
+    *fault = moved ? breach(cell->mean, constants) : *fault;
+  }
+% else
   if (ANY(full)) *idle &= ~@put_back(constants, cell, *fault == WR_SOUND);
+% end
   return (full | (*fault != WR_SOUND) | *idle) ? (vreal)(0) : (vreal)(1);
 }
 
@@ -49,5 +80,8 @@ INLINE vreal @end_squeeze(vreal theta, vreal_mask idle) {
 
 // A cell that keeps all of its deviation is left alone, bit for bit.
 INLINE void @squeeze_node(const squeeze *cell, vreal theta, STATE_SPACE vreal *u) {
-  EACH(v, VARIABLES) u[v] = theta < 1 ? cell->mean[v] + theta * (u[v] - cell->mean[v]) : u[v];
+  EACH(v, VARIABLES) {
+    const vreal_mask moving = theta < 1${spares_groups and " && !cell->spared[v]" or ""};
+    u[v] = moving ? cell->mean[v] + theta * (u[v] - cell->mean[v]) : u[v];
+  }
 }

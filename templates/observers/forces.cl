@@ -13,7 +13,8 @@
     const int point = first + j, node = @face_node[point];
     vreal inner[VARIABLES], outer[VARIABLES], flux[VARIABLES], n[DIMENSION], x[DIMENSION];
     EACH(v, VARIABLES) inner[v] = outer[v] = u[node * VARIABLES + v];
-    @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
+    @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean,
+                    ${if_diffusing "diffusion"}outer);
     const vreal weight = @normal(geometry, node, face, n) * @outflow_weight(geometry, point);
     @flux_out(geometry, face, node, n, inner, outer, flux);
     @position(geometry, node, x);

@@ -1,19 +1,22 @@
 % -- The state beyond a boundary or a rotated periodic face. A lane's `condition` is the number of its boundary
 % -- condition, or negative if it has none.
-% -- With diffusion, a condition also has the `_value` that diffusion meets, and makes its `_flux` from the scheme's own.
-% for _, part in ipairs(#model.boundaries == 0 and {} or diffusing and { "", "_value", "_flux" } or { "" }) do
+% -- With diffusion, a condition also has the parts that lua/weir/boundary_diffusion.lua describes, and two parts read the
+% -- scheme's `own` diffusive flux.
+% for _, part in ipairs(#model.boundaries == 0 and {} or diffusing and { "", "_value", "_flux", "_speed" } or { "" }) do
+%   local reads_own = diffusing and (part == "" or part == "_flux")
 %   for k = 0, #model.boundaries - 1 do
 ${tunable("boundary" .. k .. part, "boundary" .. k .. part)}
 
 %   end
 // Replaces `result` in the lanes that have a condition.
-INLINE void apply_condition${part}(const global run_constants *constants, vreal condition, const vreal *q,
-    const vreal *x, vreal t, const vreal *n, const vreal *mean, vreal *result) {
+INLINE void apply_condition${part}(const global run_constants *constants, vreal condition,
+    ${reads_own and "const vreal *own, " or ""}const vreal *q, const vreal *x, vreal t, const vreal *n,
+    const vreal *mean, vreal *result) {
   vreal given[VARIABLES];
 %   for k = 0, #model.boundaries - 1 do
   if (ANY(condition == ${k})) {
-    boundary${k}${part}(constants, ${part == "_flux" and "result, " or ""}q, x, &t, n, mean, given);
-    EACH(v, VARIABLES) result[v] = condition == ${k} ? given[v] : result[v];
+    boundary${k}${part}(constants, ${reads_own and "own, " or ""}q, x, &t, n, mean, given);
+    EACH(v, ${part == "_speed" and 1 or "VARIABLES"}) result[v] = condition == ${k} ? given[v] : result[v];
   }
 %   end
 }

@@ -43,12 +43,12 @@ INLINE diffusion_side side_of(int axis, const vreal *q, const vreal *stored, con
 // The diffusive flux along the unit normal n, which enters the inner side.
 INLINE void diffusion_between(int axis, const diffusion_side *inner, const diffusion_side *outer, const vreal *n,
                               const vreal *x, vreal *flux) {
-  vreal near[POTENTIALS], jump[POTENTIALS], of_inner[VARIABLES], of_outer[VARIABLES];
+  vreal near[POTENTIALS], far[POTENTIALS], slope[POTENTIALS], of_inner[VARIABLES], of_outer[VARIABLES];
   potentials(inner->q, x, near);
-  potentials(outer->q, x, jump);
-  EACH(k, POTENTIALS) jump[k] = (jump[k] - near[k]) * MIN(inner->inverse_width, outer->inverse_width);
-  diffusion_penalty(axis, inner->q, jump, n, x, of_inner);
-  diffusion_penalty(axis, outer->q, jump, n, x, of_outer);
+  potentials(outer->q, x, far);
+  EACH(k, POTENTIALS) slope[k] = (far[k] - near[k]) * MIN(inner->inverse_width, outer->inverse_width);
+  diffusion_penalty(axis, inner->q, slope, n, x, of_inner);
+  diffusion_penalty(axis, outer->q, slope, n, x, of_outer);
   EACH(v, VARIABLES) flux[v] = 0.5f * ((inner->flux[v] + outer->flux[v]) + (of_inner[v] + of_outer[v]));
 }
 

@@ -77,6 +77,20 @@ INLINE void @boundary_value(@GEOMETRY *geometry, const global run_constants *con
   @normal(geometry, node, face, n);
   apply_condition_value(constants, condition, inner, x, time, n, mean, outer);
 }
+%   if model.diffusion.stiff_walls then
+
+// The rate of diffusion that would be as stiff as a flux that depends on the state. The lifting multiplies that flux by
+// (p + 1)^2 / width. It counts twice, for a corner, or for the cell's own diffusion besides.
+INLINE vreal @wall_rate(@GEOMETRY *geometry, const global run_constants *constants, int face, int node,
+                        vreal condition, real time, const vreal *inner, const vreal *mean) {
+  vreal x[DIMENSION], n[DIMENSION], speed = 0;
+  @position(geometry, node, x);
+  const vreal area = @normal(geometry, node, face, n);
+  apply_condition_speed(constants, condition, inner, x, time, n, mean, &speed);
+  const vreal rate = speed * area * ${curved and "geometry->inverse_jacobian[node]" or 1};
+  return rate < INFINITY ? rate * ${(order + 1) * (order + factors[1].dimension) / diffusion_radius} : 0;
+}
+%   end
 % end
 
 // The diffusive flux that enters at a point of a face between two cells. `beyond` is the other cell's part of the field.
@@ -93,11 +107,11 @@ INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int fa
   if (!in->limiting) return;
   // Copies, so that the originals can stay in registers.
   const diffusion_side sides[] = {near, far};
-  vreal whole[VARIABLES], at[DIMENSION];
-  EACH(v, VARIABLES) whole[v] = flux[v];
+  vreal cut[VARIABLES], at[DIMENSION];
+  EACH(v, VARIABLES) cut[v] = flux[v];
   @position(geometry, node, at);
-  const vreal share = diffusive_share(in->constants, sides, sides + 1, 1, @face_weight[point], at, whole);
-  EACH(v, VARIABLES) flux[v] *= share;
+  cut_diffusive_flux(in->constants, sides, sides + 1, 1, @face_weight[point], at, cut);
+  EACH(v, VARIABLES) flux[v] = cut[v];
 % end
 }
 % if rotating or #model.boundaries > 0 then
@@ -128,22 +142,22 @@ INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry
   diffusion_between(ANY_AXIS, &near, &far, n, x, flux);
   EACH(v, VARIABLES) given[v] = 0;
 %   if #model.boundaries > 0 then
-  apply_condition_flux(in->constants, condition, inner, x, time, n, mean, flux);
+  apply_condition_flux(in->constants, condition, flux, inner, x, time, n, mean, flux);
 %   end
 %   if #model.constraints > 0 then
   if (!in->limiting) return;
 %     if #model.boundaries > 0 then
   // What a condition gives outright is left whole. The rest need only keep the mean in bounds, since a wall may draw
   // the value at the face right to a bound.
-  apply_condition_flux(in->constants, condition, inner, x, time, n, mean, given);
+  apply_condition_flux(in->constants, condition, given, inner, x, time, n, mean, given);
   EACH(v, VARIABLES) flux[v] -= given[v], near.q[v] = condition >= 0 ? mean[v] : near.q[v];
 %     end
   const vreal between_cells = condition >= 0 ? (vreal)(0) : (vreal)(1);
-  const vreal share = diffusive_share(in->constants, &near, &far, between_cells, @face_weight[point], x, flux);
-  EACH(v, VARIABLES) flux[v] = given[v] + share * flux[v];
+  cut_diffusive_flux(in->constants, &near, &far, between_cells, @face_weight[point], x, flux);
+  EACH(v, VARIABLES) flux[v] += given[v];
 %   end
 }
 % end
 
-// Gathers them in a pass that reads the field across faces. Fluxes are limited once any step has been rejected.
+// The diffusion_input of a pass that reads the field across faces. Fluxes are limited once any step has been rejected.
 #define @DIFFUSION_INPUT {diffusion, all_diffusion, constants, stage.limiting_fluxes}

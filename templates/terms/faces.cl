@@ -46,11 +46,16 @@ INLINE vreal @outflow_weight(@GEOMETRY *geometry, int point) {
 // have if all its faces saw that state, or with local steps that state's speed.
 INLINE vreal @boundary_state(@GEOMETRY *geometry, const global run_constants *constants, int face,
                              int node, vreal condition, real time, const vreal *inner, const vreal *mean,
-                             vreal *outer) {
+                             ${if_diffusing "const global vreal *diffusion"}vreal *outer) {
   vreal x[DIMENSION], n[DIMENSION], speed;
   @position(geometry, node, x);
   const vreal area = @normal(geometry, node, face, n);
-  apply_condition(constants, condition, inner, x, time, n, mean, outer);
+%   if diffusing then
+  vreal tensor[TENSOR], own[VARIABLES];
+  EACH(k, TENSOR) tensor[k] = diffusion[node * DIFFUSION + k];
+  diffusion_along(ANY_AXIS, tensor, n, own);
+%   end
+  apply_condition(constants, condition, ${if_diffusing "own"}inner, x, time, n, mean, outer);
   total_wavespeed(ANY_AXIS, outer, n, x, &speed);
 %   if local_steps then
   const vreal rate = speed;

@@ -135,6 +135,8 @@ local terms = require "weir.scheme.terms"
 ---@field local_steps boolean those steps differ
 ---@field has_sources boolean whether there is a field `gain`
 ---@field diffusing boolean whether there is a field `diffusion`
+---@field diffusion_radius number see lua/weir/scheme/runge_kutta.lua
+---@field spares_groups boolean the limiter may leave some variables of a cell alone: see templates/limiter/squeeze.cl
 ---@field limits_diffusivity boolean see templates/limiter/diffusivity.cl
 ---@field if_diffusing fun(argument: string): string that argument and a comma, or else nothing
 ---@field stages weir.StageRow[]
@@ -202,6 +204,9 @@ return function(recipe, traced, directed, tunable)
   inputs.local_steps = inputs.steady and recipe.model.steady.local_steps
   inputs.has_sources = plan.has_sources(inputs.terms)
   inputs.diffusing = recipe.model.diffusion ~= nil and not recipe.limit_only
+  inputs.diffusion_radius = runge_kutta.diffusion_radius[recipe.order]
+  local groups = inputs.diffusing and #recipe.model.local_bounds == 0 and recipe.model.diffusion.groups or {}
+  inputs.spares_groups = #groups > 1 or #groups == 1 and tables.has(groups[1].reads, 0)
   inputs.limits_diffusivity = passes.limits_diffusivity(recipe)
   inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)

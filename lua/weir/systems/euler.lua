@@ -8,5 +8,8 @@ local ideal_gas = require "weir.systems.ideal_gas"
 ---@param single boolean
 ---@return weir.Definition
 return function(dimension, given, place, single)
+  if given.viscosity then
+    check.fail(check.child(place, "viscosity"), "weir.euler has no 'viscosity'; use weir.navier_stokes")
+  end
   return (ideal_gas.definition(dimension, check.record(ideal_gas.keys)(given, place), single))
 end

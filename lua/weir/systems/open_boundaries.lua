@@ -21,6 +21,9 @@ local STEADY_SLOPE = 0.5
 -- Sound changes the total enthalpy by at least its pressure over rho. An error in the pressure is not
 -- sound if the enthalpy is that of an inlet to within this share of it.
 local STEADY_ENTHALPY = 0.6
+-- Friction tilts the pressure for good, which would leave an error. An error is put down to it if it is under this
+-- many times the shear stress, times the mesh's length over the cell's depth.
+local FRICTION = 4
 
 ---A state as a face sees it.
 ---@class weir.FaceFlow: weir.Flow
@@ -261,6 +264,11 @@ local function pressure_outflow(model)
     for _, inlet in ipairs(face.supplies) do
       local excess = math.min(math.abs(enthalpy_excess(inside, gas.flow(model, inlet))) / allowed, 1)
       steady = math.max(steady, (1 - excess ^ 2) ^ 2)
+    end
+    if face.diffusive_flux then
+      local traction = { table.unpack(face.diffusive_flux, 2, #n + 1) }
+      local shear = math.sqrt(math.max(dot(traction, traction) - dot(traction, n) ^ 2, 0)) / inside.p
+      steady = math.max(steady, 1 - is_small(FRICTION * shear, shortfall * face.depth))
     end
     local change = relaxing + steady * (shortfall - relaxing)
     local p = inside.p * (1 + math.max(-0.5, math.min(change, 1)))

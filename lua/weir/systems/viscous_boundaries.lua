@@ -70,6 +70,7 @@ local function no_slip(model, gas_constant)
     end
     local temperature = wall_option(options, "temperature", check.if_type("number", check.positive, real), face)
     local heat_flux, velocity = wall_option(options, "heat_flux", real, face) or 0, wall_velocity(options, face)
+    face.require(weir.gt(temperature or 1, 0), "its 'temperature' must be positive")
     local inside = gas.flow(model, face.q)
     local value = gas.state(model, { inside.rho }, velocity,
       temperature and inside.rho * gas_constant * temperature or inside.p)
@@ -83,16 +84,19 @@ local function no_slip(model, gas_constant)
   end
 end
 
----An outlet passes no heat and no normal stress. It keeps the shear stress, as a flow that goes on beyond it would.
+---An outlet passes no heat and no normal stress. It keeps the shear stress, as a flow that goes on beyond it would. That
+---alone would leave the velocity along the face free to grow, so it is drawn to the cell's mean.
 ---@param model weir.Gas
 ---@param q weir.State
+---@param mean weir.State
 ---@param n weir.Vector
 ---@return weir.DiffusionRule
-local function outlet(model, q, n)
-  local function flux(own)
-    return viscous_flux(less_normal({ table.unpack(own, 2, #own - 1) }, n, 1), gas.flow(model, q).velocity, 0)
-  end
-  return { value = { table.unpack(q) }, flux = flux }
+local function outlet(model, q, mean, n)
+  local inside, of_mean = gas.flow(model, q), gas.flow(model, mean).velocity
+  local drawn = less_normal(map(n, function(_, d) return of_mean[d] - inside.velocity[d] end), n, 1)
+  local velocity = map(n, function(_, d) return inside.velocity[d] + drawn[d] end)
+  local function flux(own) return viscous_flux(less_normal({ table.unpack(own, 2, #own - 1) }, n, 1), velocity, 0) end
+  return { value = gas.state(model, { inside.rho }, velocity, inside.p), flux = flux }
 end
 
 ---Adds them to the definition of an inviscid gas.
@@ -101,11 +105,16 @@ end
 ---@param definition weir.Definition
 return function(model, gas_constant, definition)
   local named, conditions = assert(definition.boundaries), assert(definition.conditions)
-  local outflow, pressure_outflow = named.outflow, conditions.pressure_outflow
-  function named.outflow(q, x, t, n, mean) return outflow(q, x, t, n, mean), outlet(model, q, n) end
+  local outflow, pressure_outflow, far_field = named.outflow, conditions.pressure_outflow, conditions.far_field
+  function named.outflow(q, x, t, n, mean) return outflow(q, x, t, n, mean), outlet(model, q, mean, n) end
   function conditions.pressure_outflow(options, face)
     local outside, data = pressure_outflow(options, face)
-    return outside, data, outlet(model, face.q, face.n)
+    return outside, data, outlet(model, face.q, face.mean, face.n)
+  end
+  -- Where gas leaves, the outside state follows the inside one, and would give diffusion nothing to hold to.
+  function conditions.far_field(options, face)
+    local outside, given = far_field(options, face)
+    return outside, given, { value = given }
   end
   function named.no_slip() return weir.no_slip {} end
   conditions.no_slip = no_slip(model, gas_constant)

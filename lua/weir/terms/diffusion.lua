@@ -38,7 +38,7 @@ end
 ---@param system weir.System
 ---@param tracer weir.Tracer
 ---@return weir.DiffusiveFlux flux
----@return fun(potential: integer, axis: integer): weir.Value slope an input of the parameter `gradient`
+---@return fun(potential: integer, axis: integer): weir.Value slope an input of the parameter `slopes`
 local function trace_potentials(system, tracer)
   local catalogue = derived.catalogue(system, tracer.model.fields, tracer.inputs)
   for name, fn in pairs(system.fields) do catalogue:define(name, fn, check.child(system.place, "fields")) end
@@ -92,6 +92,24 @@ local function trace_penalty(flux, tracer)
     tables.map(steep, function(value, v) return value - level[v] end), flux.system:blame(flux.system.diffusive_flux))
 end
 
+---The mean of the diffusing variables' own diffusivities along a diagonal, from the flux itself. Set-up compares it with
+---the system's `diffusivity`, at a `probe` of 0.
+---@param flux weir.DiffusiveFlux
+---@param tracer weir.Tracer
+local function trace_mean_diffusivity(flux, tracer)
+  local inputs, probe, sum, count = tracer.inputs, trace.parameter("probe", 1), 0, 0
+  local n = tables.map(inputs.n.values, function() return flux.system.dimension ^ -0.5 end)
+  for v, variable in ipairs(inputs.q.values) do
+    local along = flux:along(n, function(k, d)
+      return probe.values[1] * n[d] * calculus.derivative(flux.potentials[k], { [variable] = 1 })
+    end)
+    local own = calculus.derivative(along[v], { [probe.values[1]] = 1 })
+    if own ~= 0 then sum, count = sum + own, count + 1 end
+  end
+  tracer.add("mean_diffusivity", { inputs.q, inputs.x, probe }, { sum / math.max(count, 1) },
+    flux.system:blame(flux.system.diffusive_flux), "the diffusive flux")
+end
+
 ---@type weir.Term
 return {
   trace = function(_, system, tracer)
@@ -105,9 +123,11 @@ return {
     tracer.add("diffusivity", { q, x }, { diffusivity }, where, "the diffusivity")
     tracer.add("potentials", { q, x }, flux.potentials, system:blame(system.diffusive_flux))
     trace_penalty(flux, tracer)
+    trace_mean_diffusivity(flux, tracer)
     tracer.model.diffusion = {
       potentials = #flux.potentials, entries = trace_tensor(flux, slope, tracer),
       varies = calculus.degree(diffusivity, "q") > 0,
+      groups = {}, stiff_walls = false, -- the constraints and the boundaries fill these in
     }
   end,
   hooks = function(model) return model.diffusion and {} end,

@@ -186,8 +186,13 @@ OUTLINE void @cross_special(const stage_info *stage, int slot, const global vrea
       const int node = @face_node[point];
       vreal inner[VARIABLES];
       EACH(v, VARIABLES) inner[v] = state[node * VARIABLES + v];
-      const vreal rate =
-          @boundary_state(geometry, constants, face, node, condition, stage->time, inner, mean, out->flux[point]);
+      const vreal rate = @boundary_state(geometry, constants, face, node, condition, stage->time, inner, mean,
+                                         ${if_diffusing "diffused->own"}out->flux[point]);
+%     if diffusing and model.diffusion.stiff_walls then
+      if (stage->last)
+        note_rate(report, WR_DIFFUSION,
+                  @wall_rate(geometry, constants, face, node, condition, stage->time, inner, mean), slot);
+%     end
       fastest = MAX(rate, fastest);
     }
     if (stage->last) note_rate(report, WR_WAVES, fastest, slot);

@@ -41,8 +41,14 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
 % if #model.boundaries > 0 then
     if (condition >= 0) {
       @mean(geometry, tile->value[at.cell], mean);
-      const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean, outer);
+      const real rate = @boundary_state(geometry, constants, face, node, condition, stage.time, inner, mean,
+                                        ${if_diffusing "diffused->own"}outer);
       if (noting && stage.last) note_rate(report, WR_WAVES, rate, at.slot);
+%   if diffusing and model.diffusion.stiff_walls then
+      if (noting && stage.last)
+        note_rate(report, WR_DIFFUSION,
+                  @wall_rate(geometry, constants, face, node, condition, stage.time, inner, mean), at.slot);
+%   end
     }
 % end
 % if shock_capturing == "blend" then

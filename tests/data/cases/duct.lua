@@ -4,6 +4,7 @@ local dimension, axis, way = weir.param("dimension", 1), weir.param("axis", 1), 
 local mach, amplitude, width = weir.param("mach", 0), weir.param("amplitude", 1e-3), weir.param("width", 0.05)
 local rho, p, length = weir.param("rho", 1), weir.param("p", 1), weir.param("length", 1)
 local mixture, file = weir.param("mixture", false), weir.param("file", "")
+local viscosity = weir.param("viscosity", 0)
 local gamma = mixture and 1.5 or 1.4
 local sound = math.sqrt(gamma * p / rho)
 local along = weir.param("along", { 0, 0, 0 })
@@ -28,7 +29,8 @@ if file ~= "" then inlet, outlet = "inlet", "outlet" end
 local outlets = { far_field = weir.far_field(state(1)), pressure_outflow = weir.pressure_outflow { p = p } }
 
 return weir.case {
-  system = mixture and weir.multispecies { gamma = { 1.4, 1.6 } } or weir.euler {},
+  system = mixture and weir.multispecies { gamma = { 1.4, 1.6 } }
+    or viscosity > 0 and weir.navier_stokes { viscosity = viscosity } or weir.euler {},
   mesh = file ~= "" and weir.gmsh { file = file } or weir.box { lower = lower, upper = upper, cells = cells },
   order = 3,
   initial = function(...)
