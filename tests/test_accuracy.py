@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from support import DATA, ROOT, SECTOR, SHARED, assert_bounded, full, needs_shared, sample_densely
 
-VISCOUS = "manufactured couette viscous_shock taylor_green vortex_street laminar_aerofoil viscous_shock_tube viscous_bounds"
+VISCOUS = (
+    "manufactured couette viscous_shock taylor_green vortex_street laminar_aerofoil viscous_shock_tube viscous_bounds"
+)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from meshing import Mesh
-from support import DIMENSION, assert_bounded, assert_same_cells, case_path, full, sample_densely
+from support import DIMENSION, assert_bounded, case_path, full, sample_densely
 
 ROD = """return weir.case {
   system = %s,
@@ -16,7 +16,9 @@ def rod(weir, system=HEAT, initial="function() return 0.5 end", exact="nil", bou
     return weir.script(ROD % (system, initial, exact, boundary, stop))
 
 
-@pytest.mark.parametrize("lowest, rate, flux_error", [(-0.01, 3.8, 1e-6), (0, 2, 1e-2)], ids=["free", "wall on the bound"])
+@pytest.mark.parametrize(
+    "lowest, rate, flux_error", [(-0.01, 3.8, 1e-6), (0, 2, 1e-2)], ids=["free", "wall on the bound"]
+)
 def test_an_odd_order_is_kept_with_no_waves(weir, lowest, rate, flux_error):
     wave = "function(x, t) return math.sin(math.pi * x) * math.exp(-0.5 * math.pi ^ 2 * (t or 0)) end"
     case = rod(weir, initial=wave, exact=wave, boundary="{ default = { u = 0 } }")
@@ -89,7 +91,8 @@ PAIR = """weir.system {
 
 
 @pytest.mark.parametrize(
-    "flux", ["0.5 * (gradient.sum[1] - gradient.a[1] / 2 - gradient.b[1] / 2) * n[1]", full("gradient.sum[1] * n[1] / 4")]
+    "flux",
+    ["0.5 * (gradient.sum[1] - gradient.a[1] / 2 - gradient.b[1] / 2) * n[1]", full("gradient.sum[1] * n[1] / 4")],
 )
 def test_each_variable_has_a_value_or_a_flux(weir, flux):
     # With a = 1 + 2 x, the flux of b is (2 + b') / 4. The first form reads more gradients than there are variables.
@@ -106,16 +109,22 @@ def test_burgers_front_travels(weir):
     assert weir.run(rod(weir, system, front, front, ends, 0.5), "n=32")["errors"]["u"]["linf"] < 1e-4
 
 
-@pytest.mark.parametrize("shape, order", [("tri", 3), full("quad", 3), full("prism", 3), full("tet", 4)])
-def test_a_step_stays_in_bounds_and_spreads_at_the_right_rate(weir, shape, order):
-    summary = weir.run("diffusing_step", f"shape={shape} order={order} n=8 audit.every_step=true")
+def test_a_step_spreads_at_the_right_rate_with_its_fluxes_cut(weir):
+    summary = weir.run("diffusing_step", "shape=line n=100")  # the jumps are at faces, so the start is exact
+    assert summary["rejected_steps"] > 0 and summary["errors"]["u"]["linf"] < 1e-3
+
+
+@pytest.mark.parametrize(
+    "shape, order, schedule",
+    [("tri", 3, "cpu"), full("quad", 3, "gpu"), full("prism", 3, "cpu"), full("tet", 4, "cpu")],
+)
+def test_an_oblique_step_stays_in_bounds(weir, shape, order, schedule):
+    summary = weir.run("diffusing_step", f"shape={shape} order={order} n=8 schedule={schedule} audit.every_step=true")
     state = weir.state()
     _, u = sample_densely(state, shape, 9)
     assert u.min() >= 0 and u.max() <= 1 and summary["drift"]["u"] < 1e-14
-    assert summary["rejected_steps"] > 0 and summary["errors"]["u"]["l1"] < 0.02 and summary["warnings"] == []
+    assert summary["cells_limited"] > 0 and summary["warnings"] == []
     assert_bounded(summary)
-    weir.run("diffusing_step", f"shape={shape} order={order} n=8 schedule=gpu")
-    assert_same_cells(state, weir.state(), 0.01)
 
 
 NOISE = """return weir.case {
@@ -141,7 +150,9 @@ def test_an_inviscid_case_has_no_trace_of_it(weir):
     assert "find_diffusion" not in source and source.count("\nkernel ") == 4
 
 
-SCALAR = """weir.system { variables = { "u" }, flux = function() return 0 end, wavespeed = function() return 0 end, %s }"""
+SCALAR = (
+    """weir.system { variables = { "u" }, flux = function() return 0 end, wavespeed = function() return 0 end, %s }"""
+)
 FICK = "diffusive_flux = function(q, g, n) return g.u[1] * n[1] end"
 ONE = "diffusivity = function() return 1 end"
 

@@ -28,7 +28,9 @@ OBSERVED = "integrals={'enstrophy'},forces={'xmin','ymax'},probes={{0,0}},sample
             f"{OPEN} time.stop=0.002 schedule=gpu output={{{OBSERVED},averages={{fields={{'vorticity'}}}}}}",
         ),
         ("viscous_shock_tube", "n=4 order=2 time.stop=0.002 schedule=gpu output={forces={'ymin'},sample_every=1}"),
-        full("viscous_shock_tube", "n=4 order=2 time.stop=0.002 mesh.shape=tri output={forces={'ymin'},sample_every=1}"),
+        full(
+            "viscous_shock_tube", "n=4 order=2 time.stop=0.002 mesh.shape=tri output={forces={'ymin'},sample_every=1}"
+        ),
         full(DATA / "column.lua", "order=1 time.stop=0.0002 schedule=gpu viscosity=0.01"),
         full(DATA / "column.lua", "order=2 time.stop=0.0005 schedule=gpu output.integrals={'enstrophy'}"),
         full("sedov", f"{OPEN} shape=tri time.steady=0.9 output={{{OBSERVED}}}"),

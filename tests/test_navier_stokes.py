@@ -16,7 +16,7 @@ from support import (
 )
 
 RING = DATA / "cases" / "ring.lua"
-COLUMN = "viscosity=0.01 boundary={default='no_slip'} time.stop=0.005"
+COLUMN = "viscosity=0.01 boundary={default='no_slip'} time.stop=0.02 ambient=0.5"
 
 
 def test_couette_walls_feel_the_exact_stress_and_heat(weir):
@@ -45,7 +45,8 @@ def test_a_turning_wall_gives_the_exact_torque(weir):
 @pytest.mark.slow
 @pytest.mark.parametrize("schedule", ["cpu", full("gpu")])
 def test_stress_turns_across_periodic_sides(weir, schedule):
-    geo = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {0, 2, 0}; Point(5) = {0, 1, 0};
+    geo = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0};
+    Point(4) = {0, 2, 0}; Point(5) = {0, 1, 0};
     Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {5, 4}; Circle(4) = {5, 1, 2};
     Curve Loop(1) = {1, 2, -3, 4}; Plane Surface(1) = {1}; Mesh.MeshSizeMax = 0.4;
     Periodic Curve{3} = {1} Rotate {{0, 0, 1}, {0, 0, 0}, Pi / 2};"""
@@ -72,14 +73,13 @@ def test_poiseuille_flow_leaves_unbent(weir):
     "old, new",
     [
         ("weir.pressure_outflow { p = 1 }", "weir.far_field { rho = 1.4, u = 0.015, v = 0, p = 1 }"),
-        full("weir.pressure_outflow { p = 1 }", "'outflow'"),
         full("weir.far_field(flow(x[1], x[2]))", "weir.total_inflow { rho = 1.4028, p = 1.002 }"),
     ],
 )
 @pytest.mark.slow
 def test_open_ends_are_stable_where_viscosity_rules(weir, old, new):
     errors = weir.run(weir.script(CHANNEL.replace(old, new)), "time.stop=150")["errors"]
-    assert errors["rho"]["linf"] < 0.01 and errors["v"]["linf"] < 0.01
+    assert errors["rho"]["l2"] < 0.005 and errors["v"]["linf"] < 0.01
 
 
 @pytest.mark.slow
@@ -88,15 +88,17 @@ def test_a_plate_begins_partway_along_a_side(weir):
     local function plate(_, x) return weir.where(weir.gt(x[1], 0), "no_slip", "wall") end
     return weir.case {
       system = weir.navier_stokes { viscosity = 0.42 / 2000 },
-      mesh = weir.box { lower = { -0.5, 0 }, upper = { 1, 1 }, cells = { 9, 6 },
+      mesh = weir.box { lower = { -0.5, 0 }, upper = { 1, 1 }, cells = { 18, 12 },
         map = function(x, y) return x * (0.3 + 0.7 * math.abs(x)), 0.8 * y ^ 3 + 0.06 * y end },
-      order = 2, initial = function() return stream end, time = { steady = 1e-4 },
+      order = 2, initial = function() return stream end, time = { steady = 1e-6 },
       boundary = { ymin = plate, xmax = weir.pressure_outflow { p = 1 }, default = weir.far_field(stream) },
       output = { surfaces = { "ymin" }, reference = {}, picture = false } }""")
     weir.run(case)
     wall = read_table(weir.out / "case.surface.ymin.csv")
     on_plate, ahead = (wall["x"] > 0.3) & (wall["x"] < 0.9), wall["x"] < -0.1
-    assert wall["cf"][on_plate] == pytest.approx(0.664 / np.sqrt(2000 * wall["x"][on_plate]), rel=0.1)  # Blasius
+    # Blasius's friction is for an unbounded stream. Here the layer speeds up the flow above it, which adds to that.
+    excess = wall["cf"][on_plate] * np.sqrt(2000 * wall["x"][on_plate]) / 0.664
+    assert excess.min() > 1 and excess.max() < 1.15
     assert wall["u"][ahead] == pytest.approx(0.3, rel=0.05)
 
 

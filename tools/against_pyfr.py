@@ -19,7 +19,6 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from live import CASE, DT, Live, race, ratio
 
@@ -131,7 +130,7 @@ def pyfr_settings(shape: Shape, order: int, viscosity: float, dt: float, node_se
     return SETTINGS.format(dt=dt, phase=phase, order=order, system=system, viscosity=viscosity, **node_set)
 
 
-def load_pyfr(back_end: str, mesh: Path, settings: str) -> Any:
+def load_pyfr(back_end: str, mesh: Path, settings: str) -> object:
     from pyfr.backends import get_backend
     from pyfr.inifile import Inifile
     from pyfr.progress import NullProgressSequence
@@ -168,9 +167,7 @@ def compare(weir: str, row: str, mesh: Path) -> None:
     viscosity = VISCOSITY if "viscous" in rest else 0
     schedule = "gpu" if "gpu" in rest else "auto"
     back_end = "openmp" if os.environ.get("PYFR_XSMM_LIBRARY_PATH") and "gpu" not in rest else "opencl"
-    rivals = [
-        start_pyfr(back_end, mesh, pyfr_settings(shape, order, viscosity, DT, own), steps) for own in NODE_SETS
-    ]
+    rivals = [start_pyfr(back_end, mesh, pyfr_settings(shape, order, viscosity, DT, own), steps) for own in NODE_SETS]
     settings = f"shape={name} file={mesh} order={order} schedule={schedule} viscosity={viscosity}"
     *theirs, ours = race([*rivals, Live(weir, CASE, settings, 2 * steps)], TURNS)
     fastest = min(theirs, key=statistics.median)

@@ -39,7 +39,17 @@ def longest(is_stable: Callable[[float], bool], guess: float) -> float:
 
 def run_weir(weir: str, folder: Path, settings: str) -> dict:
     words = [f"--set={word}" for word in f"{settings} limiter.method=none shock_capturing=none".split()]
-    command = [weir, "run", CASE, "--json", "--overwrite", "--out", folder / "out", "--set=output.picture=false", *words]
+    command = [
+        weir,
+        "run",
+        CASE,
+        "--json",
+        "--overwrite",
+        "--out",
+        folder / "out",
+        "--set=output.picture=false",
+        *words,
+    ]
     return json.loads(subprocess.run(command, capture_output=True, text=True).stdout)
 
 

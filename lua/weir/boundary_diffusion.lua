@@ -18,8 +18,9 @@ local trace = require "weir.trace"
 local function value_and_flux(system, traced, q, own, what)
   local choice, where, rule = traced.choice, traced.where, traced.diffusion or {}
   if choice then
-    return table.unpack(symbol.where(choice.condition, { value_and_flux(system, choice[1], q, own, what) },
-      { value_and_flux(system, choice[2], q, own, what) }))
+    local both = symbol.where(choice.condition, { value_and_flux(system, choice[1], q, own, what) },
+      { value_and_flux(system, choice[2], q, own, what) })
+    return both[1], both[2]
   end
   for key in pairs(type(rule) == "table" and not symbol.is(rule) and rule or { [check.show(rule)] = true }) do
     if key ~= "value" and key ~= "flux" then

@@ -79,6 +79,7 @@ local function is_boundary(value)
   return type(value) == "string" or type(value) == "table" and rawget(value, "constructor") ~= nil
 end
 
+---@type fun(condition: weir.Condition, x: any, y: any): any
 weir.where = trace.watched(function(condition, x, y)
   if symbol.is(condition) and symbol.is_condition(condition) and (is_boundary(x) or is_boundary(y)) then
     return hold("weir.where", { condition, x, y })

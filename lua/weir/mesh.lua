@@ -29,7 +29,8 @@ function mesh.map(...)
   local sound = image.n == dimension
   for d = 1, dimension do sound = sound and check.is_finite(image[d]) end
   if not sound then
-    check.fail(source.definition(map), "'map' must return %d finite number%s, one for each axis, but at (%s) it does not",
+    check.fail(source.definition(map),
+      "'map' must return %d finite number%s, one for each axis, but at (%s) it does not",
       dimension, dimension > 1 and "s" or "", table.concat({ ... }, ", "))
   end
   return table.unpack(image, 1, dimension)
@@ -98,7 +99,7 @@ kinds["weir.box"] = function(options, place)
   for d = 1, box_map and dimension or 0 do
     if box.periodic[d] then check_period(box, d, check.child(place, "map")) end
   end
-  box.kind, box.map, box.order = "box", box_map ~= nil, box_map and box.order or 1
+  box.kind, box.map, box.mapped, box.order = "box", nil, box_map ~= nil, box_map and box.order or 1
   return box
 end
 

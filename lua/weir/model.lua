@@ -126,7 +126,8 @@ local function trace_boundaries(case, system, keys, depths, tracer)
       unsteady = degree(data, "t") > 0,
     }
     local title = ("boundary '%s'"):format(key)
-    tracer.add(name, model.diffusion and { inputs.own, table.unpack(list) } or list, traced.outside, traced.where, title)
+    local outside_reads = model.diffusion and { inputs.own, table.unpack(list) } or list
+    tracer.add(name, outside_reads, traced.outside, traced.where, title)
     if model.diffusion then trace_boundary_diffusion(system, traced, name, list, tracer, title) end
     if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end

@@ -113,8 +113,8 @@ end
 function output.complete(options, time)
   if time.steady then
     check_steady(options)
-    local interval = 10.0 * math.ceil(time.stop / limits.outputs)
-    options.sample_every = options.sample_every or interval
+    local steps = 10.0 * math.ceil(time.stop / limits.outputs)
+    options.sample_every = options.sample_every or steps
   elseif #options.probes > 0 or #options.forces > 0 or options.integrals == true or (options.integrals or {})[1] then
     options.sample_every = options.sample_every or options.every or time.stop / 100
   end

@@ -26,7 +26,8 @@ local trace = require "weir.trace"
 ---@field unused string[]? names that a state may also carry, if their value is 0
 
 ---@alias weir.Riemann fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector, excess: weir.Value): any
----@alias weir.Boundary fun(q: weir.State, x: weir.Vector, t: weir.Value, n: weir.Vector, mean: weir.State): any
+---@alias weir.Boundary
+---| fun(q: weir.State, x: weir.Vector, t: weir.Value, n: weir.Vector, mean: weir.State): any, weir.DiffusionRule?
 
 ---A point on a boundary face.
 ---@class weir.FacePoint
@@ -56,7 +57,7 @@ local trace = require "weir.trace"
 
 ---@class weir.Definition
 ---@field variables string[]
----@field flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
+---@field flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): any a value for each variable
 ---@field wavespeed fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value
 ---@field diffusive_flux (fun(q: weir.State, gradient: weir.Gradient, n: weir.Vector, x: weir.Vector): any)?
 ---@field diffusivity (fun(q: weir.State, x: weir.Vector): weir.Value)?

@@ -51,7 +51,7 @@ static void read_mesh(wr_case *self, const json_t *mesh) {
   if (gmsh->path) gmsh->path = wr_case_resolve(self, gmsh->path);
   wr_box *box = &self->box;
   box->shape = wr_shape_named(wr_json_get_text(mesh, "shape", ""));
-  box->mapped = wr_json_get_flag(mesh, "map");
+  box->mapped = wr_json_get_flag(mesh, "mapped");
   box->order = wr_json_get_int(mesh, "order", 1);
   for (size_t d = 0; d < 3; d++) {
     box->lower[d] = json_number_value(json_array_get(json_object_get(mesh, "lower"), d));

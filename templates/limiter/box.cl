@@ -23,7 +23,8 @@ INLINE void @enclose(const vreal *offset, const nodal_range *nodal, const vreal 
 }
 
 // Where a box may break one constraint, or with a negative number any.
-INLINE vreal_mask @box_may_break(const global run_constants *constants, int which, const vreal *low, const vreal *high) {
+INLINE vreal_mask @box_may_break(const global run_constants *constants, int which, const vreal *low,
+                                 const vreal *high) {
   const vreal rounding[] = ROUNDING;
   vreal range[2];
   vreal_mask unsure = 0;

@@ -2,7 +2,7 @@
 % -- node's density at its floor, where viscosity over density is huge. So a cell is first squeezed toward its mean,
 % -- until no node that could shorten the step has over `most` times the mean's diffusivity.
 % local most = 4
-// Whether any of the work-item's nodes has a diffusivity far from the first node's. If none has, the cell is left alone.
+// Whether any of the work-item's nodes has a diffusivity far from the first node's. If none has, the cell is left be.
 INLINE vreal_mask @is_uneven(const work_item at, @GEOMETRY *geometry, const STATE_SPACE vreal *u) {
   vreal q[VARIABLES], x[DIMENSION], first, own;
   vreal_mask uneven = 0;

@@ -1,7 +1,7 @@
 % -- The state beyond a boundary or a rotated periodic face. A lane's `condition` is the number of its boundary
 % -- condition, or negative if it has none.
-% -- With diffusion, a condition also has the parts that lua/weir/boundary_diffusion.lua describes, and two parts read the
-% -- scheme's `own` diffusive flux.
+% -- With diffusion, a condition also has the parts that lua/weir/boundary_diffusion.lua describes, and two parts read
+% -- the scheme's `own` diffusive flux.
 % for _, part in ipairs(#model.boundaries == 0 and {} or diffusing and { "", "_value", "_flux", "_speed" } or { "" }) do
 %   local reads_own = diffusing and (part == "" or part == "_flux")
 %   for k = 0, #model.boundaries - 1 do

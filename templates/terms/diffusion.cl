@@ -1,5 +1,5 @@
-% -- Diffusion, by the first scheme of Bassi and Rebay (1997) with a small penalty. The potentials w are the functions of
-% -- the state whose gradients the flux F reads. With {.} for the mean of a face's two sides, and [.] for the jump:
+% -- Diffusion, by the first scheme of Bassi and Rebay (1997) with a small penalty. The potentials w are the functions
+% -- of the state whose gradients the flux F reads. With {.} for the mean of a face's two sides, and [.] for the jump:
 % --
 % --   1. The gradient at the nodes is that of w's interpolant, plus the lifting of ({w} - w) n from the faces.
 % --   2. F at the nodes goes in the field `diffusion`, and its interpolant is taken from the convective flux.

@@ -93,7 +93,7 @@ INLINE vreal @wall_rate(@GEOMETRY *geometry, const global run_constants *constan
 %   end
 % end
 
-// The diffusive flux that enters at a point of a face between two cells. `beyond` is the other cell's part of the field.
+// The diffusive flux that enters at a point of a face between two cells. `beyond` is the other's part of the field.
 INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int face, size_t point, const vreal *n,
                           const vreal *inner, const vreal *outer, const vreal *beyond, vreal *flux) {
   const size_t node = @face_node[point];

@@ -68,7 +68,8 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
 % if diffusing then
   stage.limiting_fluxes = ${limiting} && tally->rejected > 0;
   stage.limiting_diffusivity = stage.last || stage.limiting_fluxes;
-  stage.harmless_rate = ${not steady} && number > 0 ? clock->stable[WR_DIFFUSION] * clock->caution / (4 * clock->dt) : 0;
+  stage.harmless_rate =
+      ${not steady} && number > 0 ? clock->stable[WR_DIFFUSION] * clock->caution / (4 * clock->dt) : 0;
 % end
 % if limiting then
   stage.finding_rates = number == 0 || (stage.last && !tally->keeps_rates);

@@ -56,8 +56,8 @@ typedef struct {
 } @changes${f};
 
 % if not gpu then
-INLINE void @find_changes${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}@GEOMETRY *geometry,
-    const global run_constants *constants, int first, @changes${f} *changes) {
+INLINE void @find_changes${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}
+    @GEOMETRY *geometry, const global run_constants *constants, int first, @changes${f} *changes) {
 % if whole then
   vreal at_nodes[${n - 1}][VARIABLES];
   ${unroll(n <= 10)} for (size_t j = 1; j < ${n}; j++) EACH(v, VARIABLES)

@@ -3,8 +3,8 @@
 % local f, d, G, orbits, slices = factor.number, factor.dimension, split.size, #split.points, nodes // factor.nodes
 % local prefetching = f == 0 and not factor.exported
 // The operands of slice s: the transforms of the fluxes at its points and on its facets.
-INLINE void @find_operands${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}@GEOMETRY *geometry,
-    const global run_constants *constants, const @face_fluxes *faces, int s,
+INLINE void @find_operands${f}(const global vreal *state, ${if_diffusing "const global vreal *diffusion"}
+    @GEOMETRY *geometry, const global run_constants *constants, const @face_fluxes *faces, int s,
 % if prefetching then
     const @stage_input *in, const global vreal *next,
 % end

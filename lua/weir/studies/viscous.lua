@@ -19,7 +19,9 @@ end
 ---@param order integer
 ---@param n integer
 local function check_rate(study, case, settings, order, n)
-  local function run(cubes) return study:compare(case, ("%s order=%d n=%d"):format(settings, order, cubes), nil, ONLY) end
+  local function run(cubes)
+    return study:compare(case, ("%s order=%d n=%d"):format(settings, order, cubes), nil, ONLY)
+  end
   local coarse = run(n).certified
   local function rate(summary)
     local least = coarse.errors and math.huge or 0 / 0
@@ -116,7 +118,8 @@ local function vortex_street(study)
     end
   end
   local first, last, drag = rises[1] or 1, rises[#rises] or 1, 0
-  for k = math.ceil(first), math.floor(last) do drag = drag + forces[k].cd / (math.floor(last) - math.ceil(first) + 1) end
+  local from, to = math.ceil(first), math.floor(last)
+  for k = from, to do drag = drag + forces[k].cd / (to - from + 1) end
   local strouhal = (#rises - 1) / ((last - first) * span.every)
   check_value(study, "Strouhal number", strouhal, 0.1644, study.quick and 0.1 or 0.02)
   check_value(study, "mean drag coefficient", drag, 1.325, study.quick and 0.1 or 0.03)
@@ -137,7 +140,9 @@ end
 local function viscous_shock_tube(study)
   local function find_peak(summary, _, nodes)
     summary.peak = 0
-    for _, node in ipairs(nodes) do summary.peak = node.y == 0 and math.max(summary.peak, node.value) or summary.peak end
+    for _, node in ipairs(nodes) do
+      if node.y == 0 then summary.peak = math.max(summary.peak, node.value) end
+    end
   end
   local results = study:compare("viscous_shock_tube", study.quick and "n=24" or "", find_peak, ONLY)
   check_near(study, "peak density on the wall", results, function(s) return s.peak end, 117.65,

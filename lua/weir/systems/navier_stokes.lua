@@ -61,7 +61,7 @@ return function(dimension, given, place, single)
 
   function definition.diffusive_flux(q, gradient, n)
     local flux = traction(q, gradient, n)
-    table.insert(flux, dot(flux, q.velocity) + conduction(q, gradient, n))
+    table.insert(flux, dot(flux, gas.flow(model, q).velocity) + conduction(q, gradient, n))
     return { 0, table.unpack(flux) }
   end
   function definition.diffusivity(q)

@@ -84,8 +84,8 @@ local function no_slip(model, gas_constant)
   end
 end
 
----An outlet passes no heat and no normal stress. It keeps the shear stress, as a flow that goes on beyond it would. That
----alone would leave the velocity along the face free to grow, so it is drawn to the cell's mean.
+---An outlet passes no heat and no normal stress. It keeps the shear stress, as a flow that goes on beyond it would.
+---That alone would leave the velocity along the face free to grow, so it is drawn to the cell's mean.
 ---@param model weir.Gas
 ---@param q weir.State
 ---@param mean weir.State

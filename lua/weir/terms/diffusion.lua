@@ -66,7 +66,7 @@ end
 ---@return integer entries
 local function trace_tensor(flux, slope, tracer)
   local system, inputs, entries = flux.system, tracer.inputs, {}
-  local along_n = tables.map(system.variables, function() return 0 end)
+  local along_n = tables.map(system.variables, function() return 0 end) ---@type weir.Value[]
   for d, component in ipairs(inputs.n.values) do
     local axis = tables.map(inputs.n.values, function(_, a) return a == d and 1 or 0 end)
     for v, value in ipairs(flux:along(axis, slope)) do
@@ -92,12 +92,13 @@ local function trace_penalty(flux, tracer)
     tables.map(steep, function(value, v) return value - level[v] end), flux.system:blame(flux.system.diffusive_flux))
 end
 
----The mean of the diffusing variables' own diffusivities along a diagonal, from the flux itself. Set-up compares it with
----the system's `diffusivity`, at a `probe` of 0.
+---The mean of the diffusing variables' own diffusivities along a diagonal, from the flux itself. Set-up compares it
+---with the system's `diffusivity`, at a `probe` of 0.
 ---@param flux weir.DiffusiveFlux
 ---@param tracer weir.Tracer
 local function trace_mean_diffusivity(flux, tracer)
-  local inputs, probe, sum, count = tracer.inputs, trace.parameter("probe", 1), 0, 0
+  local inputs, probe, count = tracer.inputs, trace.parameter("probe", 1), 0
+  local sum = 0 ---@type weir.Value
   local n = tables.map(inputs.n.values, function() return flux.system.dimension ^ -0.5 end)
   for v, variable in ipairs(inputs.q.values) do
     local along = flux:along(n, function(k, d)

@@ -53,7 +53,8 @@ INLINE void @gather(const @neighbours *neighbours, int width, size_t j, vreal *o
   const global real *from[LANES];
   EACH(lane, LANES) from[lane] = neighbours->cell[lane] + neighbours->nodes[lane][j] * (size_t)(width * LANES);
 #define VALUE_IN(lane) from[lane][v * LANES]
-  EACH(v, ${diffusing and "MAX((int)VARIABLES, (int)DIFFUSION)" or "VARIABLES"}) if (v < width) outer[v] = BY_LANE(VALUE_IN);
+  EACH(v, ${diffusing and "MAX((int)VARIABLES, (int)DIFFUSION)" or "VARIABLES"})
+    if (v < width) outer[v] = BY_LANE(VALUE_IN);
 #undef VALUE_IN
 }
 
@@ -275,7 +276,8 @@ INLINE void @fetch_beyond${suffix}(const global vreal *field, const global int *
     }
     if (at.block + 1 < at.blocks) @fetch_beyond(all_state, records, node_lists, links[@FACES + face], face);
 % if diffusing then
-    if (at.block + 1 < at.blocks) @fetch_beyond_diffusion(all_diffusion, records, node_lists, links[@FACES + face], face);
+    if (at.block + 1 < at.blocks)
+      @fetch_beyond_diffusion(all_diffusion, records, node_lists, links[@FACES + face], face);
 % end
   }
 % if blending then

@@ -43,7 +43,8 @@ INLINE void @subcell_sweep${f}(const @stage_input *in, const vreal *area, const 
 %   end
       }
       const vreal size =
-          @interface_flux${f}(in->geometry, constants, first, k, ${if_diffusing "in->diffusion"}side, reference, passed);
+          @interface_flux${f}(in->geometry, constants, first, k, ${if_diffusing "in->diffusion"}side,
+              reference, passed);
       EACH(v, VARIABLES) lost[@ends${f}[k][0]][v] += size * passed[v], lost[@ends${f}[k][1]][v] -= size * passed[v];
     }
 
