@@ -41,8 +41,18 @@ typedef struct wr_clock {
   wr_real average_share[2];
 } wr_clock;
 
-/* The kinds of fault. WR_TOO_FAST + k is rate k growing without bound, and WR_OUT_OF_BOUNDS + k is a mean that breaks constraint k. */
-enum { WR_SOUND, WR_NOT_FINITE, WR_NO_WAVESPEED, WR_NO_DIFFUSIVITY, WR_TOO_FAST, WR_TOO_STIFF, WR_TOO_DIFFUSIVE, WR_OUT_OF_BOUNDS };
+/* The kinds of fault. WR_TOO_FAST + k is rate k growing without bound, and WR_OUT_OF_BOUNDS + k is
+ * a mean that breaks constraint k. */
+enum {
+  WR_SOUND,
+  WR_NOT_FINITE,
+  WR_NO_WAVESPEED,
+  WR_NO_DIFFUSIVITY,
+  WR_TOO_FAST,
+  WR_TOO_STIFF,
+  WR_TOO_DIFFUSIVE,
+  WR_OUT_OF_BOUNDS
+};
 
 typedef struct wr_fault {
   int kind, slot, stage;

@@ -28,11 +28,11 @@ VISCOSITIES = (0.01, 1.0)
 
 
 def longest(is_stable: Callable[[float], bool], guess: float) -> float:
-    low, high = guess / 8, guess * 2
+    low, high = guess / 8, guess * 4
     while high > 1.03 * low:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if is_stable(middle) else (low, middle)
-    if not guess / 8 < low < high < guess * 2:
+    if not guess / 8 < low < high < guess * 4:
         raise RuntimeError("the stable step is not within the range that was searched")
     return low
 
