@@ -76,6 +76,7 @@ def test_a_reaction_starts_from_nothing(weir):
     assert u[..., 0] == pytest.approx(np.cosh(2 * x[..., 0]) / np.cosh(2), abs=2e-4) and summary["warnings"] == []
 
 
+@pytest.mark.slow
 def test_a_flux_that_drains_a_cell_is_not_cut_short_in_silence(weir):
     case = rod(weir, boundary="{ default = weir.flux { u = -5 } }", stop=1)
     assert "leaves the bounds of 'u'" in weir.call("run", case, "--out", weir.out, status=1).stderr
@@ -102,6 +103,7 @@ def test_each_variable_has_a_value_or_a_flux(weir, flux):
     assert max(error["linf"] for error in summary["errors"].values()) < 1e-8
 
 
+@pytest.mark.slow
 def test_burgers_front_travels(weir):
     front = "function(x, t) return 0.5 - 0.5 * math.tanh((x - 0.3 - 0.5 * (t or 0)) / 0.08) end"
     system = "weir.burgers { viscosity = 0.02, bounds = { 0, 1 } }"

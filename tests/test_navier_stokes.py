@@ -33,6 +33,7 @@ def test_couette_walls_feel_the_exact_stress_and_heat(weir):
     assert "only on surfaces" in weir.call("plot", weir.out / "final.h5", "--field", "heat_flux", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_turning_wall_gives_the_exact_torque(weir):
     summary = weir.run(RING, "output.forces={'xmin','xmax'}")
     assert summary["volume"] == pytest.approx(3 * np.pi, rel=1e-6) and summary["errors"]["u"]["linf"] < 1e-3
@@ -64,6 +65,7 @@ return weir.case {
   time = { stop = 20 }, output = { picture = false } }"""
 
 
+@pytest.mark.slow
 def test_poiseuille_flow_leaves_unbent(weir):
     errors = weir.run(weir.script(CHANNEL), "time.stop=100")["errors"]
     assert errors["u"]["linf"] < 1e-4 and errors["v"]["linf"] < 1e-4  # the peak is 0.02
@@ -102,6 +104,7 @@ def test_a_plate_begins_partway_along_a_side(weir):
     assert wall["u"][ahead] == pytest.approx(0.3, rel=0.05)
 
 
+@pytest.mark.slow
 def test_sound_still_leaves_through_an_outlet(weir):
     assert weir.run(DATA / "cases" / "duct.lua", "viscosity=1e-4 mach=0.3")["errors"]["p"]["linf"] < 0.02 * 1e-3
 

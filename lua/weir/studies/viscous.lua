@@ -38,7 +38,7 @@ end
 ---@param study weir.Study
 local function manufactured(study)
   local cubes = { line = 16, quad = 12, tri = 12, hex = 8, prism = 6, tet = 6 }
-  local few = { ["tri false 2"] = true, ["quad true 3"] = true, ["line true 4"] = true }
+  local few = { ["tri false 2"] = true, ["quad true 3"] = true, ["line false 4"] = true }
   for _, shape in ipairs { "line", "quad", "tri", "hex", "prism", "tet" } do
     for _, curved in ipairs { false, true } do
       for order = 2, 4 do
@@ -61,7 +61,7 @@ end
 
 ---@param study weir.Study
 local function viscous_shock(study)
-  for order = 2, study.quick and 2 or 4 do check_rate(study, "viscous_shock", "", order, 100) end
+  for order = 2, study.quick and 2 or 4 do check_rate(study, "viscous_shock", "", order, study.quick and 100 or 200) end
 end
 
 ---Runs a case, and keeps some of its measures at equal intervals.
