@@ -120,6 +120,7 @@ def test_a_step_spreads_at_the_right_rate_with_its_fluxes_cut(weir):
     "shape, order, schedule",
     [("tri", 3, "cpu"), full("quad", 3, "gpu"), full("prism", 3, "cpu"), full("tet", 4, "cpu")],
 )
+@pytest.mark.slow
 def test_an_oblique_step_stays_in_bounds(weir, shape, order, schedule):
     summary = weir.run("diffusing_step", f"shape={shape} order={order} n=8 schedule={schedule} audit.every_step=true")
     state = weir.state()
@@ -138,6 +139,7 @@ NOISE = """return weir.case {
 
 @pytest.mark.parametrize("shape", ["tri", full("quad"), full("hex"), full("tet"), full("prism")])
 @pytest.mark.parametrize("skew, height", [(0, 1e-3), (0.5, 0.1)])
+@pytest.mark.slow
 def test_the_stable_step_is_known_on_stretched_and_skewed_cells(weir, shape, skew, height):
     Mesh().block(shape, n=(4, 4, 2)).warp(lambda x, y, z: (x + skew * y, height * y, z)).write(weir)
     case = weir.script(NOISE % ", ".join("0" * DIMENSION[shape]))

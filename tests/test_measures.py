@@ -162,7 +162,7 @@ def test_coefficients_and_the_wall(weir):
 @pytest.mark.parametrize("shape", ["hex", "prism", "tet"])
 def test_vtk_integrates_a_surface(weir, shape):
     sector(weir, shape, 3, 3)
-    weir.run(weir.script(SWIRL), "output.surfaces={'inner','rest'}")
+    weir.run(weir.script(SWIRL), "order=4 output.surfaces={'inner','rest'}")
     total = np.zeros(3)
     for group, area in (("inner", np.pi / 2), ("rest", 2 + np.pi + 1.5 * np.pi)):
         grid, summed = read_vtu(weir.out / f"case_0000.surface.{group}.vtu"), vtkIntegrateAttributes()
@@ -173,7 +173,7 @@ def test_vtk_integrates_a_surface(weir, shape):
         x, normal, p = map(
             vtk_to_numpy, [grid.GetPoints().GetData(), *map(grid.GetPointData().GetArray, ("normal", "p"))]
         )
-        assert p == pytest.approx(swirl(*x.T)[3], abs=0.1)
+        assert p == pytest.approx(swirl(*x.T)[3], abs=0.01)
         for cell in range(grid.GetNumberOfCells()):
             a, b, c = (grid.GetCell(cell).GetPointId(k) for k in range(3))
             assert np.cross(x[b] - x[a], x[c] - x[a]) @ normal[a] > 0

@@ -160,6 +160,7 @@ def assert_positive(state):
         assert u[..., 0].min() > 0 and pressure(u).min() > 0
 
 
+@pytest.mark.slow
 def test_a_node_at_the_floor_does_not_stall_the_run_and_a_restart_matches(weir):
     sets = "n=31 viscosity=1e-3 output.every=0.25 output.picture=false"  # the jump is inside a cell
     summary = weir.run("leblanc", f"{sets} time.stop=0.5", timeout=200)
@@ -198,7 +199,7 @@ def test_the_schedules_agree(weir, case, sets):
     "sets, tolerance",
     [
         ("precision=single", 2e-5),
-        ("schedule=gpu", 1e-12),
+        full("schedule=gpu", 1e-12),
         full("operators=clblast", 1e-12),
         full("operators=clblast schedule=gpu", 1e-12),
         full("time.method=ssprk104", 1e-5),
