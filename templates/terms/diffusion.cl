@@ -32,12 +32,10 @@ typedef struct {
 } diffusion_side;
 
 // `stored` is a node's part of the field `diffusion`.
-INLINE diffusion_side side_of(int axis, const vreal *q, const vreal *stored, const vreal *n) {
-  diffusion_side side;
-  EACH(v, VARIABLES) side.q[v] = q[v];
-  diffusion_along(axis, stored, n, side.flux);
-  side.inverse_width = stored[TENSOR];
-  return side;
+INLINE void fill_side(int axis, const vreal *q, const vreal *stored, const vreal *n, diffusion_side *side) {
+  EACH(v, VARIABLES) side->q[v] = q[v];
+  diffusion_along(axis, stored, n, side->flux);
+  side->inverse_width = stored[TENSOR];
 }
 
 // The diffusive flux along the unit normal n, which enters the inner side.

@@ -100,8 +100,9 @@ INLINE void @diffusion_in(const diffusion_input *in, @GEOMETRY *geometry, int fa
   vreal x[DIMENSION], stored[DIFFUSION];
   @position(geometry, node, x);
   EACH(k, DIFFUSION) stored[k] = in->own[node * DIFFUSION + k];
-  const diffusion_side near = side_of(@AXIS(face / 2), inner, stored, n);
-  const diffusion_side far = side_of(@AXIS(face / 2), outer, beyond, n);
+  diffusion_side near, far;
+  fill_side(@AXIS(face / 2), inner, stored, n, &near);
+  fill_side(@AXIS(face / 2), outer, beyond, n, &far);
   diffusion_between(@AXIS(face / 2), &near, &far, n, x, flux);
 % if #model.constraints > 0 then
   if (!in->limiting) return;
@@ -131,7 +132,9 @@ INLINE void @diffusion_in_special(const diffusion_input *in, @GEOMETRY *geometry
   for (int lane = 0; lane < LANES; lane++)
     if (LANE(rotation, lane) >= 0) rotate_back(rotations + 9 * (int)LANE(rotation, lane), lane, their_n);
 %   end
-  diffusion_side near = side_of(ANY_AXIS, inner, stored, n), far = side_of(ANY_AXIS, outer, beyond, their_n);
+  diffusion_side near, far;
+  fill_side(ANY_AXIS, inner, stored, n, &near);
+  fill_side(ANY_AXIS, outer, beyond, their_n, &far);
 %   if rotating then
   for (int lane = 0; lane < LANES; lane++)
     if (LANE(rotation, lane) >= 0) rotate_vectors(rotations + 9 * (int)LANE(rotation, lane), lane, far.flux);
