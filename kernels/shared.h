@@ -127,8 +127,30 @@ typedef struct wr_face_link {
 } wr_face_link;
 
 /* A record is [entry][lane]. A lane's place is its block's first node times the lanes, plus the
- * lane. A condition or a rotation is negative if there is none. */
-enum { WR_RECORD_PLACE, WR_RECORD_NODES, WR_RECORD_CONDITION, WR_RECORD_ROTATION, WR_RECORD_SIZE };
+ * lane. A lane with a boundary or a hanging face has its own place and nodes. Its `mortar` is the
+ * first of that face's points in a field on the mortars. The last three are negative if there is
+ * none. */
+enum {
+  WR_RECORD_PLACE,
+  WR_RECORD_NODES,
+  WR_RECORD_CONDITION,
+  WR_RECORD_ROTATION,
+  WR_RECORD_MORTAR,
+  WR_RECORD_SIZE
+};
+
+/* ---- Mortars ---- */
+
+/* The tables of a block of hanging faces are [side][point][entry][lane]. The coarse side comes
+ * first, and then its parts, each with its points in the order of the coarse side's. */
+
+/* A point's place in a node field, and its number in a field on the mortars. */
+enum { WR_MORTAR_NODE, WR_MORTAR_RESULT, WR_MORTAR_LINKS };
+
+/* Its own cell's view of it: the area for a unit of reference area; the face's excess and rotation;
+ * the unit outward normal; and after that the position. */
+enum { WR_MORTAR_AREA, WR_MORTAR_EXCESS, WR_MORTAR_ROTATION, WR_MORTAR_NORMAL };
+#define WR_MORTAR_GEOMETRY(dimension) (WR_MORTAR_NORMAL + 2 * (dimension))
 
 /* ---- Observers ---- */
 

@@ -18,6 +18,7 @@ lua_files = files(
   'weir/output.lua',
   'weir/proof.lua',
   'weir/reference.lua',
+  'weir/refining.lua',
   'weir/riemann.lua',
   'weir/settings.lua',
   'weir/source.lua',

@@ -1,7 +1,7 @@
 library_sources = []
 foreach layer : [
-  'base', 'element', 'expr', 'mesh', 'script', 'codegen', 'device', 'layout', 'solver',
-  'analysis', 'io', 'run', 'cli',
+  'base', 'element', 'expr', 'mesh', 'forest', 'script', 'codegen', 'device', 'layout',
+  'solver', 'analysis', 'io', 'run', 'cli',
 ]
   subdir(layer)
 endforeach

@@ -23,7 +23,16 @@
 % if limiting then
 % include("templates/limiter/reach.cl")
 % end
+% if #model.local_bounds > 0 then
+% include("templates/limiter/extremes.cl")
+% end
 % include("templates/observers/common.cl")
+% if hanging then
+% include("templates/mortars/common.cl")
+% end
+% for _, mortar in ipairs(mortars) do
+% include("templates/mortars/faces.cl", mortar)
+% end
 % for _, kind in ipairs(kinds) do
 
 %   local map = kind.multilinear and "Multilinear" or kind.curved and "Curved" or kind.aligned and "Axis-aligned"

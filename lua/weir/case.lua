@@ -2,6 +2,7 @@
 local check = require "weir.check"
 local mesh = require "weir.mesh"
 local output = require "weir.output"
+local refining = require "weir.refining"
 local terms = require "weir.scheme.terms"
 local time = require "weir.time"
 
@@ -22,6 +23,8 @@ local keys = {
     required = true,
   },
   mesh = { mesh.rule, required = true },
+  refine = { refining.refine_rule },
+  adapt = { refining.adapt_rule },
   order = { check.integer(1, 8), required = true },
   initial = { initial_rule, required = true },
   initial_method = { check.one_of { "project", "interpolate" }, default = "project" },

@@ -7,6 +7,7 @@ local constraints = require "weir.constraints"
 local limits = require "weir.limits"
 local native = require "weir.native"
 local output = require "weir.output"
+local refining = require "weir.refining"
 local settings = require "weir.settings"
 local source = require "weir.source"
 local time = require "weir.time"
@@ -102,6 +103,7 @@ function driver.load(path, list, text)
   for key in ("mesh order initial_method limiter time output audit precision schedule operators"):gmatch("%S+") do
     plain[key] = case[key]
   end
+  plain.refining = refining.describe(case)
   return case.initial, case.exact, plain
 end
 
@@ -120,6 +122,7 @@ function driver.bind(mesh)
   for i, key in ipairs(conditions) do conditions[i] = numbers[key] or -1 end
   local model = trace_model(case, system, keys, depths)
   output.check(case.output, model)
+  refining.check_terms(case, model)
   if model.steady and model.unsteady then
     check.fail(model.unsteady, "this function depends on t, but a steady run has no time")
   end
@@ -168,6 +171,12 @@ end
 ---@param start number the time at which the run starts
 function driver.check_span(start)
   limits.check_span(case, start)
+end
+
+---@param ... number a point
+---@return integer level
+function driver.refine(...)
+  return refining.level_at(case.refine, ...)
 end
 
 driver.map = require("weir.mesh").map

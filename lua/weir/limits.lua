@@ -9,6 +9,7 @@ local limits = {
   steps = 1e9, -- of a fixed size, in one run
   resolution = 1e12, -- time.stop over any interval
   least_cfl = 1e-6,
+  levels = 16, -- of refinement: WR_MAX_LEVEL
   fields = 64, -- in one list
   groups = 1000, -- for forces, or for surfaces
   probes = 100000,

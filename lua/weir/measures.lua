@@ -164,11 +164,24 @@ local function list_fields(catalogue, model, options, vectors)
   end
 end
 
+---@param catalogue weir.Catalogue
+---@param request weir.Request
+local function define_request(catalogue, request)
+  local value = request.value
+  if type(value) == "function" then
+    catalogue:define(request.name, value, request.place)
+  elseif value ~= request.name then
+    catalogue:find(value, request.place)
+    catalogue:define(request.name, function(q) return q[value] end, request.place)
+  end
+end
+
 ---@param options table the case's `output`
 ---@param system weir.System
 ---@param tracer weir.Tracer
 ---@param supplies weir.State[] the constant states that the boundaries stand for
-return function(options, system, tracer, supplies)
+---@param indicator weir.Request? of adaptive refinement
+return function(options, system, tracer, supplies, indicator)
   local model = tracer.model
   local catalogue = derived.catalogue(system, model.fields, tracer.inputs)
   local vectors = offer_system_fields(catalogue)
@@ -179,14 +192,13 @@ return function(options, system, tracer, supplies)
   if model.reference and system.fields.skin_friction then
     catalogue:define("cf", reference.friction_coefficient(model.reference), check.child(OUTPUT, "reference"))
   end
-  for _, request in ipairs(options.fields) do
-    local value = request.value
-    if type(value) == "function" then
-      catalogue:define(request.name, value, request.place)
-    elseif value ~= request.name then
-      catalogue:find(value, request.place)
-      catalogue:define(request.name, function(q) return q[value] end, request.place)
+  for _, request in ipairs(options.fields) do define_request(catalogue, request) end
+  if indicator then
+    define_request(catalogue, indicator)
+    if uses(catalogue:find(indicator.name, indicator.place).values, "n") then
+      check.fail(indicator.place, "%s is a field that exists only on surfaces", indicator.place.title)
     end
+    model.refinement_indicator = indicator.name
   end
   model.derived = {}
   list_fields(catalogue, model, options, vectors)

@@ -4,6 +4,7 @@ local calculus = require "weir.calculus"
 local check = require "weir.check"
 local constraints = require "weir.constraints"
 local measures = require "weir.measures"
+local refining = require "weir.refining"
 local symbol = require "weir.symbol"
 local terms = require "weir.scheme.terms"
 local trace = require "weir.trace"
@@ -176,6 +177,6 @@ return function(case, system, keys, depths)
     tracer.add("velocity", { q }, trace_velocity(system, state), system:blame(system.velocity))
   end
   model.steady = case.time.steady and { local_steps = takes_local_steps(case.time, model) }
-  symbol.with_quick_powers(measures, case.output, system, tracer, supplies)
+  symbol.with_quick_powers(measures, case.output, system, tracer, supplies, refining.indicator(case))
   return model
 end

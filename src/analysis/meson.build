@@ -5,6 +5,7 @@ library_sources += files(
   'census.c',
   'convexity.c',
   'cutting.c',
+  'indicator.c',
   'initial.c',
   'near.c',
   'norms.c',

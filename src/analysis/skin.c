@@ -18,10 +18,7 @@ static face_reader *face_reader_new(wr_pool *pool, const wr_readout *readout, wr
   const wr_cells *cells = &solution->mesh->cells[side.shape];
   const int order = cells->order > solution->order ? cells->order : solution->order;
   const wr_points points = wr_face_equispaced(pool, cells->shape, side.face, order);
-  const int vertices = wr_shape_face(cells->shape, side.face).vertices;
-  const wr_shape *shape = vertices == 1   ? NULL
-                          : vertices == 4 ? wr_shape_of(WR_QUAD)
-                                          : wr_simplex(vertices - 1);
+  const wr_shape *shape = wr_face_shape(wr_shape_face(cells->shape, side.face).vertices);
   face_reader *self = WR_NEW(pool, face_reader, 1);
   *self = (face_reader){{shape, order, points.count, 0},
                         wr_cell_reader_new(pool, solution, &points),

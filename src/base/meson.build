@@ -7,6 +7,7 @@ library_sources += files(
   'pool.c',
   'source_files.c',
   'system.c',
+  'team.c',
   'text.c',
   parallel ? 'team_mpi.c' : 'team_alone.c',
 )

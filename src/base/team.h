@@ -46,6 +46,11 @@ void wr_team_pick(wr_team *team, int count, double *keys, int width, double *row
  * must have room for. */
 int wr_team_deal(wr_team *team, int width, const int *counts, const double *rows, double *received);
 
+/* The same, for when a rank does not know what is coming. Returns the rows, and sets their count.
+ */
+double *wr_team_exchange(wr_pool *pool, wr_team *team, int width, const int *counts,
+                         const double *rows, int *count);
+
 /* A rank with which this one trades so many bytes each way. */
 typedef struct wr_peer {
   int rank, bytes;

@@ -238,6 +238,40 @@ static json_t *describe_kind(const wr_recipe *recipe, wr_kind kind) {
   return result;
 }
 
+/* Column j of a matrix is what the map does to the j-th unit vector. */
+static void add_mortar_operators(wr_mortar_kind kind, int order, json_t *result) {
+  wr_pool pool = {0};
+  const int n = kind.points, all = kind.parts * n;
+  double *restriction = WR_NEW(&pool, double, all *n), *projection = WR_NEW(&pool, double, n *all);
+  double *identity = WR_NEW(&pool, double, all *all);
+  restriction[0] = projection[0] = 1;
+  if (kind.vertices > 1) {
+    const wr_basis basis =
+        wr_basis_new(&pool, wr_nodes(&pool, wr_face_shape(kind.vertices), order), order);
+    const wr_refiner refiner = wr_refiner_new(&pool, &basis);
+    for (int k = 0; k < all * all; k++) identity[k] = k % (all + 1) == 0;
+    wr_coarsen_values(&refiner, all, identity, projection);
+    for (int k = 0; k < n * n; k++) identity[k] = k % (n + 1) == 0;
+    wr_refine_values(&refiner, n, identity, restriction);
+  }
+  json_object_set_new(result, "restriction", wr_json_matrix(restriction, all, n));
+  json_object_set_new(result, "projection", wr_json_matrix(projection, n, all));
+  json_object_set_new(result, "weight", wr_json_numbers(kind.weight, n));
+  wr_pool_free(&pool);
+}
+
+static json_t *describe_mortars(const wr_recipe *recipe, bool operators) {
+  wr_mortar_kind kinds[WR_MAX_MORTAR_KINDS];
+  json_t *list = json_array();
+  for (int k = 0, count = wr_mortar_kinds(recipe, kinds); k < count; k++) {
+    json_t *entry = json_pack("{sssisi}", "prefix", kinds[k].prefix.text, "points", kinds[k].points,
+                              "parts", kinds[k].parts);
+    if (operators) add_mortar_operators(kinds[k], recipe->method.order, entry);
+    json_array_append_new(list, entry);
+  }
+  return list;
+}
+
 json_t *wr_describe_recipe(const wr_recipe *recipe, bool operators) {
   const wr_method *method = &recipe->method;
   json_t *kinds = json_array();
@@ -249,6 +283,7 @@ json_t *wr_describe_recipe(const wr_recipe *recipe, bool operators) {
   json_t *result = json_pack("{sOsosssisbss}", "model", recipe->model->source, "kinds", kinds,
                              "schedule", recipe->gpu ? "gpu" : "cpu", "lanes", recipe->lanes,
                              "rotating", recipe->rotating, "extensions", recipe->extensions);
+  json_object_set_new(result, "mortars", describe_mortars(recipe, operators));
   json_object_update_new(result,
                          json_pack("{sisssssssisfsbsb}", "order", method->order, "time_method",
                                    method->time_method, "limiter", method->limiter,

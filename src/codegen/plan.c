@@ -6,8 +6,8 @@
 #include "script/interpreter.h"
 
 static wr_field read_field(const json_t *source) {
-  static const char *const places[WR_FIELD_PLACES] = {"node", "cell",  "face", "batch",
-                                                      "list", "group", "table"};
+  static const char *const places[WR_FIELD_PLACES] = {"node", "cell",  "face",   "batch",
+                                                      "list", "group", "mortar", "table"};
   wr_field field = {.name = wr_json_get_text(source, "name", ""),
                     .width = wr_json_get_int(source, "width", 0),
                     .is_state = json_object_get(source, "register") != NULL};
@@ -90,6 +90,7 @@ weir_status wr_plan_init(wr_plan *plan, const wr_recipe *recipe) {
   for (int k = 0; k < recipe->kinds; k++)
     read_kind(&plan->pool, json_array_get(json_object_get(plan->source, "kinds"), (size_t)k),
               &plan->kind[k]);
+  read_kind(&plan->pool, json_object_get(plan->source, "mortars"), &plan->mortars);
   return plan->registers <= WR_MAX_REGISTERS
              ? WEIR_OK
              : WR_FAILED("the Runge-Kutta method needs more than %d registers", WR_MAX_REGISTERS);

@@ -16,6 +16,7 @@ typedef enum {
   WR_IN_BATCH,
   WR_IN_LIST,
   WR_IN_GROUPS,
+  WR_ON_MORTARS,
   WR_IN_TABLE,
   WR_FIELD_PLACES
 } wr_field_place;
@@ -70,6 +71,9 @@ typedef struct wr_plan {
   int phases;
   wr_phase *phase;
   wr_planned_kind kind[WR_MAX_KINDS]; /* as in the recipe */
+  /* The kernels that fill the fields on the mortars, each at the start of its phase. Their names
+   * follow the prefix of a kind of mortar. */
+  wr_planned_kind mortars;
   wr_step_limit step_limit[WR_RATES];
   bool rates_may_grow; /* by much within one step */
 } wr_plan;

@@ -64,3 +64,23 @@ wr_geometry_layout wr_geometry_layout_of(const wr_recipe *recipe, wr_kind kind) 
   at.renumbering = claim(&at, kind.renumbered, (member){.name = "renumbering"});
   return at;
 }
+
+int wr_mortar_kinds(const wr_recipe *recipe, wr_mortar_kind kinds[WR_MAX_MORTAR_KINDS]) {
+  int count = 0;
+  for (int k = 0; k < recipe->kinds && recipe->method.hanging; k++) {
+    const wr_element *element = recipe->kind[k].element;
+    for (int f = 0; f < element->shape->faces; f++) {
+      const int vertices = wr_shape_face(element->shape, f).vertices;
+      if (count && (kinds[0].vertices == vertices || kinds[count - 1].vertices == vertices))
+        continue;
+      wr_mortar_kind *kind = &kinds[count++];
+      *kind = (wr_mortar_kind){.vertices = vertices,
+                               .points = element->face_nodes[f],
+                               .parts = 1 << (element->shape->dimension - 1),
+                               .weight = element->face_weight[f]};
+      snprintf(kind->prefix.text, sizeof kind->prefix.text, "%s_mortar_",
+               vertices > 1 ? wr_face_shape(vertices)->name : "point");
+    }
+  }
+  return count;
+}

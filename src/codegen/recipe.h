@@ -33,6 +33,18 @@ typedef struct wr_recipe {
   wr_kind kind[WR_MAX_KINDS];
 } wr_recipe;
 
+/* Hanging faces that share kernels: those of one shape. */
+typedef struct wr_mortar_kind {
+  int vertices, points, parts;
+  const double *weight; /* [point] */
+  wr_phrase prefix;     /* of its kernels' names */
+} wr_mortar_kind;
+
+enum { WR_MAX_MORTAR_KINDS = 2 };
+
+/* Returns how many there are: none unless the method has hanging faces. */
+int wr_mortar_kinds(const wr_recipe *recipe, wr_mortar_kind kinds[WR_MAX_MORTAR_KINDS]);
+
 size_t wr_real_size(const wr_recipe *recipe); /* in bytes */
 
 /* What the names of a kind's kernels start with: "quad_", "multilinear_hex_", "curved_tri_". */

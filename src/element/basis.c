@@ -55,6 +55,20 @@ wr_matrix wr_basis_matrix(wr_pool *pool, const wr_basis *basis, int factor,
   return matrix;
 }
 
+wr_matrix wr_weighted_tests(wr_pool *pool, const wr_basis *basis, int factor,
+                            const wr_simplex_points *rule, int axis) {
+  wr_matrix tested = wr_matrix_transpose(pool, wr_basis_matrix(pool, basis, factor, rule, axis));
+  for (int i = 0; i < tested.rows; i++)
+    for (int q = 0; q < tested.columns; q++) WR_AT(tested, i, q) *= rule->weight[q];
+  return tested;
+}
+
+wr_matrix wr_integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor,
+                             const wr_simplex_points *rule, int axis) {
+  return wr_matrix_product(pool, wr_weighted_tests(pool, basis, factor, rule, axis),
+                           wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
+}
+
 wr_map wr_map_new(wr_pool *pool, int factors, const wr_matrix *matrices, double of_one) {
   wr_map map = {.factors = factors, .inputs = 1, .outputs = 1, .of_one = of_one};
   size_t largest = 1;
@@ -94,11 +108,8 @@ wr_map wr_projection(wr_pool *pool, const wr_basis *basis, const wr_points *rule
   wr_pool scratch = {0};
   wr_matrix matrices[3];
   for (int f = 0; f < rule->shape->factors; f++) {
-    const wr_matrix values = wr_basis_matrix(&scratch, basis, f, &rule->factor[f], WR_VALUE);
-    const wr_matrix tested = wr_matrix_transpose(&scratch, values);
-    for (int i = 0; i < tested.rows; i++)
-      for (int q = 0; q < tested.columns; q++) WR_AT(tested, i, q) *= rule->factor[f].weight[q];
-    const wr_matrix mass = wr_matrix_product(&scratch, tested, values);
+    const wr_matrix tested = wr_weighted_tests(&scratch, basis, f, &rule->factor[f], WR_VALUE);
+    const wr_matrix mass = wr_integrate_pairs(&scratch, basis, f, &rule->factor[f], WR_VALUE);
     matrices[f] = wr_matrix_product(&scratch, wr_matrix_inverse(&scratch, mass), tested);
   }
   const wr_map map = wr_map_new(pool, rule->shape->factors, matrices, 1);

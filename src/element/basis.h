@@ -23,6 +23,14 @@ wr_matrix wr_basis_matrix(wr_pool *pool, const wr_basis *basis, int factor,
 /* The same for the Bernstein polynomials of a simplex, in lattice order. */
 wr_matrix wr_bernstein_matrix(wr_pool *pool, int order, const wr_simplex_points *points, int axis);
 
+/* [i][q]: a factor's polynomial i (or its derivative) at point q of a rule, times that weight. */
+wr_matrix wr_weighted_tests(wr_pool *pool, const wr_basis *basis, int factor,
+                            const wr_simplex_points *rule, int axis);
+
+/* [i][j]: the integral by `rule` of polynomial i (or its derivative) times polynomial j. */
+wr_matrix wr_integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor,
+                             const wr_simplex_points *rule, int axis);
+
 /* A linear map that is a Kronecker product of one matrix for each factor. */
 typedef struct wr_map {
   int factors, inputs, outputs;

@@ -6,22 +6,6 @@
 
 #include "element/rules.h"
 
-/* [i][q]: polynomial i (or its derivative) at point q of a rule, times that point's weight. */
-static wr_matrix weighted_tests(wr_pool *pool, const wr_basis *basis, int factor,
-                                const wr_simplex_points *rule, int axis) {
-  wr_matrix tested = wr_matrix_transpose(pool, wr_basis_matrix(pool, basis, factor, rule, axis));
-  for (int i = 0; i < tested.rows; i++)
-    for (int q = 0; q < tested.columns; q++) WR_AT(tested, i, q) *= rule->weight[q];
-  return tested;
-}
-
-/* [i][j]: the integral by `rule` of polynomial i (or its derivative) times polynomial j. */
-static wr_matrix integrate_pairs(wr_pool *pool, const wr_basis *basis, int factor,
-                                 const wr_simplex_points *rule, int axis) {
-  return wr_matrix_product(pool, weighted_tests(pool, basis, factor, rule, axis),
-                           wr_basis_matrix(pool, basis, factor, rule, WR_VALUE));
-}
-
 static const int *list_facet_nodes(wr_pool *pool, const wr_factor *factor, int order,
                                    int (*index)[3]) {
   int *list = WR_NEW(pool, int, (factor->dimension + 1) * factor->facet_nodes), *next = list;
@@ -42,20 +26,20 @@ static void build_divergence(wr_pool *pool, const wr_basis *basis, int f, wr_fac
   const wr_shape *simplex = wr_simplex(factor->dimension);
   const int n = factor->nodes, volume_columns = factor->dimension * factor->points.count;
   const wr_points rule = wr_gauss(&scratch, simplex, basis->order + 1);
-  const wr_matrix mass = integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
+  const wr_matrix mass = wr_integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
   const wr_matrix weak =
       wr_matrix_new(&scratch, n, volume_columns + simplex->faces * factor->facet_nodes);
   for (int d = 0; d < factor->dimension; d++) {
     const wr_matrix stiffness = factor->to_points
-                                    ? weighted_tests(&scratch, basis, f, &factor->points, d)
-                                    : integrate_pairs(&scratch, basis, f, rule.factor, d);
+                                    ? wr_weighted_tests(&scratch, basis, f, &factor->points, d)
+                                    : wr_integrate_pairs(&scratch, basis, f, rule.factor, d);
     for (int i = 0; i < n; i++)
       for (int j = 0; j < factor->points.count; j++)
         WR_AT(weak, i, d * factor->points.count + j) = -WR_AT(stiffness, i, j);
   }
   for (int k = 0; k < simplex->faces; k++) {
     const wr_points on_facet = wr_face_gauss(&scratch, simplex, k, basis->order + 1);
-    const wr_matrix surface = integrate_pairs(&scratch, basis, f, on_facet.factor, WR_VALUE);
+    const wr_matrix surface = wr_integrate_pairs(&scratch, basis, f, on_facet.factor, WR_VALUE);
     for (int i = 0; i < n; i++)
       for (int j = k * factor->facet_nodes; j < (k + 1) * factor->facet_nodes; j++)
         WR_AT(weak, i, volume_columns + j) = WR_AT(surface, i, factor->facet_node[j]);
@@ -92,7 +76,7 @@ static void build_modes(wr_pool *pool, const wr_basis *basis, int f, int (*index
   const wr_simplex_points *nodes = &basis->nodes.factor[f];
   const int n = nodes->count;
   const wr_points rule = wr_gauss(&scratch, wr_simplex(nodes->dimension), basis->order + 1);
-  const wr_matrix mass = integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
+  const wr_matrix mass = wr_integrate_pairs(&scratch, basis, f, rule.factor, WR_VALUE);
   const wr_matrix modes = wr_matrix_transpose(&scratch, monomials(&scratch, nodes, index));
   const wr_matrix tested = wr_matrix_new(&scratch, n, n); /* rows stay zero until they are done */
   for (int turn = 0; turn < n * (basis->order + 1); turn++) {

@@ -1,6 +1,7 @@
 library_sources += files(
   'basis.c',
   'bernstein.c',
+  'children.c',
   'element.c',
   'hull.c',
   'matrix.c',

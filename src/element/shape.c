@@ -27,6 +27,10 @@ const wr_shape *wr_simplex(int dimension) {
   return &shapes[dimension == 1 ? WR_LINE : dimension == 2 ? WR_TRI : WR_TET];
 }
 
+const wr_shape *wr_face_shape(int vertices) {
+  return vertices == 1 ? NULL : vertices == 4 ? wr_shape_of(WR_QUAD) : wr_simplex(vertices - 1);
+}
+
 int wr_first_axis(const wr_shape *shape, int factor) {
   int axis = 0;
   for (int f = 0; f < factor; f++) axis += shape->factor_dimension[f];

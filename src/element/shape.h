@@ -36,6 +36,7 @@ typedef struct wr_face {
 const wr_shape *wr_shape_of(wr_shape_id id);
 const wr_shape *wr_shape_named(const char *name); /* NULL if there is none */
 const wr_shape *wr_simplex(int dimension);
+const wr_shape *wr_face_shape(int vertices); /* of a face with so many; NULL for a point */
 wr_face wr_shape_face(const wr_shape *shape, int face);
 double wr_shape_volume(const wr_shape *shape);
 int wr_first_axis(const wr_shape *shape, int factor);

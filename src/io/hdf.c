@@ -187,6 +187,11 @@ hid_t wr_hdf_new_array(wr_hdf *self, hid_t parent, const char *name, int rows, i
   return new_dataset(self, parent, name, H5T_IEEE_F64LE, 1 + !!columns + !!depth, extent, chunk);
 }
 
+hid_t wr_hdf_new_integers(wr_hdf *self, hid_t parent, const char *name, int rows) {
+  return new_dataset(self, parent, name, H5T_STD_I64LE, 1, &(hsize_t){(hsize_t)rows},
+                     &(hsize_t){(hsize_t)wr_hdf_chunk_rows(rows, 1)});
+}
+
 hid_t wr_hdf_open_array(wr_hdf *self, hid_t parent, const char *name, int *rows, int columns,
                         int depth) {
   const hid_t array = hold(self, H5Dopen2(parent, name, H5P_DEFAULT));
@@ -217,8 +222,15 @@ void wr_hdf_write_rows(wr_hdf *self, hid_t array, int first, int count, const do
   const int mark = self->handles;
   const hid_t space = hold(self, H5Dget_space(array)),
               rows = select_rows(self, space, first, count);
-  check(self, H5Dwrite(array, H5T_NATIVE_DOUBLE, rows, space,
-                       self->team ? self->transfer : H5P_DEFAULT, values) >= 0);
+  /* HDF5 converts no types in a collective write. */
+  wr_pool pool = {0};
+  const bool whole = H5Tget_class(hold(self, H5Dget_type(array))) == H5T_INTEGER;
+  int64_t *integers = WR_NEW(&pool, int64_t, whole ? count : 0);
+  for (int k = 0; k < count && whole; k++) integers[k] = (int64_t)values[k];
+  check(self, H5Dwrite(array, whole ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE, rows, space,
+                       self->team ? self->transfer : H5P_DEFAULT,
+                       whole ? (const void *)integers : values) >= 0);
+  wr_pool_free(&pool);
   release_from(self, mark);
 }
 

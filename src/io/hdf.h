@@ -45,7 +45,10 @@ int wr_hdf_chunk_rows(int rows, int width);
 /* An array of doubles with a checksum. Extents after the first that are 0 are left out. */
 hid_t wr_hdf_new_array(wr_hdf *self, hid_t parent, const char *name, int rows, int columns,
                        int depth);
-/* Opens one. It is an error if its other extents differ, or if the file cannot hold so many rows.
+/* One of 64-bit integers, with one a row. They are written and read as doubles. */
+hid_t wr_hdf_new_integers(wr_hdf *self, hid_t parent, const char *name, int rows);
+/* Opens either. It is an error if its other extents differ, or if the file cannot hold so many
+ * rows.
  */
 hid_t wr_hdf_open_array(wr_hdf *self, hid_t parent, const char *name, int *rows, int columns,
                         int depth);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -15,6 +16,15 @@ static bool all_finite(const double *values, int64_t count) {
   return true;
 }
 
+/* A row of the file, and the cell that it is read into. */
+typedef struct pairing {
+  int32_t row, cell;
+} pairing;
+
+static int compare_rows(const void *a, const void *b) {
+  return ((const pairing *)a)->row - ((const pairing *)b)->row;
+}
+
 /* Reads the rows of the given cells, and leaves out the chunks that hold none of them. */
 static void get_array(wr_hdf *file, hid_t group, const char *name, const wr_cells *cells,
                       int columns, int depth, double *values) {
@@ -25,22 +35,30 @@ static void get_array(wr_hdf *file, hid_t group, const char *name, const wr_cell
     return;
   }
   wr_pool pool = {0};
-  const int width = columns ? columns * depth : 1, chunk = wr_hdf_chunk_rows(cells->total, width);
-  double *slab = WR_NEW(&pool, double, (int64_t)chunk *width);
-  for (int cell = 0, first = -chunk; cell < cells->count; cell++, values += width) {
-    const int row = cells->origin[cell];
-    if (row - first >= chunk) {
-      first = row / chunk * chunk;
+  const int64_t width = columns ? columns * depth : 1;
+  const int chunk = wr_hdf_chunk_rows(cells->total, (int)width);
+  double *slab = WR_NEW(&pool, double, chunk *width);
+  pairing *pairs = WR_NEW(&pool, pairing, cells->count);
+  for (int cell = 0; cell < cells->count; cell++)
+    pairs[cell] = (pairing){cells->origin[cell], cell};
+  qsort(pairs, (size_t)cells->count, sizeof *pairs, compare_rows);
+  for (int k = 0, first = -chunk; k < cells->count; k++) {
+    if (pairs[k].row - first >= chunk) {
+      first = pairs[k].row / chunk * chunk;
       wr_hdf_read_rows(file, array, first, rows - first < chunk ? rows - first : chunk, slab);
     }
-    memcpy(values, slab + (row - first) * width, (size_t)width * sizeof *slab);
+    memcpy(values + pairs[k].cell * width, slab + (pairs[k].row - first) * width,
+           (size_t)width * sizeof *slab);
   }
   wr_pool_free(&pool);
 }
 
+/* What to read. With none of these it is everything. */
 typedef struct choice {
-  wr_chooser choose; /* NULL takes all */
+  wr_chooser choose;
   const void *context;
+  const wr_mesh *like;
+  bool lineage_only;
 } choice;
 
 static void keep_chosen(wr_mesh *mesh, choice wanted) {
@@ -61,12 +79,51 @@ static void keep_chosen(wr_mesh *mesh, choice wanted) {
   }
 }
 
-static bool is_whole(double value, int least, int most) {
+static bool is_whole(double value, double least, double most) {
   return value >= least && value <= most && value == floor(value);
 }
 
+/* False if it is not sound. */
+static bool read_lineage(wr_hdf *file, hid_t group, wr_mesh *mesh, wr_cells *cells) {
+  wr_pool pool = {0};
+  double *level = WR_NEW(&pool, double, cells->count), *root = WR_NEW(&pool, double, cells->count);
+  double *path = WR_NEW(&pool, double, cells->count);
+  get_array(file, group, "level", cells, 0, 0, level);
+  get_array(file, group, "root", cells, 0, 0, root);
+  get_array(file, group, "path", cells, 0, 0, path);
+  cells->lineage = WR_NEW(&mesh->pool, wr_lineage, cells->count);
+  int cell = 0;
+  for (; cell < cells->count && is_whole(level[cell], 0, WR_MAX_LEVEL) &&
+         is_whole(root[cell], 0, INT32_MAX) && is_whole(path[cell], 0, pow(8, level[cell]) - 1);
+       cell++)
+    cells->lineage[cell] = (wr_lineage){(int64_t)path[cell], (int)root[cell], (int)level[cell]};
+  wr_pool_free(&pool);
+  return cell == cells->count && !file->failed;
+}
+
+/* Makes room for the cells that are wanted, of so many. A forest puts its roots in an order of its
+ * own, which a file that is not `refined` does not have. */
+static wr_cells *add_cells(wr_mesh *mesh, const wr_shape *shape, int total, int degree,
+                           bool refined, choice wanted) {
+  const wr_cells *like = wanted.like ? &wanted.like->cells[shape->id] : NULL;
+  const int count = wanted.lineage_only    ? 0
+                    : !like                ? total
+                    : like->total == total ? like->count
+                                           : 0;
+  wr_cells *cells = wr_mesh_add_cells(mesh, shape, count, degree, false);
+  cells->total = total;
+  if (wanted.lineage_only) cells->count = total;
+  if (!like) return cells;
+  cells->origin = WR_NEW(&mesh->pool, int32_t, count);
+  for (int cell = 0; cell < count; cell++)
+    cells->origin[cell] =
+        like->lineage && !refined ? like->lineage[cell].root : wr_cell_origin(like, cell);
+  return cells;
+}
+
 /* Returns what is wrong, or NULL. */
-static const char *read_cells(wr_hdf *file, wr_state *state, int order, choice wanted) {
+static const char *read_cells(wr_hdf *file, wr_state *state, int order, bool refined,
+                              choice wanted) {
   wr_mesh *mesh = &state->mesh;
   hid_t group[WR_SHAPES];
   for (int s = 0; s < WR_SHAPES; s++) {
@@ -80,12 +137,18 @@ static const char *read_cells(wr_hdf *file, wr_state *state, int order, choice w
     wr_hdf_open_array(file, group[s], "u", &count, wr_lattice_size(shape, order),
                       state->model.variables);
     if (!count) return "its solution cannot be read, or has the wrong shape";
-    const wr_cells *cells = wr_mesh_add_cells(mesh, shape, count, (int)degree, false);
+    wr_cells *cells = add_cells(mesh, shape, count, (int)degree, refined, wanted);
+    if (wanted.lineage_only) {
+      if (refined && !read_lineage(file, group[s], mesh, cells)) return "its levels cannot be read";
+      continue;
+    }
     get_array(file, group[s], "geometry", cells, cells->nodes, mesh->dimension, cells->x);
-    if (file->failed || !all_finite(cells->x, (int64_t)count * cells->nodes * mesh->dimension))
+    if (file->failed ||
+        !all_finite(cells->x, (int64_t)cells->count * cells->nodes * mesh->dimension))
       return "its geometry cannot be read";
   }
-  if (file->failed || !wr_mesh_cell_count(mesh)) return "its cells cannot be read";
+  if (file->failed || !wr_mesh_cell_total(mesh)) return "its cells cannot be read";
+  if (wanted.lineage_only) return NULL;
   if (wanted.choose) keep_chosen(mesh, wanted);
   wr_solution *solution = &state->solution;
   wr_solution_init(solution, mesh, &state->model, order);
@@ -123,22 +186,18 @@ static weir_status read_content(wr_hdf *file, const char *path, choice wanted, w
   const bool described = wr_model_parse(model, &state->model) && json_is_object(state->run);
   json_decref(model);
   state->mesh.dimension = state->model.dimension;
-  const char *problem = file->failed || !described || !is_whole(order, 1, WR_MAX_ORDER) ||
-                                !isfinite(time) || !(fabs(step) < 1e18)
-                            ? "its description cannot be read"
-                            : read_cells(file, state, (int)order, wanted);
+  const char *problem =
+      file->failed || !described || !is_whole(order, 1, WR_MAX_ORDER) || !isfinite(time) ||
+              !(fabs(step) < 1e18)
+          ? "its description cannot be read"
+          : read_cells(file, state, (int)order, version >= WR_REFINED_FORMAT, wanted);
   if (problem) return WR_BAD_INPUT("%s: the state file is damaged: %s", path, problem);
   state->solution.time = time;
   state->solution.step = (int64_t)step;
   return WEIR_OK;
 }
 
-weir_status wr_read_state(const char *path, wr_state *state) {
-  return wr_read_part_of_state(path, NULL, NULL, state);
-}
-
-weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const void *context,
-                                  wr_state *state) {
+static weir_status read_file(const char *path, choice wanted, wr_state *state) {
   *state = (wr_state){0};
   if (access(path, R_OK) != 0) return WR_BAD_INPUT("%s: cannot read: %s", path, strerror(errno));
   struct stat found;
@@ -147,9 +206,26 @@ weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const voi
   state->mesh.origin = wr_format(&state->mesh.pool, "%s", path);
   wr_hdf file;
   wr_hdf_open(&file, path);
-  const weir_status status = read_content(&file, path, (choice){choose, context}, state);
+  const weir_status status = read_content(&file, path, wanted, state);
   wr_hdf_close(&file);
   return status;
+}
+
+weir_status wr_read_state(const char *path, wr_state *state) {
+  return read_file(path, (choice){0}, state);
+}
+
+weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const void *context,
+                                  wr_state *state) {
+  return read_file(path, (choice){.choose = choose, .context = context}, state);
+}
+
+weir_status wr_read_state_for(const char *path, const wr_mesh *mesh, wr_state *state) {
+  return read_file(path, (choice){.like = mesh}, state);
+}
+
+weir_status wr_read_lineage(const char *path, wr_state *state) {
+  return read_file(path, (choice){.lineage_only = true}, state);
 }
 
 void wr_state_free(wr_state *state) {

@@ -4,7 +4,8 @@
 
 #include "mesh/solution.h"
 
-enum { WR_FORMAT_VERSION = 1 };
+/* A file has the earliest version that can hold it. */
+enum { WR_FIRST_FORMAT = 1, WR_REFINED_FORMAT, WR_FORMAT_VERSION = WR_REFINED_FORMAT };
 
 /* The file appears whole or not at all. `run` says how the state came about and how to go on. All
  * the ranks of a team write one file together. */
@@ -27,6 +28,14 @@ typedef void (*wr_chooser)(const wr_mesh *whole, const void *context, bool *cons
 /* Reads only the chosen cells, as a piece of the mesh. It needs no other rank. */
 weir_status wr_read_part_of_state(const char *path, wr_chooser choose, const void *context,
                                   wr_state *state);
+
+/* Reads only the cells that should be those of a mesh, or of a rank's piece, and in its order. Of a
+ * shape that has another total in the file, it reads none. */
+weir_status wr_read_state_for(const char *path, const wr_mesh *mesh, wr_state *state);
+
+/* Reads no more than the lineage of all the cells, as a mesh with no geometry. Those of a file that
+ * is not refined have none. */
+weir_status wr_read_lineage(const char *path, wr_state *state);
 void wr_state_free(wr_state *state);
 
 /* The round-off of the precision that the state was computed in. */

@@ -12,30 +12,38 @@
 #include "io/state.h"
 #include "mesh/geometry.h"
 
-enum { ARRAYS = 6, SLAB_VALUES = 1 << 17 };
+enum { MOST_ARRAYS = 9, SLAB_VALUES = 1 << 17 };
+
+/* Where an array's rows come from. */
+typedef enum { GIVEN, POSITIONS, LEVELS, ROOTS, PATHS } row_source;
 
 /* An array with a row a cell. */
 typedef struct array {
   const char *name;
   int columns, depth;
-  const double *values; /* NULL for the nodes' positions, which are worked out */
+  row_source source;
+  const double *values; /* if they are given */
 } array;
 
-static array array_of(const wr_solution *solution, int s, int which) {
+/* Returns how many a shape has. */
+static int list_arrays(const wr_solution *solution, int s, array list[MOST_ARRAYS]) {
+  if (!solution->element[s]) return 0;
   const wr_cells *cells = &solution->mesh->cells[s];
   const int n = solution->element[s]->nodes, dimension = cells->shape->dimension;
-  const array all[ARRAYS] = {{"u", n, solution->model->variables, solution->u[s]},
-                             {"alpha", 0, 0, solution->alpha[s]},
-                             {"blend", 0, 0, solution->blend[s]},
-                             {"geometry", cells->nodes, dimension, cells->x},
-                             {"x", n, dimension, NULL},
-                             {"averages", n, solution->model->averages, solution->averages[s]}};
-  return all[which];
-}
-
-/* The last is there only if the case has averages. */
-static int arrays_in(const wr_solution *solution, int s) {
-  return solution->element[s] ? ARRAYS - !solution->model->averages : 0;
+  array *next = list;
+  *next++ = (array){"u", n, solution->model->variables, GIVEN, solution->u[s]};
+  *next++ = (array){"alpha", 0, 0, GIVEN, solution->alpha[s]};
+  *next++ = (array){"blend", 0, 0, GIVEN, solution->blend[s]};
+  *next++ = (array){"geometry", cells->nodes, dimension, GIVEN, cells->x};
+  *next++ = (array){"x", n, dimension, POSITIONS, NULL};
+  if (solution->model->averages)
+    *next++ = (array){"averages", n, solution->model->averages, GIVEN, solution->averages[s]};
+  if (cells->lineage) {
+    *next++ = (array){"level", .source = LEVELS};
+    *next++ = (array){"root", .source = ROOTS};
+    *next++ = (array){"path", .source = PATHS};
+  }
+  return (int)(next - list);
 }
 
 static int width_of(array rows) {
@@ -60,15 +68,18 @@ static void lay_out_shape(wr_hdf *file, hid_t parent, const wr_solution *solutio
   wr_hdf_write_rows(file, wr_hdf_new_array(file, group, "reference_nodes", n, dimension, 0), 0, n,
                     x);
   wr_hdf_put_integer(file, group, "geometry_order", cells->order);
-  for (int k = 0; k < arrays_in(solution, s); k++) {
-    const array rows = array_of(solution, s, k);
-    wr_hdf_new_array(file, group, rows.name, cells->total, rows.columns, rows.depth);
-  }
+  array list[MOST_ARRAYS];
+  for (int k = 0, count = list_arrays(solution, s, list); k < count; k++)
+    if (list[k].source >= LEVELS)
+      wr_hdf_new_integers(file, group, list[k].name, cells->total);
+    else
+      wr_hdf_new_array(file, group, list[k].name, cells->total, list[k].columns, list[k].depth);
   wr_pool_free(&pool);
 }
 
 static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run) {
-  wr_hdf_put_integer(file, file->file, "format_version", WR_FORMAT_VERSION);
+  wr_hdf_put_integer(file, file->file, "format_version",
+                     solution->mesh->roots ? WR_REFINED_FORMAT : WR_FIRST_FORMAT);
   wr_hdf_put_real(file, file->file, "time", solution->time);
   wr_hdf_put_integer(file, file->file, "step", solution->step);
   wr_hdf_put_integer(file, file->file, "order", solution->order);
@@ -90,7 +101,14 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
 
 static void fill_row(array rows, wr_mapping *at_nodes, int cell, double *row) {
   const int width = width_of(rows);
-  if (rows.values) {
+  if (rows.source >= LEVELS) {
+    const wr_lineage *lineage = &at_nodes->cells->lineage[cell];
+    *row = rows.source == LEVELS  ? lineage->level
+           : rows.source == ROOTS ? lineage->root
+                                  : (double)lineage->path;
+    return;
+  }
+  if (rows.source == GIVEN) {
     memcpy(row, rows.values + (int64_t)cell * width, (size_t)width * sizeof *row);
     return;
   }
@@ -141,9 +159,10 @@ static void write_array(wr_hdf *file, const wr_solution *solution, int s, array 
  * errno. */
 static int try_room(const wr_solution *solution, int descriptor) {
   off_t bytes = 1 << 20;
+  array list[MOST_ARRAYS];
   for (int s = 0; s < WR_SHAPES; s++)
-    for (int k = 0; k < arrays_in(solution, s); k++)
-      bytes += (off_t)solution->mesh->cells[s].total * width_of(array_of(solution, s, k)) * 8;
+    for (int k = 0, count = list_arrays(solution, s, list); k < count; k++)
+      bytes += (off_t)solution->mesh->cells[s].total * width_of(list[k]) * 8;
 #ifdef __linux__
   if (fallocate(descriptor, 0, 0, bytes) != 0 &&
       (errno == ENOSPC || errno == EFBIG || errno == EDQUOT))
@@ -173,9 +192,10 @@ static weir_status write_draft(const char *path, wr_draft *draft, const wr_solut
     wr_hdf_open_together(&file, wr_draft_name(&pool, path, writer), team);
     wr_pool_free(&pool);
   }
+  array list[MOST_ARRAYS];
   for (int s = 0; s < WR_SHAPES; s++)
-    for (int k = 0; k < arrays_in(solution, s); k++)
-      write_array(&file, solution, s, array_of(solution, s, k));
+    for (int k = 0, count = list_arrays(solution, s, list); k < count; k++)
+      write_array(&file, solution, s, list[k]);
   /* Each rank of a team syncs its rows as it closes. The rest is synced with the draft. */
   if (wr_hdf_close(&file)) return wr_team_agree(team, WEIR_OK);
   return wr_team_agree(team, WR_FAILED("%s: cannot write: %s", path, strerror(file.cause)));

@@ -79,6 +79,14 @@ static void write_marks(writer *self, const char *name, double *const *marks) {
   wr_vtu_end_array(&self->vtu);
 }
 
+static void write_levels(writer *self) {
+  wr_vtu_begin_array(&self->vtu, "level", 1, self->vtu.cells);
+  for (const part *p = self->part; p < self->part + self->parts; p++)
+    for (int cell = 0; cell < p->cells->count; cell++)
+      wr_vtu_put(&self->vtu, &(double){p->cells->lineage[cell].level}, 1);
+  wr_vtu_end_array(&self->vtu);
+}
+
 static void add_part(writer *self, const wr_cells *cells) {
   const wr_solution *solution = self->solution;
   wr_pool *pool = &self->pool;
@@ -102,6 +110,7 @@ static weir_status write_volume(writer *self, const char *path) {
   wr_vtu_begin_cell_data(&self->vtu);
   write_marks(self, "alpha", solution->alpha);
   write_marks(self, "blend", solution->blend);
+  if (solution->mesh->roots) write_levels(self);
   return wr_vtu_close(&self->vtu);
 }
 
@@ -179,6 +188,7 @@ weir_status wr_write_pvtu(const char *path, const wr_solution *solution, const c
   fputs("</PPointData>\n<PCellData>\n", stream);
   declare_array(stream, "alpha", 1);
   declare_array(stream, "blend", 1);
+  if (solution->mesh->roots) declare_array(stream, "level", 1);
   fputs("</PCellData>\n", stream);
   for (int rank = 0; rank < wr_team_size(solution->mesh->team); rank++) {
     fputs("<Piece Source=\"", stream);

@@ -36,6 +36,9 @@ wr_blocks wr_form_blocks(wr_pool *pool, const wr_cell_list *list, const wr_renum
 wr_blocks wr_grow_patches(wr_pool *pool, const wr_cell_list *list, const int *order,
                           const wr_renumberings *ways, uint8_t *renumbering);
 
+/* layout/subtrees.c: for the leaves of a forest. */
+wr_blocks wr_match_subtrees(wr_pool *pool, const wr_cell_list *list);
+
 /* layout/renumbered.c: a face's link once its own cell is renumbered, with the neighbour as it was.
  */
 wr_link wr_renumbered_link(const wr_cells *cells, int cell, const wr_renumbering *renumbering,

@@ -18,11 +18,17 @@ size_t wr_field_bytes(const wr_layout *layout, const wr_batch *batch, const wr_f
     return (size_t)batch->blocks * (size_t)batch->kind.element->shape->faces * sizeof(wr_face_link);
   case WR_IN_LIST:
     return (WR_LIST_START + (size_t)batch->blocks) * sizeof(int);
+  case WR_ON_MORTARS:
+    return (size_t)wr_first_mortar_point(layout, layout->solution->mesh->hanging_faces, 0) * bytes;
   case WR_IN_GROUPS:
     return (size_t)wr_work_groups(layout, batch) * bytes;
   default:
     return 0;
   }
+}
+
+bool wr_spans_batches(const wr_field *field) {
+  return field->place == WR_AT_NODES || field->place == WR_ON_MORTARS;
 }
 
 size_t wr_register_bytes(const wr_layout *layout) {
@@ -64,7 +70,7 @@ wr_footprint wr_layout_footprint(const wr_layout *layout) {
     const wr_planned_kind *kind = &layout->plan.kind[batch->kind_number];
     for (const wr_field *field = kind->field; field < kind->field + kind->fields; field++) {
       const double bytes = (double)wr_field_bytes(layout, batch, field);
-      if (field->place != WR_AT_NODES || batch == layout->batch) footprint.device += bytes;
+      if (!wr_spans_batches(field) || batch == layout->batch) footprint.device += bytes;
       if (field->place == WR_IN_GROUPS) footprint.in_groups += bytes;
       footprint.largest_buffer = fmax(footprint.largest_buffer, bytes);
     }

@@ -11,9 +11,10 @@ typedef struct wr_footprint {
   double private_memory, in_groups, workspace;
 } wr_footprint;
 
-/* The bytes of a field's buffer: the whole mesh's for a node field, and else the batch's. A table's
- * are not known here, and count as 0. */
+/* The bytes of a field's buffer: the whole mesh's if it spans the batches, and else the batch's. A
+ * table's are not known here, and count as 0. */
 size_t wr_field_bytes(const wr_layout *layout, const wr_batch *batch, const wr_field *field);
+bool wr_spans_batches(const wr_field *field);
 size_t wr_register_bytes(const wr_layout *layout);
 
 wr_footprint wr_layout_footprint(const wr_layout *layout);

@@ -24,7 +24,7 @@ static bool are_aligned(const wr_cell_list *list) {
 
 static bool touches_halo(const wr_cell_list *list, const int32_t *block) {
   const int faces = list->cells->shape->faces;
-  for (int k = 0; k < list->lanes * faces; k++)
+  for (int k = 0; k < list->lanes * faces && list->mesh->halo_faces; k++)
     if (block[k / faces] != WR_NONE &&
         list->cells->link[(int64_t)block[k / faces] * faces + k % faces].remote)
       return true;
@@ -32,10 +32,11 @@ static bool touches_halo(const wr_cell_list *list, const int32_t *block) {
 }
 
 /* Takes those of the blocks in `formed` that touch a halo face, or those that do not. */
-static void add_batch(wr_layout *layout, wr_kind kind, const wr_cell_list *list,
+static void add_batch(wr_layout *layout, int kind_number, const wr_cell_list *list,
                       const int32_t *formed, int blocks, bool border) {
   const int lanes = list->lanes;
-  wr_batch batch = {.kind_number = layout->recipe.kinds - 1,
+  const wr_kind kind = layout->recipe.kind[kind_number];
+  wr_batch batch = {.kind_number = kind_number,
                     .kind = kind,
                     .cells = &layout->cells[list->cells->shape->id],
                     .border = border,
@@ -57,9 +58,10 @@ static void add_batch(wr_layout *layout, wr_kind kind, const wr_cell_list *list,
 }
 
 /* Whether a cell's results are the same, but for round-off, from whichever corner it is numbered.
- * A curved cell's subcells are not. */
-static bool may_renumber(const wr_recipe *recipe, wr_kind kind) {
-  return kind.element->shape->id == WR_TRI && !kind.curved && !recipe->gpu;
+ * A curved cell's subcells are not. A forest's cells line up as they are. */
+static bool may_renumber(const wr_layout *layout, wr_kind kind) {
+  return kind.element->shape->id == WR_TRI && !kind.curved && !layout->recipe.gpu &&
+         !layout->solution->mesh->roots;
 }
 
 /* The kinds of map, each of which can stand for those before it. */
@@ -68,7 +70,7 @@ typedef enum { AFFINE, MULTILINEAR, GENERAL, MAPS } map_kind;
 static weir_status add_kind(wr_layout *layout, map_kind map, const wr_cell_list *list) {
   const wr_element *element = layout->solution->element[list->cells->shape->id];
   if (layout->recipe.method.overintegrate[map != AFFINE])
-    element = wr_element_overintegrated(&layout->pool, element);
+    element = wr_element_overintegrated(&layout->lasting, element);
   wr_kind kind = {.element = element,
                   .curved = map != AFFINE,
                   .multilinear = map == MULTILINEAR,
@@ -78,25 +80,20 @@ static weir_status add_kind(wr_layout *layout, map_kind map, const wr_cell_list 
   kind.superparametric = map == GENERAL && element->shape->dimension == 2 &&
                          element->factor[0].to_points && list->cells->order > element->order;
   if (json_object_get(layout->recipe.model->source, "integrands"))
-    kind.rule = wr_product_points(&layout->pool, element->shape, wr_flux_rule, element->order);
-  kind.renumbered = may_renumber(&layout->recipe, kind);
+    kind.rule = wr_product_points(&layout->lasting, element->shape, wr_flux_rule, element->order);
+  kind.renumbered = may_renumber(layout, kind);
   WR_TRY(wr_complete_kind(&layout->recipe, &layout->device, list->count, &kind));
+  for (int i = 0; i < list->count; i++)
+    layout->kind_of[element->shape->id][list->cell[i]] = (uint8_t)layout->recipe.kinds;
   layout->recipe.kind[layout->recipe.kinds++] = kind;
-  wr_renumberings ways = wr_renumberings_of(element->shape);
-  if (!kind.renumbered) ways.count = 1;
-  wr_pool pool = {0};
-  const wr_blocks blocks =
-      wr_form_blocks(&pool, list, &ways, layout->renumbering[element->shape->id]);
-  add_batch(layout, kind, list, blocks.cell, blocks.count, true);
-  add_batch(layout, kind, list, blocks.cell, blocks.count, false);
-  wr_pool_free(&pool);
   return WEIR_OK;
 }
 
 /* Returns each cell's map_kind. A few cells are not worth kernels of their own, if those of a later
  * kind are needed anyway. */
-static uint8_t *choose_maps(wr_pool *pool, const wr_layout *layout, const wr_cells *cells) {
-  enum { FEWEST_CELLS = 200 };
+static uint8_t *choose_maps(wr_pool *pool, const wr_layout *layout, const wr_mesh *mesh,
+                            const wr_cells *cells) {
+  const int fewest_cells = layout->solution->mesh->roots ? 1 : 200; /* a root may become many */
   int(*lattice)[3] = wr_alloc(pool, (size_t)cells->nodes, sizeof *lattice);
   wr_lattice(cells->shape, cells->order, lattice);
   /* The true metric keeps a uniform flow so only if the solution's polynomials can hold it. */
@@ -111,10 +108,10 @@ static uint8_t *choose_maps(wr_pool *pool, const wr_layout *layout, const wr_cel
             : GENERAL;
     count[map[cell]]++;
   }
-  wr_team_sum(layout->solution->mesh->team, count, MAPS);
+  wr_team_sum(mesh->team, count, MAPS);
   uint8_t taken_as[MAPS];
   for (int k = MAPS - 1, later = MAPS; k >= 0; k--) {
-    const bool many = count[k] >= FEWEST_CELLS && 4 * count[k] > cells->total;
+    const bool many = count[k] >= fewest_cells && 4 * count[k] > cells->total;
     if (later == MAPS ? count[k] > 0 : many) later = k;
     taken_as[k] = (uint8_t)later;
   }
@@ -122,27 +119,68 @@ static uint8_t *choose_maps(wr_pool *pool, const wr_layout *layout, const wr_cel
   return map;
 }
 
-static weir_status add_shape(wr_layout *layout, const wr_cells *cells) {
-  wr_pool pool = {0};
-  layout->slot[cells->shape->id] = WR_NEW(&layout->pool, int32_t, cells->count);
-  layout->renumbering[cells->shape->id] = WR_NEW(&layout->pool, uint8_t, cells->count);
-  const uint8_t *map_of = choose_maps(&pool, layout, cells);
-  wr_cell_list list = {.mesh = layout->solution->mesh,
+/* Lists the cells whose `label`, or whose root's, is the one wanted. */
+static wr_cell_list list_cells(wr_pool *pool, const wr_layout *layout, const wr_mesh *mesh,
+                               int shape, const uint8_t *label, int wanted) {
+  const wr_cells *cells = &mesh->cells[shape];
+  wr_cell_list list = {.mesh = mesh,
                        .cells = cells,
                        .lanes = layout->recipe.lanes,
-                       .cell = WR_NEW(&pool, int32_t, cells->count),
-                       .index = WR_NEW(&pool, int32_t, cells->count)};
+                       .cell = WR_NEW(pool, int32_t, cells->count),
+                       .index = WR_NEW(pool, int32_t, cells->count)};
+  for (int cell = 0; cell < cells->count; cell++) {
+    const bool listed = label[cells->lineage ? cells->lineage[cell].root : cell] == wanted;
+    list.index[cell] = listed ? list.count : WR_NONE;
+    if (listed) list.cell[list.count++] = cell;
+  }
+  return list;
+}
+
+/* A forest's cells are of their roots' kinds, and every rank has all of those. */
+static weir_status add_kinds(wr_layout *layout, int shape) {
+  const wr_mesh *own = layout->solution->mesh, *mesh = own->roots ? own->roots : own;
+  wr_pool pool = {0};
+  layout->kind_of[shape] = WR_NEW(&layout->lasting, uint8_t, mesh->cells[shape].count);
+  const uint8_t *map_of = choose_maps(&pool, layout, mesh, &mesh->cells[shape]);
   weir_status status = WEIR_OK;
   for (map_kind map = AFFINE; map < MAPS && status == WEIR_OK; map++) {
-    list.count = 0;
-    for (int cell = 0; cell < cells->count; cell++) {
-      list.index[cell] = map_of[cell] == map ? list.count : WR_NONE;
-      if (list.index[cell] != WR_NONE) list.cell[list.count++] = cell;
-    }
+    const wr_cell_list list = list_cells(&pool, layout, mesh, shape, map_of, (int)map);
     if (list.count) status = add_kind(layout, map, &list);
   }
   wr_pool_free(&pool);
   return status;
+}
+
+static void place_kind(wr_layout *layout, int number) {
+  const wr_kind kind = layout->recipe.kind[number];
+  const wr_mesh *mesh = layout->solution->mesh;
+  const int shape = (int)kind.element->shape->id;
+  wr_pool pool = {0};
+  const wr_cell_list list = list_cells(&pool, layout, mesh, shape, layout->kind_of[shape], number);
+  wr_renumberings ways = wr_renumberings_of(kind.element->shape);
+  if (!kind.renumbered) ways.count = 1;
+  const wr_blocks blocks = mesh->roots
+                               ? wr_match_subtrees(&pool, &list)
+                               : wr_form_blocks(&pool, &list, &ways, layout->renumbering[shape]);
+  add_batch(layout, number, &list, blocks.cell, blocks.count, true);
+  add_batch(layout, number, &list, blocks.cell, blocks.count, false);
+  wr_pool_free(&pool);
+}
+
+void wr_layout_place_cells(wr_layout *layout) {
+  const wr_mesh *mesh = layout->solution->mesh;
+  const int lanes = layout->recipe.lanes;
+  wr_pool_free(&layout->pool);
+  layout->nodes = layout->slots = layout->batches = 0;
+  for (int s = 0; s < WR_SHAPES; s++) {
+    layout->slot[s] = WR_NEW(&layout->pool, int32_t, mesh->cells[s].count);
+    layout->renumbering[s] = WR_NEW(&layout->pool, uint8_t, mesh->cells[s].count);
+  }
+  for (int k = 0; k < layout->recipe.kinds; k++) place_kind(layout, k);
+  wr_renumber_cells(&layout->pool, mesh, layout->renumbering, layout->cells);
+  layout->first_halo_node = layout->nodes;
+  layout->halo_points = (int)pow(layout->recipe.method.order + 1, mesh->dimension - 1);
+  layout->nodes += (int64_t)((mesh->halo_faces + lanes - 1) / lanes) * layout->halo_points;
 }
 
 /* A cell's cost is taken as its fluxes, the products with its operators, and its faces' Riemann
@@ -221,12 +259,8 @@ weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const
   layout->recipe.rotating = mesh->rotations > 0;
   if (layout->recipe.rotating) WR_TRY(check_local_bounds(solution->model));
   for (int s = 0; s < WR_SHAPES; s++)
-    if (mesh->cells[s].total) WR_TRY(add_shape(layout, &mesh->cells[s]));
-  wr_renumber_cells(&layout->pool, mesh, layout->renumbering, layout->cells);
-  const int lanes = layout->recipe.lanes;
-  layout->first_halo_node = layout->nodes;
-  layout->halo_points = (int)pow(method->order + 1, mesh->dimension - 1);
-  layout->nodes += (int64_t)((mesh->halo_faces + lanes - 1) / lanes) * layout->halo_points;
+    if (mesh->cells[s].total) WR_TRY(add_kinds(layout, s));
+  wr_layout_place_cells(layout);
   return wr_layout_plan(layout);
 }
 
@@ -248,6 +282,7 @@ weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
 void wr_layout_free(wr_layout *layout) {
   wr_plan_free(&layout->plan);
   wr_pool_free(&layout->pool);
+  wr_pool_free(&layout->lasting);
   *layout = (wr_layout){0};
 }
 
@@ -268,6 +303,11 @@ int wr_place_of_halo_face(const wr_layout *layout, int face) {
   const int lanes = layout->recipe.lanes;
   const int64_t node = layout->first_halo_node + (int64_t)(face / lanes) * layout->halo_points;
   return (int)(node * lanes + face % lanes);
+}
+
+int wr_first_mortar_point(const wr_layout *layout, int hanging_face, int side) {
+  const int sides = WR_FIRST_PART + (1 << (layout->solution->mesh->dimension - 1));
+  return (hanging_face * sides + side) * layout->halo_points;
 }
 
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch) {

@@ -26,11 +26,13 @@ typedef struct wr_batch {
 } wr_batch;
 
 typedef struct wr_layout {
-  wr_pool pool;
+  wr_pool pool;                /* for the cells' places */
+  wr_pool lasting;             /* for their kinds */
   const wr_solution *solution; /* NULL if there is no mesh; then no batch has `cells` or `cell` */
   wr_device_info device;
   wr_recipe recipe;
   wr_plan plan;
+  uint8_t *kind_of[WR_SHAPES]; /* [cell], or for a forest [root]: its kind's number */
   int batches;
   wr_batch batch[WR_MAX_BATCHES];
   int32_t *slot[WR_SHAPES];        /* [cell] */
@@ -45,6 +47,10 @@ typedef struct wr_layout {
 /* `device` may be NULL, for a layout that is only described. Free the layout in any case. */
 weir_status wr_layout_init(wr_layout *layout, const wr_solution *solution, const wr_method *method,
                            const wr_device_info *device);
+
+/* Places the cells anew, once the solution has been moved to another mesh of the same roots. The
+ * recipe and the plan stay, so the same compiled program serves. */
+void wr_layout_place_cells(wr_layout *layout);
 
 /* Room for at least `cells` affine cells that are in no mesh, for a method that only limits. */
 weir_status wr_layout_init_loose(wr_layout *layout, const wr_model *model,
@@ -61,6 +67,9 @@ const wr_batch *wr_batch_of_slot(const wr_layout *layout, int slot);
  * lane. */
 int wr_place_of_slot(const wr_layout *layout, int slot);
 int wr_place_of_halo_face(const wr_layout *layout, int face);
+
+/* The first point of one side of a hanging face, in a field on the mortars. */
+int wr_first_mortar_point(const wr_layout *layout, int hanging_face, int side);
 
 bool wr_is_filler(const wr_layout *layout, const wr_batch *batch, int slot_in_batch);
 

@@ -83,19 +83,22 @@ static wr_face_link link_face(wr_links *links, const wr_layout *layout, const wr
     const int slot = block * lanes + lane;
     const wr_link *link = &cells->link[(int64_t)batch->cell[slot] * cells->shape->faces + face];
     const bool joined = wr_is_joined(link);
+    const bool in_halo = joined && link->remote;
     record[WR_RECORD_PLACE][lane] =
-        link->remote ? wr_place_of_halo_face(layout, link->cell)
-                     : wr_place_of_slot(layout, joined ? layout->slot[link->shape][link->cell]
-                                                       : batch->first_slot + slot);
+        in_halo ? wr_place_of_halo_face(layout, link->cell)
+                : wr_place_of_slot(layout, joined ? layout->slot[link->shape][link->cell]
+                                                  : batch->first_slot + slot);
     record[WR_RECORD_NODES][lane] =
         find_node_list(links, layout->solution, batch->kind.element, face, link,
-                       link->remote ? HALO_POINTS
-                       : joined     ? OUTER_NODES
-                                    : OWN_NODES,
+                       in_halo  ? HALO_POINTS
+                       : joined ? OUTER_NODES
+                                : OWN_NODES,
                        known);
     record[WR_RECORD_CONDITION][lane] = link->condition;
-    record[WR_RECORD_ROTATION][lane] = joined ? link->rotation : WR_NONE;
-    special = special || !joined || link->rotation != WR_NONE;
+    record[WR_RECORD_ROTATION][lane] = joined || link->hanging ? link->rotation : WR_NONE;
+    record[WR_RECORD_MORTAR][lane] =
+        link->hanging ? wr_first_mortar_point(layout, link->cell, link->face) : WR_NONE;
+    special = special || !(joined || link->hanging) || link->rotation != WR_NONE;
     lined_up =
         lined_up && joined && link->remote == remote && link->rotation == WR_NONE &&
         (!batch->kind.aligned || lane > 0 || remote || is_opposite(cells->shape, face, link)) &&

@@ -5,7 +5,9 @@ library_sources += files(
   'layout.c',
   'links.c',
   'metrics.c',
+  'mortars.c',
   'patches.c',
   'renumbered.c',
   'schedule.c',
+  'subtrees.c',
 )

@@ -24,6 +24,11 @@ wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch
     first.factor[a].count = 1;
     self.across[a] = wr_interpolation(pool, &interpolant, &first, 1 - a);
   }
+  const bool coarse_metric = shape->dimension == 3 && batch->cells->order > basis->order;
+  for (int f = 0; f < shape->faces && coarse_metric && layout->recipe.method.hanging; f++) {
+    self.face_rule[f] = wr_face_gauss(pool, shape, f, batch->cells->order);
+    self.on_face[f] = wr_mapping_new(pool, batch->cells, &self.face_rule[f]);
+  }
   self.offset = WR_NEW(pool, double, batch->cells->nodes);
   self.x = WR_NEW(pool, double, 3 * interpolant.nodes.count);
   self.dx = WR_NEW(pool, double, 9 * n);
@@ -75,6 +80,51 @@ static void curl_metric(wr_metrics *self, double *metric) {
         for (int i = 0; i < n; i++)
           metric[(i * 3 + (r + turn) % 3) * 3 + d] += (turn == 1 ? 1 : -1) * self->derived[i];
       }
+    }
+  }
+}
+
+/* Adds a multiple of a face's outward normal, by a metric that is [reference axis][axis]. */
+static void add_normal(const wr_face *face, int dimension, const double *metric, double times,
+                       double *sum) {
+  for (int r = 0; r < dimension; r++)
+    for (int d = 0; d < dimension; d++)
+      sum[d] += times * face->normal[r] * metric[r * dimension + d];
+}
+
+/* What the integral of a face's normal by the metric lacks of that by the map itself. */
+static void find_missing_area(wr_metrics *self, int cell, int f, double missing[3]) {
+  const wr_element *element = self->batch->kind.element;
+  wr_mapping_measure(&self->on_face[f], cell);
+  for (int q = 0; q < self->face_rule[f].count; q++) {
+    double jacobian[3][3], adjugate[3][3];
+    wr_mapping_jacobian(&self->on_face[f], q, jacobian);
+    wr_adjugate(3, jacobian, adjugate);
+    add_normal(&self->face[f], 3, (const double *)adjugate, self->face_rule[f].weight[q], missing);
+  }
+  for (int j = 0; j < element->face_nodes[f]; j++)
+    add_normal(&self->face[f], 3, self->metric + 9 * element->face_node[f][j],
+               -element->face_weight[f][j], missing);
+}
+
+/* A hanging face conserves only if its parts' areas, as vectors, add up to the whole's. Those of
+ * the map do, but the curl form misses them if the map has a higher degree than the solution. The
+ * Raviart-Thomas field of lowest order that carries what is missing has no divergence, since the
+ * areas of a closed cell add up to 0 either way. */
+static void restore_areas(wr_metrics *self, int cell) {
+  const wr_element *element = self->batch->kind.element;
+  double missing[WR_MAX_FACES][3] = {{0}};
+  for (int f = 0; f < element->shape->faces; f++) find_missing_area(self, cell, f, missing[f]);
+  for (int f = 0; f < element->shape->faces; f++) {
+    const wr_face *face = &self->face[f];
+    const int first = wr_first_axis(element->shape, face->factor);
+    for (int a = 0; a < element->shape->factor_dimension[face->factor]; a++) {
+      const double opposite = a == face->facet ? 1 : -1; /* the vertex that the facet lacks */
+      for (int i = 0; i < element->nodes; i++)
+        for (int d = 0; d < 3; d++)
+          self->metric[(i * 3 + first + a) * 3 + d] +=
+              missing[f][d] * (element->basis.nodes.x[i][first + a] - opposite) /
+              (2 * face->shadow);
     }
   }
 }
@@ -133,6 +183,7 @@ static void find_curved(wr_metrics *self, int cell, double *geometry) {
     return;
   }
   if (dimension == 3) curl_metric(self, self->metric);
+  if (self->face_rule[0].count) restore_areas(self, cell);
   memcpy(geometry + self->at.metric, self->metric,
          sizeof(double) * (size_t)(n * dimension * dimension));
   if (wr_has_metric_rest(self->batch->kind))
@@ -147,6 +198,32 @@ void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry) {
     find_curved(metrics, cell, geometry);
   else
     find_affine(metrics, cell, geometry);
+}
+
+void wr_find_face_metrics(wr_metrics *metrics, int cell, const double *geometry, int face,
+                          double (*x)[3], double (*normal)[3]) {
+  const wr_kind kind = metrics->batch->kind;
+  const int dimension = kind.element->shape->dimension;
+  const double determinant = geometry[metrics->at.volume] / wr_shape_volume(kind.element->shape);
+  const double *map = geometry + metrics->at.map;
+  if (kind.multilinear) wr_mapping_place(&metrics->at_nodes, cell);
+  for (int j = 0; j < kind.element->face_nodes[face]; j++) {
+    const int node = kind.element->face_node[face][j];
+    memset(normal[j], 0, sizeof *normal);
+    if (kind.curved) {
+      add_normal(&metrics->face[face], dimension, metrics->metric + node * dimension * dimension, 1,
+                 normal[j]);
+      wr_mapping_point(&metrics->at_nodes, node, x[j]);
+      continue;
+    }
+    add_normal(&metrics->face[face], dimension, geometry + metrics->at.metric, determinant,
+               normal[j]);
+    for (int d = 0; d < dimension; d++) {
+      x[j][d] = map[d];
+      for (int r = 0; r < dimension; r++)
+        x[j][d] += map[(1 + r) * dimension + d] * (kind.element->basis.nodes.x[node][r] + 1);
+    }
+  }
 }
 
 wr_rule_metrics wr_rule_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch *batch) {

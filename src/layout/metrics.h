@@ -17,6 +17,9 @@ typedef struct wr_metrics {
   wr_map slope[3]; /* from values there to their derivatives at the nodes */
   wr_map
       across[2]; /* superparametric quads: likewise across each line of nodes, at its first point */
+  /* Where the metric must give each face its true area: a rule on each face, and the map there. */
+  wr_points face_rule[WR_MAX_FACES];
+  wr_mapping on_face[WR_MAX_FACES];
   double *metric; /* [node][reference axis][axis], of the last curved cell */
   double *offset, *x /* [axis][point of `through`] */, *dx, *product, *derived;
 } wr_metrics;
@@ -25,6 +28,11 @@ wr_metrics wr_metrics_new(wr_pool *pool, const wr_layout *layout, const wr_batch
 
 /* Writes all of a cell's `geometry` but `live`, `excess` and `renumbering`. */
 void wr_find_metrics(wr_metrics *metrics, int cell, double *geometry);
+
+/* Of that same cell, given its `geometry`: the position of each node of a face, and the outward
+ * normal there times the area for a unit of reference area. */
+void wr_find_face_metrics(wr_metrics *metrics, int cell, const double *geometry, int face,
+                          double (*x)[3], double (*normal)[3]);
 
 /* Fills in the field `rule_geometry` of one batch's curved cells. */
 typedef struct wr_rule_metrics {

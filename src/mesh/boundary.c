@@ -14,12 +14,20 @@ typedef struct edge {
   bool used;
 } edge;
 
-static edge edge_of(wr_pool *pool, const wr_mesh *mesh, wr_side side) {
+bool wr_runs_forward(const wr_shape *shape, int face) {
+  wr_pool pool = {0};
+  const wr_face side = wr_shape_face(shape, face);
+  double(*corner)[3] = wr_equispaced(&pool, shape, 1).x;
+  const bool forward =
+      wr_winds_outward(shape, face, corner[side.vertex[0]], corner[side.vertex[1]], NULL);
+  wr_pool_free(&pool);
+  return forward;
+}
+
+static edge edge_of(const wr_mesh *mesh, wr_side side) {
   const wr_cells *cells = &mesh->cells[side.shape];
   const wr_face face = wr_shape_face(cells->shape, side.face);
-  double(*corner)[3] = wr_equispaced(pool, cells->shape, 1).x;
-  const bool forward = wr_winds_outward(cells->shape, side.face, corner[face.vertex[0]],
-                                        corner[face.vertex[1]], NULL);
+  const bool forward = wr_runs_forward(cells->shape, side.face);
   const int from = face.vertex[!forward], to = face.vertex[forward];
   const int32_t *vertex = cells->vertex + (int64_t)side.cell * cells->shape->vertices;
   const double *x = wr_cell_vertex(cells, side.cell, from);
@@ -70,7 +78,7 @@ static void put_in_chains(const wr_mesh *mesh, wr_boundary *boundary) {
   const size_t count = (size_t)boundary->faces;
   edge *edges = WR_NEW(&pool, edge, count), *end = edges + count;
   edge **starts = WR_NEW(&pool, edge *, count);
-  for (size_t k = 0; k < count; k++) edges[k] = edge_of(&pool, mesh, boundary->side[k]);
+  for (size_t k = 0; k < count; k++) edges[k] = edge_of(mesh, boundary->side[k]);
   qsort(edges, count, sizeof *edges, by_vertices);
   for (size_t k = 0; k < count; k++) {
     starts[k] = &edges[k];

@@ -19,4 +19,7 @@ typedef struct wr_boundary {
 weir_status wr_find_boundary(wr_pool *pool, const wr_mesh *mesh, int group, const char *place,
                              wr_boundary *boundary);
 
+/* In 2D: whether a cell is on the left of the way from its face's first vertex to its second. */
+bool wr_runs_forward(const wr_shape *shape, int face);
+
 #endif

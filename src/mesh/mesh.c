@@ -58,7 +58,7 @@ int wr_cell_of_origin(const wr_cells *cells, int origin) {
 }
 
 bool wr_is_joined(const wr_link *link) {
-  return link->cell != WR_NONE && link->condition == WR_NONE;
+  return link->cell != WR_NONE && link->condition == WR_NONE && !link->hanging;
 }
 
 wr_link *wr_halo_link(const wr_mesh *mesh, int halo_face) {

@@ -1,4 +1,4 @@
-/* An unstructured, conforming mesh of cells of any shapes. */
+/* An unstructured mesh of cells of any shapes. It conforms, unless it is that of a forest. */
 #ifndef WR_MESH_H
 #define WR_MESH_H
 
@@ -6,9 +6,9 @@
 
 #include "base/team.h"
 #include "base/text.h"
-#include "element/shape.h"
+#include "element/children.h"
 
-enum { WR_NONE = -1 };
+enum { WR_NONE = -1, WR_MAX_LEVEL = 16 };
 
 /* What lies beyond one face of a cell. */
 typedef struct wr_link {
@@ -16,6 +16,9 @@ typedef struct wr_link {
   uint8_t shape, face; /* the neighbour's */
   bool periodic;
   bool remote; /* the neighbour is on another rank, and `cell` is the number of the halo face */
+  /* The face is side `face` of hanging face number `cell`. It is `remote` if another rank has a
+   * side that it meets. */
+  bool hanging;
   uint8_t vertex[WR_MAX_FACE_VERTICES]; /* the neighbour's vertex at each vertex of this face */
   int16_t label;                        /* which groups the face is in, or WR_NONE */
   int16_t condition; /* a boundary condition, which overrides the neighbour, or WR_NONE */
@@ -28,14 +31,33 @@ typedef struct wr_side {
   uint8_t shape, face;
 } wr_side;
 
+/* Where a coarse cell meets finer ones, each of which has one part of its face. The parts are
+ * numbered as in element/children.h. */
+enum { WR_COARSE, WR_FIRST_PART, WR_MAX_SIDES = WR_FIRST_PART + WR_MAX_PARTS };
+
+/* Each link leads to one side's cell. A part's has the fine
+ * cell's vertex at each of the part's. Where the coarse cell is remote, so are the other ranks'
+ * fine ones, and their links lead nowhere. */
+typedef struct wr_hanging_face {
+  wr_link side[WR_MAX_SIDES];
+} wr_hanging_face;
+
+/* How a cell descends from one of the user's mesh. */
+typedef struct wr_lineage {
+  int64_t path; /* the child taken at each level, as octal digits */
+  int32_t root; /* among the cells of its shape */
+  int32_t level;
+} wr_lineage;
+
 /* All the cells of one shape. */
 typedef struct wr_cells {
   const wr_shape *shape;
   int count;
-  int total;        /* in the whole mesh, of which this may be a piece */
-  int32_t *origin;  /* [cell]: in a piece, its number in the whole, which rises; else NULL */
-  int order, nodes; /* of the geometry */
-  double *x;        /* [cell][node][dimension], at wr_equispaced points */
+  int total;           /* in the whole mesh, of which this may be a piece */
+  int32_t *origin;     /* [cell]: in a piece, its number in the whole, which rises; else NULL */
+  int order, nodes;    /* of the geometry */
+  double *x;           /* [cell][node][dimension], at wr_equispaced points */
+  wr_lineage *lineage; /* [cell], in a refined mesh; else NULL */
   /* A mesh that only carries a solution has none of these. */
   int32_t *vertex; /* [cell][vertex] */
   wr_link *link;   /* [cell][face] */
@@ -81,6 +103,10 @@ typedef struct wr_mesh {
   /* These are left unjoined. Gmsh's Periodic also serves just to mesh two walls alike. */
   int false_periods;
   wr_false_period *false_period;
+  /* Only the mesh of a forest has these. It has no vertices. */
+  const struct wr_mesh *roots; /* borrowed */
+  int hanging_faces;
+  wr_hanging_face *hanging_face;
   /* Only a rank's piece has these. It has no groups or vertices, and knows every shape of the
    * whole, even one of which it has no cells. */
   wr_team *team; /* borrowed */
@@ -98,7 +124,7 @@ int64_t wr_mesh_cell_count(const wr_mesh *mesh);
 int64_t wr_mesh_cell_total(const wr_mesh *mesh); /* of the whole */
 int wr_cell_origin(const wr_cells *cells, int cell);
 int wr_cell_of_origin(const wr_cells *cells, int origin); /* WR_NONE if another rank has it */
-bool wr_is_joined(const wr_link *link); /* to a neighbour, with no condition in its place */
+bool wr_is_joined(const wr_link *link); /* to one neighbour, with no condition in its place */
 wr_link *wr_halo_link(const wr_mesh *mesh, int halo_face);
 const double *wr_cell_vertex(const wr_cells *cells, int cell, int vertex);
 void wr_cell_centre(const wr_cells *cells, int cell, double centre[3]); /* of its vertices */

@@ -14,7 +14,11 @@ typedef struct wr_load {
  */
 void wr_partition(const wr_mesh *mesh, const wr_load *load, int ranks, int *const *owner);
 
-/* mesh/piece.c. Replaces a whole mesh, the same on every rank, by this rank's piece of it. */
+/* mesh/piece.c. These are bad input, with a message that starts with `place`. */
+weir_status wr_check_same_mesh(const wr_mesh *mesh, wr_team *team, const char *place);
+weir_status wr_check_enough_cells(int64_t cells, const wr_team *team, const char *place);
+
+/* Replaces a whole mesh, the same on every rank, by this rank's piece of it. */
 weir_status wr_keep_piece(wr_mesh *mesh, const wr_load *load, wr_team *team, const char *place);
 
 #endif

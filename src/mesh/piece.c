@@ -6,7 +6,7 @@
 #include "mesh/partition.h"
 
 /* A script that draws random numbers, or a file that differs between nodes, could break this. */
-static bool is_same_everywhere(const wr_mesh *mesh, wr_team *team) {
+weir_status wr_check_same_mesh(const wr_mesh *mesh, wr_team *team, const char *place) {
   uint64_t hash = WR_HASH_START;
   for (const wr_cells *cells = mesh->cells; cells < mesh->cells + WR_SHAPES; cells++)
     hash =
@@ -14,7 +14,14 @@ static bool is_same_everywhere(const wr_mesh *mesh, wr_team *team) {
                 (size_t)cells->count * (size_t)(cells->nodes * mesh->dimension) * sizeof(double));
   double extremes[] = {(double)(hash >> 12), -(double)(hash >> 12)};
   wr_team_max(team, extremes, 2);
-  return extremes[0] == -extremes[1];
+  if (extremes[0] == -extremes[1]) return WEIR_OK;
+  return WR_BAD_INPUT("%s: the ranks did not all get the same mesh", place);
+}
+
+weir_status wr_check_enough_cells(int64_t cells, const wr_team *team, const char *place) {
+  if (cells >= wr_team_size(team)) return WEIR_OK;
+  return WR_BAD_INPUT("%s: the mesh has fewer cells (%lld) than there are ranks (%d)", place,
+                      (long long)cells, wr_team_size(team));
 }
 
 /* `number` is each cell's among those of its shape on its rank. */
@@ -85,11 +92,7 @@ static void sew(wr_mesh *piece, const int *periods, int *const *owner, int *cons
 
 weir_status wr_keep_piece(wr_mesh *mesh, const wr_load *load, wr_team *team, const char *place) {
   const int ranks = wr_team_size(team);
-  if (!is_same_everywhere(mesh, team))
-    return WR_BAD_INPUT("%s: the ranks did not all get the same mesh", place);
-  if (wr_mesh_cell_count(mesh) < ranks)
-    return WR_BAD_INPUT("%s: the mesh has fewer cells (%lld) than there are ranks (%d)", place,
-                        (long long)wr_mesh_cell_count(mesh), ranks);
+  WR_TRY(wr_check_enough_cells(wr_mesh_cell_count(mesh), team, place));
   wr_pool pool = {0};
   int *owner[WR_SHAPES], *number[WR_SHAPES], periods[WR_SHAPES];
   for (int s = 0; s < WR_SHAPES; s++) {

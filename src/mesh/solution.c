@@ -2,23 +2,44 @@
 
 #include <string.h>
 
-void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model,
-                      int order) {
-  *solution = (wr_solution){.mesh = mesh, .model = model, .order = order};
+static void allocate_values(wr_solution *solution) {
   for (int s = 0; s < WR_SHAPES; s++) {
-    const wr_cells *cells = &mesh->cells[s];
-    if (!cells->total) continue;
-    solution->element[s] = wr_element_new(&solution->pool, cells->shape, order);
-    const int values = solution->element[s]->nodes * model->variables;
-    solution->u[s] = WR_NEW(&solution->pool, double, (int64_t)cells->count *values);
-    solution->alpha[s] = WR_NEW(&solution->pool, double, cells->count);
-    solution->blend[s] = WR_NEW(&solution->pool, double, cells->count);
-    const int averages = solution->element[s]->nodes * model->averages;
-    solution->averages[s] = WR_NEW(&solution->pool, double, (int64_t)cells->count *averages);
+    if (!solution->element[s]) continue;
+    const int64_t cells = solution->mesh->cells[s].count,
+                  nodes = cells * solution->element[s]->nodes;
+    solution->u[s] = WR_NEW(&solution->values, double, nodes * solution->model->variables);
+    solution->alpha[s] = WR_NEW(&solution->values, double, cells);
+    solution->blend[s] = WR_NEW(&solution->values, double, cells);
+    solution->averages[s] = WR_NEW(&solution->values, double, nodes * solution->model->averages);
   }
 }
 
+void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model,
+                      int order) {
+  *solution = (wr_solution){.mesh = mesh, .model = model, .order = order};
+  for (int s = 0; s < WR_SHAPES; s++)
+    if (mesh->cells[s].total)
+      solution->element[s] = wr_element_new(&solution->pool, mesh->cells[s].shape, order);
+  allocate_values(solution);
+}
+
+void wr_solution_init_like(wr_solution *solution, const wr_mesh *mesh, const wr_solution *like) {
+  *solution = *like;
+  solution->pool = solution->values = (wr_pool){0};
+  solution->mesh = mesh;
+  allocate_values(solution);
+}
+
+void wr_solution_take(wr_solution *solution, wr_solution *like_it) {
+  wr_pool_free(&solution->values);
+  like_it->pool = solution->pool;
+  like_it->mesh = solution->mesh;
+  *solution = *like_it;
+  *like_it = (wr_solution){0};
+}
+
 void wr_solution_free(wr_solution *solution) {
+  wr_pool_free(&solution->values);
   wr_pool_free(&solution->pool);
   *solution = (wr_solution){0};
 }

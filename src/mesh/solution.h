@@ -7,7 +7,7 @@
 #include "mesh/mesh.h"
 
 typedef struct wr_solution {
-  wr_pool pool;
+  wr_pool pool, values;
   const wr_mesh *mesh;   /* borrowed */
   const wr_model *model; /* borrowed */
   int order;
@@ -23,6 +23,10 @@ typedef struct wr_solution {
 } wr_solution;
 
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);
+/* One on another mesh of the same shapes, with the same times. It borrows the elements. */
+void wr_solution_init_like(wr_solution *solution, const wr_mesh *mesh, const wr_solution *like);
+/* Takes over the values of one that was made like it, once that one's mesh has replaced its own. */
+void wr_solution_take(wr_solution *solution, wr_solution *like_it);
 void wr_solution_free(wr_solution *solution);
 void wr_solution_copy(wr_solution *to, const wr_solution *from); /* but for averages */
 int64_t wr_solution_nodes(const wr_solution *solution);          /* in the whole mesh */

@@ -1,4 +1,5 @@
 library_sources += files(
+  'adaptation.c',
   'charts.c',
   'convergence.c',
   'examine.c',
@@ -7,6 +8,7 @@ library_sources += files(
   'inspect.c',
   'limiter.c',
   'measures.c',
+  'refinement.c',
   'resume.c',
   'run.c',
   'series.c',

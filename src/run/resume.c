@@ -88,6 +88,8 @@ json_t *wr_describe_run(const wr_run_parts *parts, double epsilon) {
   if (model->steady)
     json_object_set_new(run, "convergence",
                         wr_convergence_describe(parts->convergence, model->variables));
+  if (parts->script->refining.levels)
+    json_object_set_new(run, "adapt", wr_describe_adapt_record(parts->adapted));
   if (parts->script->audit_every_step)
     json_object_set_new(run, "bounds", wr_audit_describe(parts->audit, epsilon));
   return run;
@@ -266,6 +268,7 @@ static weir_status go_on(const wr_run_parts *parts, const char *path, const wr_s
   if (parts->script->audit_every_step)
     wr_audit_resume(parts->audit, json_object_get(run, "bounds"));
   read_balance(parts, json_object_get(run, "balance"));
+  wr_read_adapt_record(json_object_get(run, "adapt"), parts->adapted);
   return WEIR_OK;
 }
 
@@ -302,18 +305,9 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
   return wr_resume_levels(parts->script, parts->solution, &state->model);
 }
 
-static void choose_own(const wr_mesh *whole, const void *context, bool *const *keep) {
-  const wr_mesh *piece = context;
-  for (int s = 0; s < WR_SHAPES; s++)
-    for (int cell = 0;
-         cell < piece->cells[s].count && piece->cells[s].total == whole->cells[s].count; cell++)
-      keep[s][piece->cells[s].origin[cell]] = true;
-}
-
 weir_status wr_resume_run(const wr_run_parts *parts, const char *path, json_t **run) {
-  const wr_mesh *mesh = parts->solution->mesh;
   wr_state state;
-  weir_status status = wr_read_part_of_state(path, mesh->team ? choose_own : NULL, mesh, &state);
+  weir_status status = wr_read_state_for(path, parts->solution->mesh, &state);
   if (status == WEIR_OK) status = take_over(parts, path, &state);
   if (status == WEIR_OK && is_same_run(parts->script, &state)) *run = json_incref(state.run);
   wr_state_free(&state);

@@ -5,6 +5,7 @@
 #include "analysis/audit.h"
 #include "analysis/norms.h"
 #include "run/convergence.h"
+#include "run/refinement.h"
 #include "solver/solver.h"
 
 /* The parts of a run that outlive its process. All are borrowed. */
@@ -17,6 +18,7 @@ typedef struct wr_run_parts {
   wr_audit *audit;
   wr_convergence *convergence; /* of a steady run */
   bool *averages_dropped;      /* the state had averages in time that the case does not carry on */
+  wr_adapt_record *adapted;    /* of an adaptive run */
 } wr_run_parts;
 
 /* A state file's `run`. Bounds are judged to the round-off of a precision's `epsilon`. */

@@ -55,6 +55,7 @@ static bool add_cells(wr_series *series, const json_t *line, wr_excerpt *excerpt
 static weir_status find_cells(wr_series *series) {
   const wr_simulation *simulation = series->simulation;
   const wr_case *script = &simulation->script;
+  series->adapted = simulation->refinement.record.events;
   if (json_array_size(series->probes) || json_array_size(series->lines))
     wr_probe_init(&series->probe, &simulation->solution);
   for (size_t k = 0; k < json_array_size(series->probes); k++) {
@@ -76,6 +77,20 @@ static weir_status find_cells(wr_series *series) {
   return WEIR_OK;
 }
 
+static void forget_cells(wr_series *series) {
+  wr_excerpt_free(&series->sampled);
+  wr_excerpt_free(&series->cut);
+  wr_probe_free(&series->probe);
+}
+
+static weir_status fetch_excerpt(wr_series *series, wr_excerpt *excerpt) {
+  if (series->adapted != series->simulation->refinement.record.events) {
+    forget_cells(series);
+    WR_TRY(find_cells(series));
+  }
+  return wr_simulation_fetch_part(series->simulation, excerpt);
+}
+
 weir_status wr_series_init(wr_series *series, wr_simulation *simulation) {
   const wr_case *script = &simulation->script;
   const json_t *output = json_object_get(script->settings, "output");
@@ -94,9 +109,7 @@ weir_status wr_series_init(wr_series *series, wr_simulation *simulation) {
 
 void wr_series_free(wr_series *series) {
   for (int t = 0; t < series->tables; t++) wr_table_close(&series->table[t]);
-  wr_excerpt_free(&series->sampled);
-  wr_excerpt_free(&series->cut);
-  wr_probe_free(&series->probe);
+  forget_cells(series);
   wr_pool_free(&series->pool);
 }
 
@@ -283,14 +296,13 @@ static weir_status add_rows(wr_series *series, int first, int end) {
 }
 
 weir_status wr_series_sample(wr_series *series) {
-  if (json_array_size(series->probes))
-    WR_TRY(wr_simulation_fetch_part(series->simulation, &series->sampled));
+  if (json_array_size(series->probes)) WR_TRY(fetch_excerpt(series, &series->sampled));
   WR_TRY(wr_simulation_measure(series->simulation));
   return add_rows(series, 0, WR_LINES);
 }
 
 weir_status wr_series_add_frame(wr_series *series) {
-  WR_TRY(wr_simulation_fetch_part(series->simulation, &series->cut));
+  WR_TRY(fetch_excerpt(series, &series->cut));
   return add_rows(series, WR_LINES, series->tables);
 }
 

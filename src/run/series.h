@@ -17,6 +17,7 @@ typedef struct wr_series {
   wr_probe probe;
   wr_readout at_points, on_surfaces;
   wr_excerpt sampled, cut; /* the cells that samples and cuts read */
+  int64_t adapted;         /* the times that the mesh had changed when those were found */
   wr_phrase clock;         /* of the rows in hand */
   int tables;
   wr_table *table;

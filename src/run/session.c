@@ -10,7 +10,8 @@
 struct weir_simulation {
   wr_simulation core;
   wr_readout readout;
-  wr_probe probe; /* made on first use */
+  wr_probe probe;  /* made on first use, */
+  int64_t adapted; /* when the mesh had changed so many times */
 };
 
 /* The arguments of whichever entry point is in hand. */
@@ -117,6 +118,8 @@ static weir_status evaluate(void *context) {
   wr_simulation *core = &given->self->core;
   wr_probe *probe = &given->self->probe;
   WR_TRY(wr_simulation_fetch(core));
+  if (given->self->adapted != core->refinement.record.events) wr_probe_free(probe);
+  given->self->adapted = core->refinement.record.events;
   if (!probe->solution) wr_probe_init(probe, &core->solution);
   given->outside = wr_probe_points(probe, &given->self->readout, given->count, given->points,
                                    given->values, NULL);

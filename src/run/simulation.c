@@ -34,28 +34,52 @@ static weir_status bind_box(wr_simulation *self) {
   return WEIR_OK;
 }
 
-static weir_status check_size(const wr_simulation *self, wr_footprint footprint) {
+static weir_status check_size(const wr_simulation *self, wr_footprint footprint,
+                              const char *place) {
   return wr_footprint_check(footprint, wr_team_node_size(self->team), &self->script.method,
-                            device_of(self), self->script.mesh_place);
+                            device_of(self), place);
 }
 
-/* The least that the mesh can need, whether it has been built or is a box. */
-static wr_footprint least_footprint(const wr_simulation *self, int variables) {
-  const wr_case *script = &self->script;
+/* The least that so many cells of each shape can need. */
+static weir_status check_cells(const wr_simulation *self, const double *cells, int variables,
+                               const char *place) {
   wr_footprint footprint = {0};
   for (int s = 0; s < WR_SHAPES; s++) {
-    const wr_shape *shape = wr_shape_of((wr_shape_id)s);
-    const double count =
-        shape == script->box.shape ? wr_box_cell_count(&script->box) : self->mesh.cells[s].count;
-    wr_footprint_add_least(&footprint, shape, count / wr_team_size(self->team), variables,
-                           &script->method);
+    if (cells[s] > INT32_MAX && self->script.refining.wanted)
+      return WR_BAD_INPUT(
+          "%s: the case is too large: it has %.3g cells of one shape, and the limit is %d", place,
+          cells[s], INT32_MAX);
+    wr_footprint_add_least(&footprint, wr_shape_of((wr_shape_id)s),
+                           cells[s] / wr_team_size(self->team), variables, &self->script.method);
   }
-  return footprint;
+  return check_size(self, footprint, place);
+}
+
+/* Whether the mesh has been built, or is a box that has not. */
+static weir_status check_given_mesh(const wr_simulation *self, int variables) {
+  const wr_box *box = &self->script.box;
+  double cells[WR_SHAPES];
+  for (int s = 0; s < WR_SHAPES; s++)
+    cells[s] = wr_shape_of((wr_shape_id)s) == box->shape ? wr_box_cell_count(box)
+                                                         : self->mesh.cells[s].count;
+  return check_cells(self, cells, variables, self->script.mesh_place);
+}
+
+static weir_status check_leaves(const void *context, const double *cells) {
+  const wr_simulation *self = context;
+  const wr_refining *refining = &self->script.refining;
+  if (check_cells(self, cells, self->script.model.variables, refining->place) == WEIR_OK)
+    return WEIR_OK;
+  return WR_BAD_INPUT("%s%s", wr_message(), refining->levels ? ", or set adapt.max_cells" : "");
+}
+
+wr_size_check wr_simulation_size_check(const wr_simulation *self) {
+  return (wr_size_check){check_leaves, self};
 }
 
 static weir_status build_mapped_box(wr_simulation *self) {
   wr_case *script = &self->script;
-  WR_TRY(check_size(self, least_footprint(self, 1)));
+  WR_TRY(check_given_mesh(self, 1));
   WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
   return wr_case_map_box(script, &self->mesh);
 }
@@ -73,13 +97,17 @@ static weir_status build_mesh(wr_simulation *self, bool running) {
       wr_choose_device(&self->pool, self->options.device, script->method.single,
                        wr_team_node_rank(self->team), &self->device);
   if (found != WEIR_OK && (running || self->options.device || self->device.name)) return found;
-  WR_TRY(check_size(self, least_footprint(self, script->model.variables)));
+  WR_TRY(check_given_mesh(self, script->model.variables));
   if (plain_box) WR_TRY(wr_box_build(&script->box, script->mesh_place, &self->mesh));
   WR_TRY(wr_case_assign_conditions(script, &self->mesh));
   WR_TRY(wr_case_find_boundaries(script, &self->mesh));
-  if (!self->team) return WEIR_OK;
+  if (!self->team && !script->refining.wanted) return WEIR_OK;
+  WR_TRY(wr_check_same_mesh(&self->mesh, self->team, script->mesh_place));
   wr_load load[WR_SHAPES];
   wr_weigh_cells(&self->mesh, &script->method, &self->device, load);
+  if (script->refining.wanted)
+    return wr_refinement_init(&self->refinement, script, &self->mesh, load, self->team,
+                              self->options.restart, wr_simulation_size_check(self));
   return wr_keep_piece(&self->mesh, load, self->team, script->mesh_place);
 }
 
@@ -114,9 +142,9 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
-  return (wr_run_parts){&self->script,      &self->solution,        &self->pace,
-                        &self->start,       &self->counted_from,    &self->audit,
-                        &self->convergence, &self->averages_dropped};
+  return (wr_run_parts){&self->script,      &self->solution,         &self->pace,
+                        &self->start,       &self->counted_from,     &self->audit,
+                        &self->convergence, &self->averages_dropped, &self->refinement.record};
 }
 
 /* Order 1 saves steps, but it has kernels of its own to compile. A state file is taken to be near
@@ -145,6 +173,34 @@ static void begin_counting(wr_simulation *self, const double *largest) {
   if (begins_at_first_order(self)) self->convergence.order = 1;
 }
 
+/* Fills the solution from the case, and concludes the census. */
+static weir_status sample_start(wr_simulation *self, wr_census *census) {
+  wr_census_free(census);
+  wr_census_init(census, &self->script, self->team);
+  return wr_team_agree(self->team, self->script.from ? remap(self, census)
+                                                     : wr_set_initial(&self->solution, census));
+}
+
+/* An adaptive run refines its start a level at a time, and samples the case anew each time. */
+static weir_status refine_start(wr_simulation *self, wr_census *census, bool *changed) {
+  wr_pool pool = {0};
+  wr_decision decision = {0};
+  const wr_totals sizes = wr_integrate(&self->solution);
+  weir_status status = wr_decide(&pool, &self->refinement, &self->solution, &self->layout.plan,
+                                 &sizes, WR_AT_START, &decision);
+  *changed = status == WEIR_OK && decision.changes;
+  if (*changed)
+    status =
+        wr_refinement_check(&self->refinement, &decision.marks, wr_simulation_size_check(self));
+  if (*changed && status == WEIR_OK)
+    status = wr_refinement_apply(&self->refinement, &decision.marks, &self->mesh, &self->solution,
+                                 false);
+  wr_pool_free(&pool);
+  if (!*changed || status != WEIR_OK) return status;
+  wr_layout_place_cells(&self->layout);
+  return sample_start(self, census);
+}
+
 static weir_status set_state(wr_simulation *self) {
   const wr_run_parts parts = parts_of(self);
   if (self->options.restart) {
@@ -153,10 +209,10 @@ static weir_status set_state(wr_simulation *self) {
     return WEIR_OK;
   }
   if (!isnan(self->script.averages_from)) self->solution.averages_from = self->script.averages_from;
-  wr_census census;
-  wr_census_init(&census, &self->script, self->team);
-  weir_status status =
-      self->script.from ? remap(self, &census) : wr_set_initial(&self->solution, &census);
+  wr_census census = {0};
+  weir_status status = sample_start(self, &census);
+  for (bool changed = self->script.refining.levels > 0; changed && status == WEIR_OK;)
+    status = refine_start(self, &census, &changed);
   if (status == WEIR_OK) status = wr_check_convexity(&census);
   if (status == WEIR_OK) begin_counting(self, census.size);
   wr_census_free(&census);
@@ -197,7 +253,7 @@ weir_status wr_simulation_load(wr_simulation *self, const char *path, const weir
     wr_set_message("%s: %s", path, wr_message());
     return laid_out;
   }
-  WR_TRY(check_size(self, wr_layout_footprint(&self->layout)));
+  WR_TRY(check_size(self, wr_layout_footprint(&self->layout), script->mesh_place));
   if (wr_audit_init(&self->audit, &self->solution, script->audit_samples) != WEIR_OK)
     return WR_BAD_INPUT("%s: 'audit.samples': %s", path, wr_message());
   WR_TRY(try_exact(self));
@@ -221,6 +277,7 @@ void wr_simulation_free(wr_simulation *self) {
   wr_solution_free(&self->first_order);
   wr_solution_free(&self->solution);
   wr_mesh_free(&self->mesh);
+  wr_refinement_free(&self->refinement);
   wr_case_free(&self->script);
   wr_team_free(self->team);
   wr_pool_free(&self->pool);

@@ -5,6 +5,7 @@
 #include "analysis/audit.h"
 #include "analysis/norms.h"
 #include "analysis/remap.h"
+#include "run/adaptation.h"
 #include "run/convergence.h"
 #include "run/measures.h"
 #include "solver/excerpt.h"
@@ -15,8 +16,9 @@ typedef struct wr_simulation {
   weir_options options;
   wr_team *team;
   wr_case script;
-  wr_device_info device;   /* without a name if there is none */
-  wr_mesh mesh;            /* this rank's piece */
+  wr_device_info device; /* without a name if there is none */
+  wr_refinement refinement;
+  wr_mesh mesh;            /* this rank's piece; in an adaptive run it changes where it stands */
   wr_solution solution;    /* see wr_simulation_fetch */
   wr_solution first_order; /* while a steady run is at that order, this is the one on the device */
   wr_layout layout;
@@ -39,7 +41,7 @@ typedef struct wr_simulation {
   int burst;              /* steps to queue at once */
   double node_stages;     /* that this process has tried */
   struct {
-    double setup, compile, stepping, output;
+    double setup, compile, stepping, adapting, output;
   } seconds;
 } wr_simulation;
 
@@ -55,6 +57,9 @@ void wr_simulation_free(wr_simulation *self);
 
 /* Calls the options' listener, if there is one. */
 void wr_simulation_notify(const wr_simulation *self, weir_event event, const char *text);
+
+/* Refuses a mesh that the memory cannot hold. */
+wr_size_check wr_simulation_size_check(const wr_simulation *self);
 
 /* Compiles the kernels and puts the state on the device. */
 weir_status wr_simulation_start(wr_simulation *self);

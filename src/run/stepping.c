@@ -48,11 +48,36 @@ static weir_status audit_step(wr_simulation *self) {
   return WEIR_OK;
 }
 
+/* Puts the state on the device, for the kernels that have been compiled. */
+static weir_status load_solver(wr_simulation *self) {
+  const wr_case *script = &self->script;
+  WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, script->cfl, script->dt));
+  if (wr_solver_load(&self->solver, &self->pace) != WEIR_OK)
+    return WR_FAILED("%s: %s", script->path, wr_message());
+  self->pace = self->solver.pace;
+  self->fetched = false;
+  if (script->model.steady) {
+    WR_TRY(wr_solver_begin_window(&self->solver, self->convergence.window_start, false));
+    self->crossing = wr_steps_to_cross(&self->layout, script->cfl);
+  }
+  if (self->convergence.holds_blend) wr_solver_hold_blend(&self->solver);
+  wr_observers_init(&self->observers, &self->solver.binding, script->force, script->forces,
+                    self->convergence.scale);
+  self->measures.step = WR_NONE;
+  self->traffic = wr_binding_traffic(&self->solver.binding);
+  return WEIR_OK;
+}
+
+static void unload_solver(wr_simulation *self) {
+  wr_observers_free(&self->observers);
+  wr_solver_free(&self->solver);
+  self->fetched = true;
+}
+
 /* A driver may put off compiling a kernel until its first launch, which loading the state and
  * measuring it make. */
 static weir_status compile(void *context) {
   wr_simulation *self = context;
-  const wr_case *script = &self->script;
   const double began = wr_seconds();
   const char *source = NULL;
   WR_TRY(wr_tune(&self->layout, &source));
@@ -63,16 +88,7 @@ static weir_status compile(void *context) {
                      ? json_pack("{sssfso}", "source", source, "seconds", tuning, "kinds",
                                  wr_describe_tuning(&self->compiled))
                      : NULL;
-  WR_TRY(wr_solver_init(&self->solver, &self->compiled, &self->layout, script->cfl, script->dt));
-  if (wr_solver_load(&self->solver, &self->pace) != WEIR_OK)
-    return WR_FAILED("%s: %s", script->path, wr_message());
-  self->pace = self->solver.pace;
-  if (script->model.steady)
-    WR_TRY(wr_solver_begin_window(&self->solver, self->convergence.window_start, false));
-  if (self->convergence.holds_blend) wr_solver_hold_blend(&self->solver);
-  wr_observers_init(&self->observers, &self->solver.binding, script->force, script->forces,
-                    self->convergence.scale);
-  self->measures.step = WR_NONE;
+  WR_TRY(load_solver(self));
   return wr_simulation_measure(self);
 }
 
@@ -84,19 +100,13 @@ static weir_status take_device(wr_simulation *self) {
   const weir_status status = wr_guarded(compile, self); /* so that it always returns here */
   wr_simulation_notify(self, WEIR_COMPILED, device);
   WR_TRY(status);
-  self->traffic = wr_binding_traffic(&self->solver.binding);
-  if (self->script.model.steady)
-    self->crossing = wr_steps_to_cross(&self->layout, self->script.cfl);
-  self->fetched = false;
   self->seconds.compile += wr_seconds() - began;
   return audit_step(self);
 }
 
 static void release_device(wr_simulation *self) {
-  wr_observers_free(&self->observers);
-  wr_solver_free(&self->solver);
+  unload_solver(self);
   wr_compiled_free(&self->compiled);
-  self->fetched = true;
 }
 
 static weir_status lay_out_again(wr_simulation *self) {
@@ -137,6 +147,51 @@ static weir_status leave_first_order(wr_simulation *self) {
   return take_device(self);
 }
 
+/* The limiter then runs on the new mesh, for the cells that were merged, and finds its rates. */
+static weir_status change_mesh(wr_simulation *self, const wr_marks *marks) {
+  WR_TRY(wr_refinement_check(&self->refinement, marks, wr_simulation_size_check(self)));
+  unload_solver(self);
+  WR_TRY(wr_refinement_apply(&self->refinement, marks, &self->mesh, &self->solution, true));
+  wr_layout_place_cells(&self->layout);
+  self->refinement.record.events++;
+  self->pace.has_rates = false;
+  if (self->script.model.steady)
+    wr_convergence_restart(&self->convergence, self->solution.order, self->pace.steps);
+  WR_TRY(load_solver(self));
+  return audit_step(self);
+}
+
+/* A steady run changes by one level at a time. Any other goes on as deep as the indicator asks. */
+static weir_status adapt(wr_simulation *self, wr_occasion occasion) {
+  const double began = wr_seconds(), output = self->seconds.output;
+  weir_status status = WEIR_OK;
+  self->refinement.record.looked_at = self->pace.steps;
+  for (bool again = true; again && status == WEIR_OK; occasion = WR_DEEPER) {
+    wr_pool pool = {0};
+    wr_decision decision = {0};
+    status = wr_team_agree(self->team, wr_simulation_fetch(self));
+    if (status == WEIR_OK)
+      status = wr_decide(&pool, &self->refinement, &self->solution, &self->layout.plan,
+                         &self->start, occasion, &decision);
+    if (status == WEIR_OK && decision.changes) status = change_mesh(self, &decision.marks);
+    again = decision.unfinished && !self->script.model.steady;
+    wr_pool_free(&pool);
+  }
+  self->seconds.output = output;
+  self->seconds.adapting += wr_seconds() - began;
+  return status;
+}
+
+/* A steady run that has settled on one mesh goes on, on the next or on the same. */
+static weir_status adapt_settled(wr_simulation *self) {
+  wr_adapt_record *record = &self->refinement.record;
+  const int64_t events = record->events;
+  WR_TRY(adapt(self, WR_AT_ANY_GAIN));
+  record->cycles_left = record->events > events ? record->cycles_left - 1 : 0;
+  if (self->convergence.verdict == WR_CONVERGED) self->convergence.verdict = WR_UNSETTLED;
+  return WEIR_OK;
+}
+
 static weir_status review_window(wr_simulation *self) {
   const wr_window_choice choice = wr_convergence_choose(&self->convergence, self->pace.steps);
   if (choice == WR_KEEP_WINDOW) return WEIR_OK;
@@ -149,10 +204,11 @@ static weir_status review_window(wr_simulation *self) {
 }
 
 /* Measures the residual of a steady run that has just taken a step, and judges it if that is `due`.
- * Order 1 gets at most half of the steps, and need not go as far, since the next order's answer is
- * another. A steady run's clock counts steps, so `pace.time` and `stop` are in steps too. */
+ * Order 1 gets at most half of the steps. Neither it nor a mesh that may yet adapt need go as far,
+ * since the next answer is another. A steady run's clock counts steps, so `pace.time` and `stop`
+ * are in steps too. */
 static weir_status review(wr_simulation *self, bool due) {
-  const double first_order_goal = 1e-4;
+  const double interim_goal = 1e-4;
   const wr_case *script = &self->script;
   wr_convergence *convergence = &self->convergence;
   double sums[WR_MAX_VARIABLES + WR_OTHER_SUMS];
@@ -161,13 +217,17 @@ static weir_status review(wr_simulation *self, bool due) {
   if (!due || convergence->verdict != WR_UNSETTLED) return WEIR_OK;
   const bool first = is_at_first_order(self), held = convergence->holds_blend;
   const bool blending = strcmp(script->method.shock_capturing, "blend") == 0;
+  const bool adapting =
+      !first && script->refining.levels && self->refinement.record.cycles_left > 0;
   wr_convergence_judge(convergence, self->pace.steps,
-                       first ? fmax(script->goal, first_order_goal) : script->goal, self->crossing,
-                       blending);
+                       first || adapting ? fmax(script->goal, interim_goal) : script->goal,
+                       self->crossing, blending);
   if (convergence->holds_blend && !held) wr_solver_hold_blend(&self->solver);
   announce_residual(self);
   if (first && (convergence->verdict != WR_UNSETTLED || 2 * self->pace.time >= script->stop))
     WR_TRY(leave_first_order(self));
+  else if (adapting && convergence->verdict != WR_UNSETTLED)
+    WR_TRY(adapt_settled(self));
   else if (convergence->verdict == WR_UNSETTLED && script->averaging &&
            self->pace.time < script->stop)
     WR_TRY(review_window(self));
@@ -207,17 +267,31 @@ static weir_status take_steps(wr_simulation *self, double target, int steps) {
   return audit_step(self);
 }
 
+/* The mesh adapts just before a step, so a state that is written is one that a step has left, and a
+ * restart from it does what the run would have. */
+static weir_status take_adaptive_steps(wr_simulation *self, double target, int steps) {
+  const int every = wr_adapt_interval(&self->script, &self->layout.plan);
+  const int since = (int)(self->pace.steps % every);
+  if (since == 0 && self->pace.steps > self->refinement.record.looked_at)
+    WR_TRY(adapt(self, WR_IF_URGENT));
+  return take_steps(self, target, steps < every - since ? steps : every - since);
+}
+
+static double seconds_besides_stepping(const wr_simulation *self) {
+  return self->seconds.compile + self->seconds.adapting + self->seconds.output;
+}
+
 weir_status wr_simulation_try(wr_simulation *self, double target, int steps) {
-  if (!self->script.model.steady) return take_steps(self, target, steps);
+  if (!self->script.model.steady)
+    return (self->script.refining.levels ? take_adaptive_steps : take_steps)(self, target, steps);
   const double time = self->pace.time;
   const double check = time < self->script.stop ? wr_next_check(&self->script, time) : HUGE_VAL;
   target = fmin(ceil(target), check);
   WR_TRY(take_steps(self, target, steps));
   if (self->pace.time < target || self->pace.time == time) return WEIR_OK;
-  const double began = wr_seconds(), elsewhere = self->seconds.compile + self->seconds.output;
+  const double began = wr_seconds(), elsewhere = seconds_besides_stepping(self);
   WR_TRY(review(self, target == check));
-  self->seconds.stepping +=
-      wr_seconds() - began - (self->seconds.compile + self->seconds.output - elsewhere);
+  self->seconds.stepping += wr_seconds() - began - (seconds_besides_stepping(self) - elsewhere);
   return WEIR_OK;
 }
 

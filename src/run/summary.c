@@ -106,6 +106,11 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
   add_size(self, *summary);
   add_steps(self, *summary);
   add_ranks(self, *summary);
+  const wr_adapt_record *adapted = &self->refinement.record;
+  if (self->script.refining.levels)
+    json_object_set_new(*summary, "adapt",
+                        json_pack("{sIsI}", "events", (json_int_t)adapted->events, "most_cells",
+                                  (json_int_t)adapted->most_cells));
   if (self->script.from && !self->options.restart)
     json_object_set_new(*summary, "remap",
                         json_pack("{sfsb}", "uncovered_volume", self->coverage.uncovered,
@@ -130,5 +135,8 @@ weir_status wr_simulation_summarise(wr_simulation *self, json_t **summary) {
                       json_pack("{sfsfsfsf}", "setup", self->seconds.setup, "compile",
                                 self->seconds.compile, "stepping", self->seconds.stepping, "output",
                                 self->seconds.output));
+  if (self->script.refining.levels)
+    json_object_set_new(json_object_get(*summary, "seconds"), "adapting",
+                        json_real(self->seconds.adapting));
   return wr_team_agree(self->team, status);
 }

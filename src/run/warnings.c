@@ -194,11 +194,22 @@ static const char *undefined_field(wr_pool *pool, const wr_simulation *simulatio
                    show_clock(pool, simulation, -earliness));
 }
 
+static const char *capped_mesh(wr_pool *pool, const wr_simulation *simulation) {
+  const wr_refining *refining = &simulation->script.refining;
+  const int64_t step = simulation->refinement.record.capped_at;
+  if (refining->max_cells == 0 || step == WR_NONE) return NULL;
+  return wr_format(
+      pool,
+      "%s: the mesh reached adapt.max_cells, %.0f, at step %lld, so only the worst cells "
+      "were refined; raise it, or lower adapt.levels",
+      refining->place, refining->max_cells, (long long)step);
+}
+
 static const check case_checks[] = {doubtful_mesh,        unresolved_coordinates,
                                     unstable_local_steps, no_reference_pressure,
                                     dropped_averages,     NULL};
-static const check run_checks[] = {unresolved_time, unstable_step, many_rejections,
-                                   undefined_integral, NULL};
+static const check run_checks[] = {unresolved_time,    unstable_step, many_rejections,
+                                   undefined_integral, capped_mesh,   NULL};
 
 static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
   wr_pool pool = {0};

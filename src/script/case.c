@@ -78,6 +78,18 @@ static void read_drawing(weir_picture *drawing, const json_t *output) {
   wr_json_read_numbers(json_object_get(slice, "normal"), 3, drawing->slice_normal);
 }
 
+static void read_refining(wr_refining *refining, const json_t *all) {
+  const json_t *source = json_object_get(all, "refining");
+  *refining = (wr_refining){.wanted = source != NULL,
+                            .place = wr_json_get_text(source, "where", ""),
+                            .everywhere = wr_json_get_int(source, "everywhere", WR_NONE),
+                            .levels = wr_json_get_int(source, "levels", 0),
+                            .every = wr_json_get_int(source, "every", 0),
+                            .refine_above = wr_json_get_number(source, "refine_above", 0),
+                            .coarsen_below = wr_json_get_number(source, "coarsen_below", 0),
+                            .max_cells = wr_json_get_number(source, "max_cells", 0)};
+}
+
 static void read_settings(wr_case *self) {
   const json_t *all = self->settings, *limiter = json_object_get(all, "limiter");
   const json_t *time = json_object_get(all, "time"), *output = json_object_get(all, "output");
@@ -92,6 +104,8 @@ static void read_settings(wr_case *self) {
                   .iterations = wr_json_get_int(limiter, "iterations", 0),
                   .tolerance = wr_json_get_number(limiter, "tolerance", 0),
                   .single = strcmp(wr_json_get_text(all, "precision", ""), "single") == 0};
+  read_refining(&self->refining, all);
+  self->method.hanging = wr_json_get_flag(json_object_get(all, "refining"), "hanging");
   self->interpolate = strcmp(wr_json_get_text(all, "initial_method", ""), "interpolate") == 0;
   self->from = wr_json_get_text(all, "from", NULL);
   if (self->from) self->from = wr_case_resolve(self, self->from);
@@ -179,6 +193,19 @@ weir_status wr_case_map_box(wr_case *self, wr_mesh *mesh) {
   return wr_box_check_mapped(&self->box, mesh);
 }
 
+weir_status wr_case_refine(wr_case *self, int points, const double *x, int *level) {
+  const int dimension = self->model.dimension;
+  *level = 0;
+  for (int i = 0; i < points; i++) {
+    lua_getfield(self->lua, DRIVER, "refine");
+    for (int d = 0; d < dimension; d++) lua_pushnumber(self->lua, x[d * points + i]);
+    WR_TRY(protected_call(self->lua, dimension, 1));
+    *level = (int)fmax(*level, lua_tonumber(self->lua, -1));
+    lua_pop(self->lua, 1);
+  }
+  return WEIR_OK;
+}
+
 weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
   json_t *groups = json_array();
   for (int g = 0; g < mesh->groups; g++) {
@@ -197,6 +224,9 @@ weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh) {
   self->method.shock_capturing = wr_json_get_text(binding, "shock_capturing", "");
   self->method.overintegrate[0] = wr_json_get_flag(binding, "gauss_if_affine");
   self->method.overintegrate[1] = wr_json_get_flag(binding, "gauss_if_curved");
+  const char *indicator = wr_json_get_text(self->model.source, "refinement_indicator", NULL);
+  if (indicator)
+    self->refining.indicator = wr_model_find_derived(&self->model, indicator, &(int){0});
   self->initial_place = wr_json_get_text(binding, "initial_place", "");
   self->exact_place = wr_json_get_text(binding, "exact_place", "");
   self->constraint_place = WR_NEW(&self->pool, const char *, self->model.constraints);

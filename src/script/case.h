@@ -19,8 +19,20 @@ typedef struct wr_method {
   int iterations;
   double tolerance;
   bool single;
+  bool hanging;    /* the mesh may have hanging faces */
   bool limit_only; /* the kernels only limit a state, and leave out the equations */
 } wr_method;
+
+/* A case's `refine` and `adapt`. */
+typedef struct wr_refining {
+  bool wanted;       /* it has either */
+  const char *place; /* of `adapt`, or else of `refine` */
+  int everywhere;    /* a `refine` that is a number; WR_NONE if it is a function */
+  int levels;        /* of `adapt`; 0 if there is none */
+  int every;
+  double refine_above, coarsen_below, max_cells; /* like `every`, 0 if the case does not say */
+  wr_derived *indicator;                         /* once the case is bound; NULL for the default */
+} wr_refining;
 
 typedef struct wr_case {
   wr_pool pool;
@@ -32,6 +44,7 @@ typedef struct wr_case {
   wr_box box;             /* with no shape if the mesh is a file */
   wr_gmsh gmsh;
   wr_method method;
+  wr_refining refining;
   bool interpolate, has_exact;
   const char *from;     /* the state file of a weir.from, or NULL */
   bool has_outside;     /* it has a function for the rest, which stands in for `initial` */
@@ -70,6 +83,9 @@ const char *wr_case_resolve(wr_case *self, const char *path);
 
 /* Moves the nodes of the case's box by its `map`. */
 weir_status wr_case_map_box(wr_case *self, wr_mesh *mesh);
+
+/* The greatest level that the function `refine` asks for at x[dimension][point]. */
+weir_status wr_case_refine(wr_case *self, int points, const double *x, int *level);
 
 /* Traces the physics for a mesh's dimension and groups. */
 weir_status wr_case_bind(wr_case *self, const wr_mesh *mesh);

@@ -80,6 +80,7 @@ static weir_status bind_batch(wr_binding *binding, const wr_batch *batch, wr_bou
 weir_status wr_binding_complete(wr_binding *binding) {
   for (int b = 0; b < binding->layout->batches; b++)
     WR_TRY(bind_batch(binding, &binding->layout->batch[b], &binding->batch[b]));
+  wr_mortars_bind(&binding->mortars, &binding->fields, &binding->control, binding->state);
   return wr_device_wait(binding->device);
 }
 
@@ -91,6 +92,8 @@ void wr_binding_free(wr_binding *binding) {
          binding->batch[b].kernel && k < layout->plan.kind[layout->batch[b].kind_number].kernels;
          k++)
       wr_kernel_free(binding->batch[b].kernel[k]);
+  wr_kernel_free(binding->gather);
+  wr_mortars_free(&binding->mortars);
   wr_halo_free(&binding->halo);
   wr_control_free(&binding->control);
   wr_fields_free(&binding->fields);
@@ -147,6 +150,13 @@ weir_status wr_queue_observer(wr_binding *binding, int number, const char *name)
   return WEIR_OK;
 }
 
+void wr_prepare_observer(wr_binding *binding, const char *name) {
+  const wr_planned_kind *planned = &binding->layout->plan.mortars;
+  for (int k = 0; k < planned->kernels; k++)
+    if (planned->kernel[k].observer && strcmp(planned->kernel[k].observer, name) == 0)
+      wr_queue_mortars(&binding->mortars, k, 0);
+}
+
 static void queue_batches(wr_binding *binding, int stage, int phase, bool border) {
   for (int b = 0; b < binding->layout->batches; b++)
     if (binding->layout->batch[b].border == border) wr_queue_batch(binding, b, stage, phase);
@@ -155,6 +165,8 @@ static void queue_batches(wr_binding *binding, int stage, int phase, bool border
 void wr_queue_stage(wr_binding *binding, int stage) {
   const wr_plan *plan = &binding->layout->plan;
   for (int p = 0; p < plan->phases; p++) {
+    for (int k = 0; k < plan->mortars.kernels; k++)
+      if (plan->mortars.kernel[k].phase == p) wr_queue_mortars(&binding->mortars, k, stage);
     queue_batches(binding, stage, p, true);
     for (int f = 0; f < plan->phase[p].fields; f++) {
       const wr_field *sent = &plan->phase[p].sent[f];

@@ -5,6 +5,7 @@
 
 #include "solver/control.h"
 #include "solver/halo.h"
+#include "solver/mortars.h"
 
 typedef struct wr_bound_batch {
   int groups, first_report;
@@ -20,6 +21,8 @@ typedef struct wr_binding {
   wr_buffer *state[WR_MAX_REGISTERS];
   wr_control control;
   wr_halo halo;
+  wr_mortars mortars;
+  wr_kernel *gather; /* made by the first excerpt */
   wr_bound_batch batch[WR_MAX_BATCHES];
   int64_t visits; /* blocks that the kernels of one stage go over, in all */
 } wr_binding;
@@ -39,6 +42,9 @@ void wr_queue_batch(wr_binding *binding, int number, int stage, int phase);
 
 /* Queues an observer on one batch, if the plan has it. Its tables must be among the fields. */
 weir_status wr_queue_observer(wr_binding *binding, int number, const char *name);
+
+/* Queues what the observer of that name needs of the hanging faces, for all the batches. */
+void wr_prepare_observer(wr_binding *binding, const char *name);
 
 /* Queues one stage. With other ranks, it also waits for its exchanges. */
 void wr_queue_stage(wr_binding *binding, int stage);

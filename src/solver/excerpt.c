@@ -52,11 +52,13 @@ static void bind(wr_excerpt *excerpt, wr_binding *binding) {
   wr_fields *fields = &binding->fields;
   excerpt->values = WR_NEW(&excerpt->pool, double, reals);
   excerpt->gathered = wr_fields_add_reals(fields, "excerpt values", NULL, reals, NULL);
-  wr_buffer *listed =
+  excerpt->places =
       wr_fields_add(fields, "excerpt places", NULL, (size_t)excerpt->nodes * sizeof(int), places);
-  /* The first argument is set at each launch. */
-  excerpt->gather = wr_kernel_new(binding->device, "copy_halo",
-                                  (wr_buffer *[]){excerpt->gathered, excerpt->gathered, listed}, 3);
+  /* The arguments are set at each launch. */
+  wr_buffer *any = excerpt->gathered;
+  if (!binding->gather)
+    binding->gather =
+        wr_kernel_new(binding->device, "copy_halo", (wr_buffer *[]){any, any, any}, 3);
   wr_pool_free(&pool);
 }
 
@@ -65,11 +67,13 @@ static void gather(wr_excerpt *excerpt, wr_binding *binding, wr_buffer *field, i
                    double *const *values) {
   const wr_layout *layout = binding->layout;
   const int group =
-      wr_kernel_group_size(binding->device, excerpt->gather, layout->recipe.gpu ? 64 : 1);
+      wr_kernel_group_size(binding->device, binding->gather, layout->recipe.gpu ? 64 : 1);
   const int groups =
       layout->recipe.gpu ? (excerpt->nodes + group - 1) / group : layout->device.units;
-  wr_kernel_point(binding->device, excerpt->gather, 0, NULL, field);
-  wr_kernel_launch(binding->device, excerpt->gather, (size_t)groups, (size_t)group,
+  wr_buffer *const buffers[] = {field, excerpt->gathered, excerpt->places};
+  for (int k = 0; k < 3; k++)
+    wr_kernel_point(binding->device, binding->gather, k, NULL, buffers[k]);
+  wr_kernel_launch(binding->device, binding->gather, (size_t)groups, (size_t)group,
                    (int[]){excerpt->nodes, width, false}, 3);
   wr_receive_reals(&binding->fields, excerpt->gathered, 0, (int64_t)excerpt->nodes * width,
                    excerpt->values);
@@ -88,7 +92,7 @@ weir_status wr_excerpt_fetch(wr_excerpt *excerpt, wr_solver *solver, wr_solution
   const wr_model *model = solution->model;
   wr_solver_date(solver, solution);
   if (!excerpt->cells.length) return WEIR_OK;
-  if (!excerpt->gather) bind(excerpt, binding);
+  if (!excerpt->gathered) bind(excerpt, binding);
   gather(excerpt, binding, wr_register(binding, 0), model->variables, solution->u);
   if (model->averages)
     gather(excerpt, binding, wr_fields_find(&binding->fields, "averages", NULL), model->averages,

@@ -12,8 +12,7 @@ typedef struct wr_excerpt {
   bool *has[WR_SHAPES]; /* [cell] */
   wr_text cells;        /* the same, as a list of wr_side */
   int nodes;
-  wr_kernel *gather; /* which the device frees */
-  wr_buffer *gathered;
+  wr_buffer *gathered, *places; /* which the solver frees */
   double *values;
 } wr_excerpt;
 

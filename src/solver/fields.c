@@ -48,9 +48,8 @@ void wr_fields_allocate(wr_fields *fields, const wr_layout *layout) {
     const wr_planned_kind *kind = &layout->plan.kind[batch->kind_number];
     for (const wr_field *field = kind->field; field < kind->field + kind->fields; field++) {
       if (field->place == WR_IN_TABLE || wr_fields_find(fields, field->name, batch)) continue;
-      wr_buffer *buffer =
-          wr_fields_add(fields, field->name, field->place == WR_AT_NODES ? NULL : batch,
-                        wr_field_bytes(layout, batch, field), NULL);
+      wr_buffer *buffer = wr_fields_add(fields, field->name, wr_spans_batches(field) ? NULL : batch,
+                                        wr_field_bytes(layout, batch, field), NULL);
       const int counts[WR_LIST_START] = {0};
       if (field->place == WR_IN_LIST)
         wr_buffer_write(fields->device, buffer, 0, sizeof counts, counts);

@@ -1,7 +1,7 @@
 #include "solver/halo.h"
 
 /* The place of each point: for the faces' own sides, in the order that is sent, and then for their
- * far sides, in the order that arrives. */
+ * far sides, in the order that arrives. A side of a hanging face keeps its own order. */
 static int *list_places(wr_pool *pool, const wr_layout *layout, int points) {
   const wr_solution *solution = layout->solution;
   const int lanes = layout->recipe.lanes;
@@ -12,8 +12,10 @@ static int *list_places(wr_pool *pool, const wr_layout *layout, int points) {
     const wr_element *element = solution->element[face->shape];
     const int first = wr_place_of_slot(layout, layout->slot[face->shape][face->cell]);
     int theirs[WR_MAX_FACE_NODES];
-    wr_match_face_points(element, face->face, solution->element[link->shape], link->face,
-                         link->vertex, theirs);
+    for (int j = 0; j < element->face_nodes[face->face]; j++) theirs[j] = j;
+    if (!link->hanging)
+      wr_match_face_points(element, face->face, solution->element[link->shape], link->face,
+                           link->vertex, theirs);
     for (int j = 0; j < element->face_nodes[face->face]; j++) {
       *sent++ = first + element->face_node[face->face][j] * lanes;
       received[theirs[j]] = wr_place_of_halo_face(layout, k) + j * lanes;

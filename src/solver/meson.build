@@ -7,6 +7,7 @@ library_sources += files(
   'foreign.c',
   'halo.c',
   'measure.c',
+  'mortars.c',
   'observers.c',
   'solver.c',
   'transfer.c',

@@ -159,6 +159,7 @@ static weir_status ask_for_loads(wr_observers *self) {
   wr_binding *binding = self->binding;
   const wr_layout *layout = binding->layout;
   const int64_t width = (int64_t)WR_LOAD_SIZE * layout->recipe.lanes;
+  if (self->boundaries) wr_prepare_observer(binding, "diffusion");
   for (int b = 0; b < layout->batches; b++) {
     const int first = self->first_entry[b], entries = self->first_entry[b + 1] - first;
     if (!entries) continue;

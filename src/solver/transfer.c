@@ -107,8 +107,9 @@ static void receive_slab(const slab *self) {
                    (int64_t)(self->end - self->first) * self->size, self->values);
 }
 
-/* `excess` is that of the batch's shape, or NULL. */
-static void send_geometry(const wr_binding *binding, const wr_batch *batch, const double *excess) {
+/* `excess` is that of the batch's shape. It and the `sides` may be NULL. */
+static void send_geometry(const wr_binding *binding, const wr_batch *batch, const double *excess,
+                          wr_mortar_sides *sides) {
   wr_pool pool = {0};
   const wr_layout *layout = binding->layout;
   const wr_shape *shape = batch->cells->shape;
@@ -123,6 +124,7 @@ static void send_geometry(const wr_binding *binding, const wr_batch *batch, cons
       if (batch->kind.renumbered) geometry[at->renumbering] = layout->renumbering[shape->id][cell];
       for (int f = 0; excess && f < shape->faces; f++)
         geometry[at->excess + f] = excess[(int64_t)cell * shape->faces + f];
+      if (sides) wr_measure_mortar_sides(sides, &metrics, cell, geometry, excess != NULL);
       for (int k = 0; k < at->size; k++) in_slab(&part, slot)[k * part.lanes] = geometry[k];
     }
     send_slab(&part);
@@ -183,10 +185,13 @@ void wr_send_mesh(wr_binding *binding) {
   wr_pool pool = {0};
   double *excess[WR_SHAPES] = {0};
   wr_find_excess(&pool, layout, excess);
+  wr_mortar_sides *sides =
+      layout->recipe.method.hanging ? wr_mortar_sides_new(&pool, layout) : NULL;
   for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
-    send_geometry(binding, batch, excess[batch->cells->shape->id]);
+    send_geometry(binding, batch, excess[batch->cells->shape->id], sides);
     if (batch->kind.curved && batch->kind.rule.count) send_rule_geometry(binding, batch);
   }
+  if (sides) wr_mortars_init(&binding->mortars, &binding->fields, sides);
   wr_pool_free(&pool);
   if (!layout->recipe.method.limit_only) send_links(binding);
 }

@@ -9,7 +9,8 @@
 void wr_send_constants(wr_binding *binding, const wr_compiled *compiled);
 void wr_send_clearance(wr_binding *binding, double clearance);
 
-/* The geometry, the links and their tables. Without a mesh, every cell is live and no more. */
+/* The geometry, the links and their tables. Without a mesh, every cell is live and no more. If the
+ * method has hanging faces, all of a team must call it. */
 void wr_send_mesh(wr_binding *binding);
 
 /* Between a solution on the layout's mesh and a register, with each cell's alpha and blend, and any

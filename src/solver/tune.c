@@ -93,6 +93,7 @@ static void hold_trial(wr_layout *layout, wr_recipe tried, entrant *entrants) {
   trial.plan = (wr_plan){0};
   trial.recipe = tried;
   trial.recipe.method.limiter = trial.recipe.method.shock_capturing = "none";
+  trial.recipe.method.hanging = false;
   for (wr_batch *batch = trial.batch; batch < trial.batch + trial.batches; batch++)
     batch->blocks = (int)fmin(batch->blocks, (double)MOST_NODES / batch->kind.element->nodes);
   wr_compiled compiled = {0};
@@ -175,7 +176,7 @@ weir_status wr_tune(wr_layout *layout, const char **source) {
   bool any_open = false;
   for (int k = 0; k < recipe->kinds; k++) {
     const int batch = largest_batch(layout, k);
-    if (!forced && nodes_in(&layout->batch[batch]) < FEWEST_NODES) continue;
+    if (batch == WR_NONE || (!forced && nodes_in(&layout->batch[batch]) < FEWEST_NODES)) continue;
     const char *topic = topic_of(&pool, recipe, &layout->batch[batch]);
     entrants[k] = (entrant){topic, INFINITY, batch, !recall(layout, topic, &recipe->kind[k])};
     if (!entrants[k].open) *source = "cached";

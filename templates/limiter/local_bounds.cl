@@ -6,11 +6,6 @@
 % -- where "near" is across DIMENSION faces at most, which reaches the cells round a corner. Each pass crosses one face.
 % -- Smoothness is judged across two at least.
 % local chosen, hops = model.local_bounds, math.max(D, 2)
-// What is known of a variable near a cell: its range, the least spread of the nodal values within one cell, and the
-// greatest jump at a face. Each is kept as a least value, so that neighbours' are merged alike.
-enum { @LOW, @MINUS_HIGH, @LEAST_SPREAD, @MINUS_JUMP, @MEASURES, @EXTREMES = @MEASURES * ${#chosen} };
-constant uchar @bounded[] = ${chosen};
-
 // Bounds would clip a smooth peak, so they are lifted where every jump is small beside the least spread. A step fails
 // that test, since the plateau beside it has almost no spread. For a step that comes in through a steady boundary
 // that plateau is outside the mesh, so there the jumps are weighted instead.
@@ -19,36 +14,47 @@ constant uchar @bounded[] = ${chosen};
 
 // Extremes are stored at a cell's corners, since the first point of any face is one.
 INLINE void @store_extremes(const vreal *found, global vreal *field) {
-  EACH(c, @CORNERS) EACH(k, @EXTREMES) field[@corner[c] * @EXTREMES + k] = found[k];
+  EACH(c, @CORNERS) EACH(k, EXTREMES) field[@corner[c] * EXTREMES + k] = found[k];
+}
+
+INLINE void @merge(const vreal *beyond, int hop, vreal *found) {
+  EACH(k, EXTREMES) {
+    const bool is_range = k % MEASURES == LOW || k % MEASURES == MINUS_HIGH;
+    if (hop <= DIMENSION || !is_range) found[k] = MIN(beyond[k], found[k]);
+  }
 }
 
 INLINE void @merge_extremes(const global vreal *own, const global vreal *all, const global wr_face_link *links,
-                            const global int *records, const global int *node_lists, int hop, vreal *found) {
-  EACH(k, @EXTREMES) found[k] = own[@corner[0] * @EXTREMES + k];
+                            const global int *records, const global int *node_lists,
+                            ${if_hanging "const global real *on_mortars"}int hop, vreal *found) {
+  EACH(k, EXTREMES) found[k] = own[@corner[0] * EXTREMES + k];
   ROLLED for (int face = 0; face < @FACES; face++) {
-    vreal beyond[@EXTREMES];
-    @read_beyond(all, @EXTREMES, links[face], records, node_lists, 0, beyond);
-    EACH(k, @EXTREMES) {
-      const bool is_range = k % @MEASURES == @LOW || k % @MEASURES == @MINUS_HIGH;
-      if (hop <= DIMENSION || !is_range) found[k] = MIN(beyond[k], found[k]);
+    vreal beyond[EXTREMES];
+    @read_beyond(all, EXTREMES, links[face], records, node_lists, 0, beyond);
+    @merge(beyond, hop, found);
+% if hanging then
+    ROLLED for (int j = 0; hangs(links[face], records) && j < @face_start[face + 1] - @face_start[face]; j++) {
+      take_from_mortar(on_mortars, EXTREMES, records + links[face].place, j, beyond);
+      @merge(beyond, hop, found);
     }
+% end
   }
 }
 
 INLINE void @take_in(vreal value, vreal *found) {
-  found[@LOW] = MIN(value, found[@LOW]), found[@MINUS_HIGH] = MIN(-value, found[@MINUS_HIGH]);
+  found[LOW] = MIN(value, found[LOW]), found[MINUS_HIGH] = MIN(-value, found[MINUS_HIGH]);
 }
 
 % include("templates/schedule/pass.cl", { name = "find_extremes" })
-  vreal found[${#chosen}][@MEASURES], mean[VARIABLES], weight[${#chosen}];
+  vreal found[${#chosen}][MEASURES], mean[VARIABLES], weight[${#chosen}];
   @cell_mean(at, geometry, state, tile->value[at.cell], mean);
   EACH(k, ${#chosen}) {
-    found[k][@LOW] = found[k][@MINUS_HIGH] = INFINITY, found[k][@MINUS_JUMP] = 0, weight[k] = 1;
-    ROLLED @EACH_OWN_NODE(i) @take_in(state[i * VARIABLES + @bounded[k]], found[k]);
-    const vreal low = @cell_least(at, found[k][@LOW]);
-    found[k][@LEAST_SPREAD] = -@cell_least(at, found[k][@MINUS_HIGH]) - low;
-    // The nodal values of a projected jump overshoot, so for the initial state, which is stage 0, only the means count.
-    if (stage.number == 0) found[k][@LOW] = mean[@bounded[k]], found[k][@MINUS_HIGH] = -mean[@bounded[k]];
+    found[k][LOW] = found[k][MINUS_HIGH] = INFINITY, found[k][MINUS_JUMP] = 0, weight[k] = 1;
+    ROLLED @EACH_OWN_NODE(i) @take_in(state[i * VARIABLES + bounded[k]], found[k]);
+    const vreal low = @cell_least(at, found[k][LOW]);
+    found[k][LEAST_SPREAD] = -@cell_least(at, found[k][MINUS_HIGH]) - low;
+    // The nodal values of a projected jump overshoot, so for the initial state only the means count.
+    if (stage.initial) found[k][LOW] = mean[bounded[k]], found[k][MINUS_HIGH] = -mean[bounded[k]];
   }
   ROLLED @EACH_OWN(point, @FACE_POINTS) {
     const int face = @face_of(point);
@@ -57,7 +63,7 @@ INLINE void @take_in(vreal value, vreal *found) {
     EACH(v, VARIABLES) inner[v] = state[@face_node[point] * VARIABLES + v];
     @read_beyond(all_state, VARIABLES, link, records, node_lists, point - @face_start[face], outer);
     EACH(k, ${#chosen})
-      found[k][@MINUS_JUMP] = MIN(-fabs(outer[@bounded[k]] - inner[@bounded[k]]), found[k][@MINUS_JUMP]);
+      found[k][MINUS_JUMP] = MIN(-fabs(outer[bounded[k]] - inner[bounded[k]]), found[k][MINUS_JUMP]);
 % if #model.boundaries > 0 then
     if (link.kind != WR_SPECIAL || stage.number == 0) continue;
     // What a boundary lets in, at either end of the stage, is near the cell too.
@@ -69,7 +75,7 @@ INLINE void @take_in(vreal value, vreal *found) {
       @boundary_state(geometry, constants, face, @face_node[point], condition, time, inner, mean, given[end]);
     }
     EACH(k, ${#chosen}) {
-      const int v = @bounded[k];
+      const int v = bounded[k];
       EACH(end, 2) @take_in(condition >= 0 ? given[end][v] : mean[v], found[k]);
       const vreal_mask steady_jump = condition >= 0 && given[0][v] == given[1][v] && given[0][v] != inner[v];
       weight[k] = steady_jump ? (vreal)(@AT_INLET) : weight[k];
@@ -77,8 +83,8 @@ INLINE void @take_in(vreal value, vreal *found) {
 % end
   }
   EACH(k, ${#chosen}) {
-    EACH(m, @MEASURES) if (m != @LEAST_SPREAD) found[k][m] = @cell_least(at, found[k][m]);
-    found[k][@MINUS_JUMP] *= @cell_greatest(at, weight[k]);
+    EACH(m, MEASURES) if (m != LEAST_SPREAD) found[k][m] = @cell_least(at, found[k][m]);
+    found[k][MINUS_JUMP] *= @cell_greatest(at, weight[k]);
   }
   if (@LEADS) @store_extremes(found[0], extremes1);
 }
@@ -86,24 +92,26 @@ INLINE void @take_in(vreal value, vreal *found) {
 
 % include("templates/schedule/pass.cl", { name = "widen_extremes" .. step })
   if (!@LEADS) return;
-  vreal found[@EXTREMES];
-  @merge_extremes(extremes${step}, all_extremes${step}, links, records, node_lists, ${step}, found);
+  vreal found[EXTREMES];
+  @merge_extremes(extremes${step}, all_extremes${step}, links, records, node_lists,
+                  ${if_hanging("mortar_extremes" .. step)}${step}, found);
   @store_extremes(found, extremes${step + 1});
 }
 % end
 
 % include("templates/schedule/pass.cl", { name = "find_local_bounds" })
   if (!@LEADS) return;
-  vreal found[${#chosen}][@MEASURES];
-  @merge_extremes(extremes${hops}, all_extremes${hops}, links, records, node_lists, ${hops}, found[0]);
+  vreal found[${#chosen}][MEASURES];
+  @merge_extremes(extremes${hops}, all_extremes${hops}, links, records, node_lists,
+                  ${if_hanging("mortar_extremes" .. hops)}${hops}, found[0]);
   EACH(k, ${#chosen}) {
     // The stage mixes in the state from the start of the step.
-    ROLLED for (int i = 0; i < @NODES && stage.number > 0; i++) @take_in(base[i * VARIABLES + @bounded[k]], found[k]);
-    const vreal low = found[k][@LOW], high = -found[k][@MINUS_HIGH];
+    ROLLED for (int i = 0; i < @NODES && stage.number > 0; i++) @take_in(base[i * VARIABLES + bounded[k]], found[k]);
+    const vreal low = found[k][LOW], high = -found[k][MINUS_HIGH];
     const vreal noise = 1024 * EPSILON * (fabs(low) + fabs(high));
-    const vreal_mask smooth = noise - found[k][@MINUS_JUMP] < @SMOOTH * found[k][@LEAST_SPREAD];
+    const vreal_mask smooth = noise - found[k][MINUS_JUMP] < @SMOOTH * found[k][LEAST_SPREAD];
     // Other variables can set a uniform one moving. Round-off in it must not squeeze them either.
-    const vreal_mask uniform = high - low <= noise && stage.number > 0;
+    const vreal_mask uniform = high - low <= noise && !stage.initial;
     local_bounds[2 * k] = smooth || uniform ? -INFINITY : low;
     local_bounds[2 * k + 1] = smooth || uniform ? INFINITY : high;
   }

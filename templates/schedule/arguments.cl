@@ -7,7 +7,7 @@ ${declare("global wr_report *", "reports")}, ${declare("global report_reals *", 
 ${declare("global vreal *", "buffer" .. buffer)},
 % end
 % for _, field in ipairs(buffers(kernel)) do
-%   local shared = field.place == "table" or field.place == "batch" or field.place == "list"
+%   local shared = tables.has({ "table", "batch", "list", "mortar" }, field.place)
 %   local type = (kernel.written[field.name] and "" or "const ") .. "global " .. field.type .. " *"
 ${declare(type, (shared and "" or "all_") .. field.name)},
 % end

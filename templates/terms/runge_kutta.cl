@@ -15,6 +15,7 @@ typedef struct {
   int number, base, from, to;
   bool stepping;             // false once the run has arrived or is stuck, and then kernels do nothing
   bool advancing, combining; // it takes an Euler step, or it does not
+  bool initial;              // it limits the state that the run starts from
   bool starting, last, finding_rates;
   bool holds_blend;          // see wr_tally
 % if diffusing then
@@ -63,6 +64,7 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.base = buffer_of(row.base, tally), stage.from = buffer_of(row.from, tally), stage.to = buffer_of(row.to, tally);
   stage.stepping = tally->progress == WR_STEPPING;
   stage.advancing = row.step > 0, stage.combining = !stage.advancing;
+  stage.initial = number == 0 && tally->steps == 0;
   stage.starting = number == 1, stage.last = number == 0 || number == ${#stages - 1};
   stage.holds_blend = ${steady and "tally->holds_blend" or false};
 % if diffusing then

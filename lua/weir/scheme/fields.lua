@@ -9,6 +9,7 @@
 ---| "batch"   # `width` for each cell, in an order of its own; a pass gets those of all cells of its batch
 ---| "list"    # the numbers of some blocks of the batch: see `enlist` in templates/terms/report.cl
 ---| "group"   # `width` for each work-group, as scratch; a pass gets its own group's
+---| "mortar"  # `width` at each point of each side of each hanging face; a pass gets all of it
 ---| "table"   # whatever the host sends; a pass gets all of it
 ---| "private" # a variable of the work-item, which lasts as long as the kernel
 ---| "local"   # a variable of the work-group, likewise
@@ -20,6 +21,9 @@
 ---@field width integer? the reals in a lane; for a private or local field, the length of its array
 ---@field register "base"|"from"|"to"? for a state: which of the stage's registers holds it
 ---@field set_up boolean? the kernel calls `@set_up_<name>` on it once
+---@field kernel string? on the mortars: the name of the kernel that fills it,
+---@field template string? its template in templates/mortars/,
+---@field from string? and any node field that it reads besides the state
 ---@field of_a_term boolean? set when a term adds it
 
 ---@param recipe weir.Recipe
@@ -32,6 +36,12 @@ return function(recipe, kind)
   local integrands = recipe.model.integrands and recipe.model.integrands.count or 0
   local averages, diffusion = #recipe.model.averages, recipe.model.diffusion
   local function own(type) return kind.prefix .. type end -- each kind of cell has its own
+  local function on_mortars(kernel, template, width, from)
+    return {
+      name = "mortar_" .. kernel, place = "mortar", type = "real", width = width,
+      kernel = kernel, template = template, from = from,
+    }
+  end
   return {
     -- The three states of a Runge-Kutta stage: u[base], u[i - 1] and u[i].
     { name = "base", place = "node", type = "vreal", width = variables, register = "base" },
@@ -63,6 +73,14 @@ return function(recipe, kind)
     { name = "node_lists", place = "table", type = "int" },
     { name = "rotations", place = "table", type = "real" },
     { name = "constants", place = "table", type = "run_constants" },
+
+    -- What each side takes from a hanging face: the flux and the shock indicator's jump; the jump in the potentials; the
+    -- extremes.
+    on_mortars("fluxes", "fluxes", variables + 1, diffusion and "diffusion"),
+    on_mortars("jumps", "jumps", diffusion and diffusion.potentials or 0),
+    on_mortars("extremes1", "extremes", 4 * bounded, "extremes1"),
+    on_mortars("extremes2", "extremes", 4 * bounded, "extremes2"),
+    on_mortars("extremes3", "extremes", 4 * bounded, "extremes3"),
 
     { name = "report", place = "private", type = "work_report" },
 

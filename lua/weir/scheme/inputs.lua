@@ -22,6 +22,16 @@ local terms = require "weir.scheme.terms"
 ---@field rotating boolean some periodic faces rotate vectors
 ---@field extensions "none"|"attributes"|"builtins"|"assembly" how far beyond plain OpenCL C the driver is known to work
 ---@field kinds weir.Kind[]
+---@field mortars weir.MortarKind[] none unless the mesh may have hanging faces
+
+---Hanging faces of one shape. The templates of the mortars see these names too.
+---@class weir.MortarKind
+---@field prefix string
+---@field points integer of a face
+---@field parts integer the fine faces that make up a coarse one
+---@field weight number[] of the points
+---@field restriction number[][] from the coarse face's points to those of all its parts
+---@field projection number[][] the way back
 
 ---Cells that share kernels. The templates of a kind see these names too.
 ---@class weir.Kind
@@ -139,6 +149,10 @@ local terms = require "weir.scheme.terms"
 ---@field spares_groups boolean the limiter may leave some variables of a cell alone: see templates/limiter/squeeze.cl
 ---@field limits_diffusivity boolean see templates/limiter/diffusivity.cl
 ---@field if_diffusing fun(argument: string): string that argument and a comma, or else nothing
+---@field hanging boolean whether the mesh may have hanging faces
+---@field if_hanging fun(argument: string): string as `if_diffusing`
+---@field curved_faces boolean some cells' maps need more than their corners
+---@field mortar_fields weir.MortarField[]
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
 ---@field bounds weir.Bound[]
@@ -209,6 +223,8 @@ return function(recipe, traced, directed, tunable)
   inputs.spares_groups = #groups > 1 or #groups == 1 and tables.has(groups[1].reads, 0)
   inputs.limits_diffusivity = passes.limits_diffusivity(recipe)
   inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
+  inputs.hanging = #recipe.mortars > 0
+  inputs.if_hanging = function(argument) return inputs.hanging and argument .. ", " or "" end
   inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0
@@ -217,5 +233,7 @@ return function(recipe, traced, directed, tunable)
   inputs.traced, inputs.directed, inputs.buffers, inputs.tables = traced, directed, plan.buffers, tables
   inputs.unroll = function(wanted) return wanted and "UNROLL" or "ROLLED" end
   for _, kind in ipairs(recipe.kinds) do complete_kind(inputs, kind) end
+  inputs.curved_faces = tables.has(tables.pluck(recipe.kinds, "by_corners"), false)
+  inputs.mortar_fields = plan.mortar_fields(recipe.kinds[1].kernels)
   return inputs
 end

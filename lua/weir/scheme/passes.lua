@@ -24,6 +24,13 @@ local function diffusion_of(recipe)
   return recipe.model.diffusion ~= nil and not recipe.limit_only and "diffusion"
 end
 
+---@param recipe weir.Recipe
+---@param name string
+---@return string|false field on the mortars, if the mesh may have hanging faces
+local function on_mortars(recipe, name)
+  return #recipe.mortars > 0 and "mortar_" .. name
+end
+
 ---Whether a stage has the pass of templates/limiter/diffusivity.cl.
 ---@param recipe weir.Recipe
 ---@return boolean
@@ -38,21 +45,25 @@ end
 function passes.find_diffusion(recipe)
   return {
     name = "find_diffusion",
-    reads = { "state", "geometry", "constants", "links", "records", "node_lists", "rotations" }, across = { "state" },
+    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations",
+      on_mortars(recipe, "jumps")),
+    across = { "state" },
     writes = present("diffusion", recipe.schedule == "gpu" and "tile"),
   }
 end
 
 ---The pass that takes in the extremes one face further from each cell. The last one finds the local bounds.
----@param model table
+---@param recipe weir.Recipe
 ---@param step integer from 1
 ---@return weir.Pass|false
-local function widen_extremes(model, step)
+local function widen_extremes(recipe, step)
+  local model = recipe.model
   local hops = math.max(model.dimension, 2)
   local last, known = step == hops, "extremes" .. step
   return #model.local_bounds > 0 and step <= hops and {
     name = last and "find_local_bounds" or "widen_extremes" .. step,
-    reads = present(known, last and "base", "links", "records", "node_lists"), across = { known },
+    reads = present(known, last and "base", "links", "records", "node_lists", on_mortars(recipe, known)),
+    across = { known },
     writes = { last and "local_bounds" or "extremes" .. step + 1 },
   }
 end
@@ -97,7 +108,7 @@ local function finish_on_gpu(recipe, gain, local_bounds, rates)
   }, blend and rates, (blend or switch) and {
     name = "blend_subcells", kernel = "subcells", over = "rough_cells",
     reads = present("base", "state", "geometry", "constants", "links", "records", "node_lists", "rotations", gain,
-      blend and "roughness", step, diffusion_of(recipe)),
+      blend and "roughness", step, diffusion_of(recipe), on_mortars(recipe, "fluxes")),
     across = present("state", diffusion_of(recipe)), writes = { "next", "tile", "blend", "report" },
   }, stiff and {
     name = "limit_diffusivity", when = "limiting_diffusivity", kernel = "limiter", over = "unsure_cells",
@@ -122,7 +133,8 @@ function passes.of_stage(recipe, kind, has_sources)
   local load_tile = gpu and { name = "load_tile", reads = { "state" }, writes = { "tile" } }
   local face_fluxes = equations and {
     name = "find_face_fluxes",
-    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations", diffusion),
+    reads = present("state", "geometry", "constants", "links", "records", "node_lists", "rotations", diffusion,
+      on_mortars(recipe, "fluxes")),
     across = present("state", diffusion),
     writes = gpu and { "tile", "own_jump", "report" }
       or present("face_fluxes", recipe.shock_capturing == "blend" and "jump", "kept_fluxes", "report"),
@@ -145,7 +157,7 @@ function passes.of_stage(recipe, kind, has_sources)
       name = "find_extremes", reads = { "state", "geometry", "constants", "links", "records", "node_lists" },
       across = { "state" }, writes = present("extremes1", gpu and "tile"),
     },
-    widen_extremes(model, 1), widen_extremes(model, 2), widen_extremes(model, 3),
+    widen_extremes(recipe, 1), widen_extremes(recipe, 2), widen_extremes(recipe, 3),
     diffusion and load_tile, diffusion and passes.find_diffusion(recipe),
     export and load_tile, export and face_fluxes, export, multiply,
     load_tile,

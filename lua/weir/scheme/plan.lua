@@ -158,6 +158,38 @@ function plan.buffers(kernel)
   return buffers
 end
 
+---A field on the mortars, which a kernel of its own fills.
+---@class weir.MortarField: weir.FieldDeclaration
+---@field phase integer the first in which it is read, at whose start it is filled
+---@field observer string|false an observer that reads it too
+---@field read weir.FieldDeclaration|false that of its `from`
+
+---@param kernels weir.Kernel[] of any kind of cell
+---@return weir.MortarField[]
+function plan.mortar_fields(kernels)
+  local list, seen = {}, {}
+  for _, kernel in ipairs(kernels) do
+    for _, field in ipairs(kernel.fields) do
+      if field.place == "mortar" and not seen[field.name] then
+        list[#list + 1] = setmetatable({ phase = kernel.phase, observer = false }, { __index = field })
+        seen[field.name] = list[#list]
+      elseif field.place == "mortar" and kernel.observer then
+        seen[field.name].observer = kernel.name
+      end
+      seen[field.name] = seen[field.name] or field
+    end
+  end
+  for _, field in ipairs(list) do field.read = field.from and seen[field.from] or false end
+  return list
+end
+
+---@param field weir.MortarField
+---@return table kernel as the host launches it
+local function mortar_kernel(field)
+  local buffers = tables.present({ name = "constants" }, { name = "rotations" }, field.read, { name = field.name })
+  return { name = field.kernel, phase = field.phase, observer = field.observer or nil, buffers = buffers }
+end
+
 ---For each rate, in the order of kernels/shared.h: what dt x rate is at a CFL number of 1, and what is stable.
 ---@param recipe weir.Recipe
 ---@return { scale: number, divisor: number, stable: number }[]
@@ -201,6 +233,7 @@ function plan.for_host(recipe)
       end
     end
     result.sent, result.kinds[k] = sent, planned
+    result.mortars = { kernels = tables.map(plan.mortar_fields(kernels), mortar_kernel) }
   end
   return result
 end

@@ -70,6 +70,10 @@ OUTLINE void @jumps_special(real time, const global vreal *all_state, const glob
     } else {
       @jumps_scattered(all_state, geometry, records + link.place, node_lists, face, w, jump);
     }
+% if hanging then
+    ROLLED for (int j = 0; hangs(link, records) && j < @face_size(face); j++)
+      take_from_mortar(mortar_jumps, POTENTIALS, records + link.place, j, jump[@face_start[face] + j]);
+% end
     if (at.block + 1 < at.blocks) @fetch_beyond(all_state, records, node_lists, links[@FACES + face], face);
   }
 % for _, factor in ipairs(factors) do

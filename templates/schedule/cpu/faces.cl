@@ -119,6 +119,24 @@ INLINE void @begin_face(@GEOMETRY *geometry, int face, vreal *n, @face_fluxes *o
 % end
 }
 
+% if hanging then
+// A lane whose face hangs has met its own states there. This gives it the mortar's fluxes instead.
+OUTLINE void @cross_hanging(const global real *mortar_fluxes, @GEOMETRY *geometry, const global int *record, int face,
+                            @face_fluxes *out) {
+  ROLLED for (int j = 0; j < @face_size(face); j++) {
+    const int point = @face_start[face] + j;
+%   if flat_faces then
+    const vreal area = 1;
+%   else
+    vreal n[DIMENSION];
+    const vreal area = @normal(geometry, @face_node[point], face, n);
+%   end
+    const vreal jump = take_mortar_flux(mortar_fluxes, record, j, area, out->flux[point]);
+    out->jump = MAX(jump, out->jump);
+  }
+}
+
+% end
 OUTLINE void @cross_scattered(const global vreal *all_state, const global vreal *state,
                               @GEOMETRY *geometry, wr_face_link link, const global int *records,
                               const global int *node_lists, int face,
@@ -158,7 +176,7 @@ OUTLINE void @cross_special(const stage_info *stage, int slot, const global vrea
                             @GEOMETRY *geometry, const global run_constants *constants, wr_face_link link,
                             const global int *records, const global int *node_lists, const global real *rotations,
                             int face, ${if_diffusing "const diffusion_input *diffused"}@face_fluxes *out,
-                            work_report *report) {
+                            ${if_hanging "const global real *mortar_fluxes"}work_report *report) {
   const global int *record = records + link.place;
   const int first = @face_start[face], end = @face_start[face + 1];
   vreal condition, rotation, mean[VARIABLES];
@@ -206,6 +224,9 @@ OUTLINE void @cross_special(const stage_info *stage, int slot, const global vrea
               ${if_diffusing "diffused"}out);
 %   if diffusing then
   ROLLED for (int j = 0; j < end - first; j++) EACH(v, VARIABLES) out->flux[first + j][v] -= entering[j][v];
+%   end
+%   if hanging then
+  if (hangs(link, records)) @cross_hanging(mortar_fluxes, geometry, record, face, out);
 %   end
   EACH(v, VARIABLES) outflow[v] = 0;
   ROLLED for (int point = first; point < end; point++)
@@ -268,11 +289,14 @@ INLINE void @fetch_beyond${suffix}(const global vreal *field, const global int *
     } else if (link.kind == WR_SPECIAL) {
       const stage_info copy = stage; // so that the original can stay in registers
       @cross_special(&copy, at.slot, all_state, state, geometry, constants, link, records, node_lists, rotations, face,
-                     ${if_diffusing "&diffused"}face_fluxes, report);
+                     ${if_diffusing "&diffused"}face_fluxes, ${if_hanging "mortar_fluxes"}report);
 % end
     } else {
       @cross_scattered(all_state, state, geometry, link, records, node_lists, face,
                        ${if_diffusing "&diffused"}face_fluxes);
+% if hanging then
+      if (hangs(link, records)) @cross_hanging(mortar_fluxes, geometry, records + link.place, face, face_fluxes);
+% end
     }
     if (at.block + 1 < at.blocks) @fetch_beyond(all_state, records, node_lists, links[@FACES + face], face);
 % if diffusing then

@@ -27,7 +27,7 @@
   const diffusion_input diffused = @DIFFUSION_INPUT;
 % end
   @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, false,
-               ${if_diffusing "&diffused"}report);
+               ${if_diffusing "&diffused"}${if_hanging "mortar_fluxes"}report);
   SYNCHRONISE;
   const @stage_input in = @STAGE_INPUT(tile->value[at.cell]);
   @subcell_stage(at, &in, tile);

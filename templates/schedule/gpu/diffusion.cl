@@ -27,7 +27,13 @@
     @position(geometry, node, x);
     potentials(inner, x, near);
     potentials(outer, x, far);
-    EACH(k, POTENTIALS) jump[point][k] = (condition >= 0 ? 1 : 0.5f) * (far[k] - near[k]);
+    real lifted[POTENTIALS];
+    EACH(k, POTENTIALS) lifted[k] = (condition >= 0 ? 1 : 0.5f) * (far[k] - near[k]);
+% if hanging then
+    if (hangs(links[face], records))
+      take_from_mortar(mortar_jumps, POTENTIALS, records + links[face].place, point - @face_start[face], lifted);
+% end
+    EACH(k, POTENTIALS) jump[point][k] = lifted[k];
   }
   SYNCHRONISE;
   real q[@HOLDS][VARIABLES];

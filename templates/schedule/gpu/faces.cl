@@ -21,7 +21,8 @@ INLINE void @gather_beyond(const work_item at, const global real *all_state, con
 INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *geometry,
                          const global run_constants *constants, const global wr_face_link *links,
                          const global int *records, const global real *rotations, local @tile *tile, bool noting,
-                         ${if_diffusing "const diffusion_input *diffused"}work_report *report) {
+                         ${if_diffusing "const diffusion_input *diffused"}
+                         ${if_hanging "const global real *mortar_fluxes"}work_report *report) {
   real greatest = 0;
   ROLLED @EACH_OWN(point, @FACE_POINTS) {
     const int face = @face_of(point), node = @face_node[point];
@@ -69,6 +70,13 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
     if (!special) @diffusion_in(diffused, geometry, face, point, n, inner, outer, beyond, entering);
     EACH(v, VARIABLES) flux[v] -= area * entering[v];
 % end
+% if hanging then
+    if (hangs(links[face], records)) {
+      const real across =
+          take_mortar_flux(mortar_fluxes, records + links[face].place, point - @face_start[face], area, flux);
+      greatest = MAX(across, greatest);
+    }
+% end
     EACH(v, VARIABLES) @SPARE(at.cell)[point][v] = flux[v];
     if (noting && special)
       note_gain(report, WR_THROUGH_BOUNDARIES, -stage.weight * @outflow_weight(geometry, point), flux);
@@ -82,5 +90,5 @@ INLINE real @cross_faces(const stage_info stage, const work_item at, @GEOMETRY *
   const diffusion_input diffused = @DIFFUSION_INPUT;
 % end
   *own_jump = @cross_faces(stage, at, geometry, constants, links, records, rotations, tile, true,
-                           ${if_diffusing "&diffused"}report);
+                           ${if_diffusing "&diffused"}${if_hanging "mortar_fluxes"}report);
 }

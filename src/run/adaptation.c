@@ -1,0 +1,159 @@
+#include "run/adaptation.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "analysis/indicator.h"
+
+enum { USUAL_BUFFER = 2, DEEPEST_BUFFER = 64 }; /* cells */
+
+/* The share of a cell that the fastest wave crosses in a step. With a fixed step that is not known,
+ * and is taken as at the default CFL number. */
+static double cells_a_step(const wr_case *script, const wr_plan *plan) {
+  const wr_step_limit *waves = &plan->step_limit[WR_WAVES];
+  return (script->cfl > 0 ? script->cfl : 0.5) * waves->scale / waves->divisor;
+}
+
+int wr_adapt_interval(const wr_case *script, const wr_plan *plan) {
+  if (script->refining.every) return script->refining.every;
+  return (int)fmin(fmax(floor(USUAL_BUFFER / cells_a_step(script, plan) + 1e-9), 1), INT32_MAX);
+}
+
+/* The depth that keeps a feature on fine cells until the next look. */
+static int least_buffer(const wr_case *script, const wr_plan *plan) {
+  if (script->model.steady) return 1;
+  const double crossed = wr_adapt_interval(script, plan) * cells_a_step(script, plan);
+  return (int)fmin(fmax(ceil(crossed - 1e-9), 1), DEEPEST_BUFFER);
+}
+
+typedef struct review {
+  wr_pool *pool;
+  const wr_refinement *refinement;
+  int count;      /* of the rank's own leaves */
+  double *values; /* the indicator's */
+  double greatest, refine_above, coarsen_below;
+  bool may_coarsen;
+} review;
+
+static weir_status indicate(review *self, const wr_solution *solution, const wr_totals *sizes,
+                            bool starting) {
+  const wr_forest *forest = &self->refinement->forest;
+  wr_case *script = self->refinement->script;
+  const wr_refining *options = &script->refining;
+  self->values = WR_NEW(self->pool, double, self->count);
+  if (options->indicator) {
+    wr_find_magnitudes(forest, solution, options->indicator, self->values);
+  } else {
+    double typical[WR_MAX_VARIABLES];
+    for (int v = 0; v < script->model.variables; v++)
+      typical[v] = sizes->size[v] / self->refinement->volume;
+    WR_TRY(wr_estimate_errors(forest, solution, script, typical, starting, self->values));
+  }
+  for (int k = 0; k < self->count; k++)
+    self->greatest = self->values[k] > self->greatest ? self->values[k] : self->greatest;
+  wr_team_max(forest->trees->team, &self->greatest, 1);
+  self->refine_above = options->refine_above > 0 ? options->refine_above
+                       : options->indicator      ? fmax(self->greatest / 10, DBL_MIN)
+                                                 : 1;
+  /* In smooth flow, merging cells multiplies the default indicator by 2 to the order. */
+  const double margin = options->indicator ? 4 : fmin(2 << solution->order, 16);
+  self->coarsen_below =
+      options->coarsen_below > 0 ? options->coarsen_below : self->refine_above / margin;
+  return WEIR_OK;
+}
+
+/* The marks if both thresholds are raised by a factor. Equal values are then told apart by the
+ * leaves' order, so that some can go first. */
+static wr_marks mark(wr_pool *pool, const review *self, double factor, int buffer) {
+  const wr_forest *forest = &self->refinement->forest;
+  const int levels = self->refinement->script->refining.levels;
+  const double tilt = factor > 1 ? 1e-3 / (double)wr_forest_total(forest) : 0;
+  wr_wish *wishes = WR_NEW(pool, wr_wish, self->count);
+  for (int k = 0; k < self->count; k++) {
+    const wr_leaf *leaf = &forest->leaf[forest->first + k];
+    const double value = self->values[k] * (1 - tilt * leaf->number);
+    const bool flagged = value > factor * self->refine_above;
+    const bool spare = value < factor * self->coarsen_below;
+    int level = leaf->at.level + flagged - spare;
+    if (level > levels) level = levels;
+    if (level < self->refinement->fixed[k]) level = self->refinement->fixed[k];
+    if (level < leaf->at.level && !self->may_coarsen && !flagged) level = leaf->at.level;
+    wishes[k] = (wr_wish){(int8_t)level, flagged && level <= levels};
+  }
+  return wr_mark(pool, forest, wishes, buffer);
+}
+
+static double count_after(const review *self, double factor, int buffer) {
+  wr_pool pool = {0};
+  const wr_marks marks = mark(&pool, self, factor, buffer);
+  wr_pool_free(&pool);
+  return (double)wr_leaves_after(&self->refinement->forest, &marks);
+}
+
+/* The least factor on the thresholds that keeps within `max_cells`, or nearly. At the top of the
+ * search no leaf is flagged, and all may go. */
+static double fit_within(const review *self, double most, int buffer) {
+  enum { HALVINGS = 40 };
+  double low = 1, high = 2 * fmax(self->greatest / self->coarsen_below, 1);
+  for (int k = 0; k < HALVINGS; k++) {
+    const double middle = sqrt(low) * sqrt(high), count = count_after(self, middle, buffer);
+    *(count > most ? &low : &high) = middle;
+    if (count <= most && count >= 0.98 * most) break;
+  }
+  return high;
+}
+
+static bool is_unfinished(const review *self, const wr_marks *marks, double factor) {
+  const wr_forest *forest = &self->refinement->forest;
+  const int levels = self->refinement->script->refining.levels;
+  double found = 0;
+  for (int k = 0; k < self->count && found == 0; k++) {
+    const int level = marks->level[forest->first + k];
+    found = level > forest->leaf[forest->first + k].at.level &&
+            (level < self->refinement->fixed[k] ||
+             (level < levels && self->values[k] > factor * self->refine_above));
+  }
+  wr_team_max(forest->trees->team, &found, 1);
+  return found > 0;
+}
+
+/* A change costs several steps, so it lays a buffer twice as deep as is needed, and the next waits
+ * until half of that is used up. Cells that could go do not force one unless they are many, or it
+ * is one look in eight. */
+static bool is_urgent(const review *self, const wr_marks *marks, double factor, int buffer,
+                      int64_t look) {
+  enum { MANY = 8, NOW_AND_THEN = 8 };
+  const wr_forest *forest = &self->refinement->forest;
+  const int64_t total = wr_forest_total(forest),
+                leaving = marks->merged << forest->trees->roots.dimension;
+  if (MANY * leaving >= total || (leaving && look % NOW_AND_THEN == 0)) return true;
+  return marks->split && mark(self->pool, self, factor, buffer).split;
+}
+
+weir_status wr_decide(wr_pool *pool, wr_refinement *refinement, const wr_solution *solution,
+                      const wr_plan *plan, const wr_totals *sizes, wr_occasion occasion,
+                      wr_decision *decision) {
+  const wr_case *script = refinement->script;
+  const wr_forest *forest = &refinement->forest;
+  review self = {.pool = pool,
+                 .refinement = refinement,
+                 .count = forest->end - forest->first,
+                 .may_coarsen = occasion == WR_IF_URGENT || occasion == WR_AT_ANY_GAIN};
+  WR_TRY(indicate(&self, solution, sizes, occasion == WR_AT_START));
+  const int buffer = least_buffer(script, plan);
+  const double most = script->refining.max_cells;
+  double factor = 1;
+  wr_marks marks = mark(pool, &self, factor, 2 * buffer);
+  if (most > 0 && (double)wr_leaves_after(forest, &marks) > most) {
+    factor = fit_within(&self, most, 2 * buffer);
+    marks = mark(pool, &self, factor, 2 * buffer);
+    if (refinement->record.capped_at == WR_NONE) refinement->record.capped_at = solution->step;
+  }
+  const bool lazy = occasion == WR_IF_URGENT || occasion == WR_DEEPER;
+  *decision = (wr_decision){.marks = marks, .changes = marks.split || marks.merged};
+  if (decision->changes && lazy)
+    decision->changes =
+        is_urgent(&self, &marks, factor, buffer, solution->step / wr_adapt_interval(script, plan));
+  decision->unfinished = decision->changes && is_unfinished(&self, &marks, factor);
+  return wr_team_status(forest->trees->team);
+}
