@@ -177,27 +177,24 @@ static void find_ranges(const survey *self, const wr_case *script, const double 
   }
 }
 
-/* The share of a variable's scale that its top modes may have. They fall faster with the cell's
- * size at higher orders. */
+/* The share of a variable's range that its top modes may have. In smooth flow they are smaller at
+ * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and by
+ * the weaker shocks and contacts of the double Mach reflection, which must not. */
 static double tolerance_at(int order) {
-  return order == 1 ? 8e-3 : order == 2 ? 2e-3 : 1e-3;
+  return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 2e-3;
 }
 
-static void judge(const survey *self, const double *range, double *values) {
-  const double thin_share = 0.1; /* of the range: a scalar this small is judged against itself */
-  const double tolerance = tolerance_at(self->solution->order);
-  for (int v = 0; v < self->variables; v++) {
-    const bool component = wr_model_is_component(self->solution->model, v);
-    for (int k = self->forest->first; k < self->forest->end && range[v] > 0; k++) {
-      const double *found = measures_of(self, k) + v * MEASURES;
-      const double own =
-          (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) + thin_share * range[v];
-      const double value =
-          found[ERROR] / (tolerance * (component || own > range[v] ? range[v] : own));
-      double *greatest = &values[k - self->forest->first];
-      *greatest = value > *greatest ? value : *greatest;
-    }
+/* Where all the variables are small beside their ranges, as in a thin gas, so are their shocks. The
+ * tolerance shrinks there too, as far as a twentieth. */
+static double judge(const survey *self, const double *found, const double *inverse_range) {
+  double error = 0, size = 0;
+  for (int v = 0; v < self->variables; v++, found += MEASURES) {
+    const double own_error = found[ERROR] * inverse_range[v];
+    const double own_size = (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
+    error = own_error > error ? own_error : error, size = own_size > size ? own_size : size;
   }
+  const double share = 0.05 + 5 * size;
+  return error / (tolerance_at(self->solution->order) * (share < 1 ? share : 1));
 }
 
 weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solution,
@@ -217,7 +214,9 @@ weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solut
     double range[WR_MAX_VARIABLES];
     if (starting) take_in_gaps(&self);
     find_ranges(&self, script, typical, range);
-    judge(&self, range, values);
+    for (int v = 0; v < self.variables; v++) range[v] = range[v] > 0 ? 1 / range[v] : 0;
+    for (int k = forest->first; k < forest->end; k++)
+      values[k - forest->first] = judge(&self, measures_of(&self, k), range);
   }
   wr_pool_free(&self.pool);
   return status;

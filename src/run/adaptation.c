@@ -56,7 +56,7 @@ static weir_status indicate(review *self, const wr_solution *solution, const wr_
                        : options->indicator      ? fmax(self->greatest / 10, DBL_MIN)
                                                  : 1;
   /* In smooth flow, merging cells multiplies the default indicator by 2 to the order. */
-  const double margin = options->indicator ? 4 : fmin(2 << solution->order, 16);
+  const double margin = options->indicator ? 4 : fmin(1.25 * (1 << solution->order), 10);
   self->coarsen_below =
       options->coarsen_below > 0 ? options->coarsen_below : self->refine_above / margin;
   return WEIR_OK;
