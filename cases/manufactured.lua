@@ -1,4 +1,5 @@
 -- A manufactured solution of the Navier-Stokes equations: an oblique wave in every variable, which a source keeps up.
+-- With --set hanging=true half of the box is refined.
 -- The viscosity goes as the temperature. With --set curved=true the cells are curved, and the sides hold the solution.
 local weir = require "weir"
 
@@ -73,6 +74,7 @@ return weir.case {
     map = curved and bend or nil,
     order = 3,
   },
+  refine = weir.param("hanging", false) and function(x) return x < side / 2 and 1 or 0 end or nil,
   order = 3,
   initial = function(...) return exact({ ... }, 0) end,
   exact = function(...) return exact({ ... }, (select(dimension + 1, ...))) end,

@@ -1,5 +1,5 @@
 -- An isentropic vortex drifts across a periodic square (Shu 1998). It is smooth, so the error shows
--- the order of accuracy. For triangles, pass --set shape=tri.
+-- the order of accuracy. For triangles, pass --set shape=tri. With --set hanging=true two quadrants are refined.
 local weir = require "weir"
 
 local gamma, strength, half = 1.4, 5, 8
@@ -21,6 +21,7 @@ return weir.case {
     shape = weir.param("shape", "quad"),
     periodic = true,
   },
+  refine = weir.param("hanging", false) and function(x, y) return (x > 0) ~= (y > 0) and 1 or 0 end or nil,
   order = 3,
   initial = function(x, y) return exact(x, y, 0) end,
   exact = exact,

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import DATA, ROOT, SECTOR, SHARED, assert_bounded, full, needs_shared, sample_densely
 
+PLAIN = "convergence waveforms rotation burgers pulse leblanc sedov hanging adaptive "
 VISCOUS = (
     "manufactured couette viscous_shock taylor_green vortex_street laminar_aerofoil viscous_shock_tube viscous_bounds"
 )
@@ -14,7 +15,7 @@ VISCOUS = (
 
 @pytest.mark.slow
 @pytest.mark.plain
-@pytest.mark.parametrize("name", ("convergence waveforms rotation burgers pulse leblanc sedov " + VISCOUS).split())
+@pytest.mark.parametrize("name", (PLAIN + VISCOUS).split())
 def test_verify(weir, name):
     figures = json.loads(weir.call("verify", name, "--quick", "--json").stdout)["figures"]
     assert any("demand" in figure for figure in figures) and all(figure["passed"] for figure in figures)

@@ -139,6 +139,8 @@ def test_a_heated_wall_gives_just_its_heat(weir):
         ("1", "weir.no_slip { temperature = function(x) return x[1] - 2 end }", "'temperature' must be positive"),
         ("1", "weir.no_slip", "needs braces"),
         ("1", "weir.no_slip { temperature = 1, heat_flux = 1 }", "not both"),
+        ("1", "weir.no_slip { temperature = function(x, y) return 1 + y end }", "write x[2]"),
+        ("weir.sutherland", "'wall'", "needs its options"),
         ("1", "weir.no_slip { temprature = 1 }", "did you mean 'temperature'"),
         ("1", "weir.no_slip { velocity = { 1 } }", "must be along the wall"),
     ],

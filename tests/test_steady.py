@@ -148,6 +148,27 @@ def test_the_aerofoil(weir):
     assert_bounded(summary)
 
 
+ROD = """return weir.case {
+  system = weir.advection { velocity = { 0 }, diffusivity = 1 },
+  mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = weir.param("n", 8), map = function(x) return x ^ 2 end },
+  order = 2, initial = function(x) return x end, exact = function(x) return weir.param("answer", 1) end,
+  boundary = { default = weir.param("ends", nil) or 1 }, time = { steady = 1e-9 }, output = { picture = false },
+}"""
+
+
+def test_local_steps_are_stable_beside_a_narrower_cell(weir):
+    summary = weir.run(weir.script(ROD))
+    assert summary["converged"] and summary["errors"]["u"]["linf"] < 1e-5
+    blown = weir.run(weir.script(ROD), "time.cfl=1.5", "--overwrite", status=1)
+    assert "blown up" in blown["error"] and "round-off" not in blown["error"]
+
+
+@pytest.mark.slow
+def test_ends_that_set_no_level_keep_the_total(weir):
+    summary = weir.run(weir.script(ROD), "n=3 ends=outflow answer=0.5")
+    assert summary["converged"] and summary["errors"]["u"]["linf"] < 1e-5
+
+
 @pytest.mark.full
 def test_the_transonic_aerofoil(weir):
     summary = weir.run("naca0012", "mach=0.8 angle=1.25")

@@ -144,6 +144,9 @@ local function list_fields(catalogue, model, options, vectors)
       columns[column] = true
     end
     local only_on_surfaces = uses(field.values, "n")
+    if chosen and only_on_surfaces and #options.surfaces == 0 then
+      check.fail(place, "the field '%s' exists only on surfaces, and 'output.surfaces' names none", field.name)
+    end
     chosen = chosen and not only_on_surfaces
     local in_vtu = chosen or field.vector and has(vectors, field.name)
     table.insert(model.derived, {

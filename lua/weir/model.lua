@@ -85,6 +85,16 @@ local function trace_velocity(system, state)
   return velocity
 end
 
+---For each conserved variable: whether a boundary can set its level, as no wall does, nor one that copies it from inside.
+---@param traced table as boundary.trace returns it
+---@param inside weir.Value[]
+---@return boolean[]
+local function variables_set(traced, inside)
+  local open, sets = not boundary.is_wall(traced.kind) and traced.kind ~= "outflow", {}
+  for v, value in ipairs(inside) do sets[v] = open and not rawequal(traced.outside[v], value) end
+  return sets
+end
+
 ---@param case table
 ---@param system weir.System
 ---@param keys (string|integer)[]
@@ -121,6 +131,7 @@ local function trace_boundaries(case, system, keys, depths, tracer)
       closed = traced.closed,
       where = check.where(traced.where),
       requirements = messages,
+      sets = variables_set(traced, inputs.q.values),
       -- What its data depend on: see src/analysis/boundary_data.c.
       prescribed = traced.data and degree(data, "q") + degree(data, "mean") == 0,
       uniform = degree(data, "x") + degree(data, "n") == 0,
@@ -136,17 +147,20 @@ local function trace_boundaries(case, system, keys, depths, tracer)
   return supplies
 end
 
----Local steps do not conserve the totals, which in a closed domain decide the answer. Nor do they heed a stiff wall.
+---Local steps do not conserve the totals, which decide the answer unless the boundaries set every variable. Nor do they
+---heed a stiff wall.
 ---@param time table
 ---@param model table
 ---@return boolean
 local function takes_local_steps(time, model)
   if time.local_steps ~= nil then return time.local_steps end
   if model.diffusion and model.diffusion.stiff_walls then return false end
-  for _, entry in ipairs(model.boundaries) do
-    if not boundary.is_wall(entry.kind) then return true end
+  for v in ipairs(model.variables) do
+    local is_set = false
+    for _, entry in ipairs(model.boundaries) do is_set = is_set or entry.sets[v] end
+    if not is_set then return false end
   end
-  return false
+  return true
 end
 
 ---@param case table

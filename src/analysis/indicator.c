@@ -181,7 +181,7 @@ static void find_ranges(const survey *self, const wr_case *script, const double 
  * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and by
  * the weaker shocks and contacts of the double Mach reflection, which must not. */
 static double tolerance_at(int order) {
-  return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 2e-3;
+  return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 1e-3;
 }
 
 /* Where all the variables are small beside their ranges, as in a thin gas, so are their shocks. The

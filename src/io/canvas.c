@@ -146,7 +146,8 @@ typedef struct ticks {
 
 /* At multiples of 1, 2 or 5 times a power of ten. */
 static ticks even_ticks(double low, double high, double room) {
-  const double rough = (high - low) / room, decade = pow(10, floor(log10(rough)));
+  const double fewest = 5; /* then at least two fit, which a scale needs */
+  const double rough = (high - low) / fmax(room, fewest), decade = pow(10, floor(log10(rough)));
   const double step = decade * (rough > 5 * decade   ? 10
                                 : rough > 2 * decade ? 5
                                 : rough > decade     ? 2

@@ -62,6 +62,10 @@ void wr_convergence_measure(wr_convergence *self, const wr_case *script, const d
 
 void wr_convergence_judge(wr_convergence *self, int64_t step, double goal, double crossing,
                           bool may_hold) {
+  if (!isfinite(self->residual)) {
+    self->verdict = WR_STALLED;
+    return;
+  }
   const bool rising = self->residual > self->greatest;
   if (rising) self->greatest = self->residual;
   if (rising || self->residual < clear_fall * self->mark || self->mark == 0)
@@ -117,6 +121,10 @@ weir_status wr_convergence_explain(const wr_convergence *self, const wr_case *sc
                                    int64_t step) {
   const double residual = wr_over_greatest(self, self->residual);
   if (self->verdict == WR_CONVERGED) return WEIR_OK;
+  if (!isfinite(self->residual))
+    return WR_FAILED("%s: the run has blown up: by step %lld its residual is not finite; lower "
+                     "time.cfl, or check that the case has a steady answer",
+                     script->path, (long long)step);
   if (self->verdict == WR_OUT_OF_STEPS)
     return WR_FAILED(
         "%s: the run has not converged in its %lld steps: the residual is %.2g, and the "

@@ -60,7 +60,8 @@ static json_t *digest_equations(const wr_case *script) {
   const wr_method *method = &script->method;
   json_t *programs = json_copy(json_object_get(script->model.source, "programs"));
   json_object_del(programs, "integrands");
-  json_t *all = json_pack("[oss]", programs, method->limiter, method->shock_capturing);
+  json_t *all = json_pack("[ossbbb]", programs, method->limiter, method->shock_capturing,
+                          method->overintegrate[0], method->overintegrate[1], method->single);
   const json_t *boundaries = json_object_get(script->model.source, "boundaries");
   for (size_t k = 0; k < json_array_size(boundaries); k++)
     json_array_append(all, json_object_get(json_array_get(boundaries, k), "name"));

@@ -77,6 +77,25 @@ INLINE @rates @rates_of(const work_item at, @GEOMETRY *geometry, const global ru
 % end
 }
 % if steady then
+%   if local_steps and diffusing then
+
+// The flux through a face has the neighbour's gradient, and so the jump over the neighbour's width. This is the most by
+// which that is narrower than the cell, and at least 1.
+INLINE vreal @narrowing(const global vreal *diffusion, const global vreal *all_diffusion,
+                        const global wr_face_link *links, const global int *records, const global int *node_lists) {
+  vreal most = 1;
+  ROLLED for (int face = 0; face < @FACES; face++) {
+    vreal beyond[DIFFUSION];
+    @read_beyond(all_diffusion, DIFFUSION, links[face], records, node_lists, 0, beyond);
+    vreal ratio = beyond[TENSOR] / diffusion[@face_node[@face_start[face]] * DIFFUSION + TENSOR];
+%     if hanging then
+    if (hangs(links[face], records)) ratio = hanging_lanes(records + links[face].place) ? 2 : ratio;
+%     end
+    most = MAX(ratio, most);
+  }
+  return most;
+}
+%   end
 
 % include("templates/schedule/pass.cl", { name = "size_step" })
   const real others =
@@ -88,7 +107,11 @@ INLINE @rates @rates_of(const work_item at, @GEOMETRY *geometry, const global ru
   const @rates own =
       @rates_of(at, geometry, constants, ${gpu and "tile->value[at.cell]" or "state"}, 0, fastest / 4, false);
   const vreal waves = own.waves / stage.courant[WR_WAVES], sources = own.sources / stage.courant[WR_SOURCE];
-  const vreal step = 1 / @cell_greatest(at, waves + sources + own.diffusion / stage.courant[WR_DIFFUSION]);
+  vreal diffusive = own.diffusion / stage.courant[WR_DIFFUSION];
+%     if diffusing then
+  diffusive *= @narrowing(diffusion, all_diffusion, links, records, node_lists);
+%     end
+  const vreal step = 1 / @cell_greatest(at, waves + sources + diffusive);
 %   else
   const vreal step = 1 / (fastest / stage.courant[WR_WAVES] + others);
 %   end

@@ -9,6 +9,7 @@
 
 #include "base/hash.h"
 #include "element/bernstein.h"
+#include "element/children.h"
 #include "element/subcells.h"
 
 static void assert_near(double found, double wanted, double tolerance) {
@@ -168,6 +169,72 @@ static void check_subcells(wr_pool *pool, const wr_element *element) {
   }
 }
 
+/* The nodes' own coordinates are refined with the polynomial, and say where each child's nodes are.
+ */
+static void check_children(wr_pool *pool, const wr_element *element) {
+  enum { WIDTH = 4 };
+  const wr_refiner refiner = wr_refiner_new(pool, &element->basis);
+  const int n = element->nodes;
+  double(*parent)[WIDTH] = wr_alloc(pool, 2 * (size_t)n, sizeof *parent),
+  (*merged)[WIDTH] = parent + n;
+  double(*child)[WIDTH] = wr_alloc(pool, (size_t)refiner.children * (size_t)n, sizeof *child);
+  for (int i = 0; i < n; i++) {
+    for (int d = 0; d < 3; d++) parent[i][d] = element->basis.nodes.x[i][d];
+    parent[i][3] = ramp(parent[i], element->order);
+  }
+  wr_refine_values(&refiner, WIDTH, *parent, *child);
+  wr_coarsen_values(&refiner, WIDTH, *child, *merged);
+  for (int k = 0; k < n * WIDTH; k++)
+    assert_near(merged[k / WIDTH][k % WIDTH], parent[k / WIDTH][k % WIDTH], 1e-13);
+  double integral = 0;
+  for (int i = 0; i < refiner.children * n; i++) {
+    assert_near(child[i][3], ramp(child[i], element->order), 1e-13);
+    child[i][3] = sin(i * i);
+    integral += element->weight[i % n] * child[i][3] / refiner.children;
+  }
+  wr_coarsen_values(&refiner, WIDTH, *child, *merged);
+  for (int i = 0; i < n; i++) integral -= element->weight[i] * merged[i][3];
+  assert_near(integral, 0, 1e-12);
+}
+
+typedef struct tet_shapes {
+  wr_refiner refiner;
+  int count;
+  double squares[WR_MAX_CHILDREN]; /* of the edges, at the root's size, summed with their squares */
+} tet_shapes;
+
+static void split_tet(tet_shapes *seen, double (*x)[3], int level) {
+  double edge[3][3], signature = 0;
+  for (int k = 0; k < 9; k++) edge[k / 3][k % 3] = ldexp(x[1 + k / 3][k % 3] - x[0][k % 3], level);
+  double volume = 0;
+  for (int d = 0; d < 3; d++)
+    volume += edge[0][d] * (edge[1][(d + 1) % 3] * edge[2][(d + 2) % 3] -
+                            edge[1][(d + 2) % 3] * edge[2][(d + 1) % 3]);
+  assert_near(volume, 1.5, 1e-12);
+  for (int pair = 0; pair < 16; pair++) {
+    double square = 0;
+    for (int d = 0; d < 3; d++) square += pow(ldexp(x[pair / 4][d] - x[pair % 4][d], level), 2);
+    signature += square + square * square;
+  }
+  int k = 0;
+  while (k < seen->count && fabs(seen->squares[k] - signature) > 1e-9) k++;
+  assert_true(k < 3);
+  if (k == seen->count) seen->squares[seen->count++] = signature;
+  double children[WR_MAX_CHILDREN][4][3];
+  wr_refine_values(&seen->refiner, 3, (const double *)x, (double *)children);
+  for (int child = 0; child < WR_MAX_CHILDREN && level < 4; child++)
+    split_tet(seen, children[child], level + 1);
+}
+
+static void test_tets_keep_their_orientation_and_three_shapes(void **state) {
+  (void)state;
+  wr_pool pool = {0};
+  tet_shapes seen = {
+      .refiner = wr_refiner_new(&pool, &wr_element_new(&pool, wr_shape_of(WR_TET), 1)->basis)};
+  split_tet(&seen, (double[4][3]){{0, 0, 0}, {1, 0, 0}, {0.3, 1.25, 0}, {0.2, 0.45, 1.2}}, 0);
+  wr_pool_free(&pool);
+}
+
 #define ELEMENT_TEST(name)                                                                         \
   static void test_##name(void **state) {                                                          \
     (void)state;                                                                                   \
@@ -180,12 +247,18 @@ ELEMENT_TEST(lower)
 ELEMENT_TEST(bernstein)
 ELEMENT_TEST(lebesgue)
 ELEMENT_TEST(subcells)
+ELEMENT_TEST(children)
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_weights),   cmocka_unit_test(test_divergence),
-      cmocka_unit_test(test_rule),      cmocka_unit_test(test_lower),
-      cmocka_unit_test(test_bernstein), cmocka_unit_test(test_lebesgue),
-      cmocka_unit_test(test_subcells)};
+      cmocka_unit_test(test_weights),
+      cmocka_unit_test(test_divergence),
+      cmocka_unit_test(test_rule),
+      cmocka_unit_test(test_lower),
+      cmocka_unit_test(test_bernstein),
+      cmocka_unit_test(test_lebesgue),
+      cmocka_unit_test(test_subcells),
+      cmocka_unit_test(test_children),
+      cmocka_unit_test(test_tets_keep_their_orientation_and_three_shapes)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

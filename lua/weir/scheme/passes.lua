@@ -163,8 +163,10 @@ function passes.of_stage(recipe, kind, has_sources)
     load_tile,
     face_fluxes,
     model.steady and {
-      name = "size_step", when = "starting", reads = present("state", "geometry", "constants", gpu and "tile"),
-      writes = { "cell_step" },
+      name = "size_step", when = "starting",
+      reads = present("state", "geometry", "constants", gpu and "tile", diffusion, diffusion and "links",
+        diffusion and "records", diffusion and "node_lists"),
+      across = present(diffusion), writes = { "cell_step" },
     },
     gain and {
       name = "find_sources", when = "advancing", reads = { "state", "geometry", "constants" }, writes = { "gain" },

@@ -190,6 +190,25 @@ local function time_sampling(host, quick)
   return result
 end
 
+---A smooth flow on a mesh that is refined along a slanted band, against the same on an even box.
+---@param host weir.Host
+---@param quick boolean
+---@return table<string, number>
+local function time_refined(host, quick)
+  local band = "indicator=function(_,_,x)return(math.exp(-400*(x[1]+x[2]/2+(x[3]or(0))/3-0.7)^2))end,refine_above=0.9"
+  local boxes = { { "quad", 96, 32, 3 }, { "tri", 64, 24, 3 }, { "hex", 16, 8, 1 }, { "tet", 10, 5, 1 } }
+  local result = {}
+  for _, box in ipairs(quick and { { "quad", 16, 8, 2 } } or boxes) do
+    local shape, even, roots, levels = table.unpack(box)
+    local uniform, refined = table.unpack(race(host, "density_wave", ("shape=%s time.dt=1e-5"):format(shape),
+      { "n=" .. even, ("n=%d adapt={levels=%d,every=10,%s}"):format(roots, levels, band) }, quick and 3 or 21, 4))
+    result[shape] = ratio(refined, uniform)
+    host.print(("%-5s ns a node a stage: %5.2f on %d even cells, %5.2f on %d refined ones (%.2f x)")
+      :format(shape, uniform.time, uniform.cells, refined.time, refined.cells, result[shape]))
+  end
+  return result
+end
+
 ---Generated products against CLBlast's. What it finds guides `operators = "auto"` from then on.
 ---@param host weir.Host
 ---@param quick boolean
@@ -234,13 +253,13 @@ end
 return function(host, name, quick)
   local parts = {
     rotation = time_rotation, ball = time_ball, shocks = time_shocks, sampling = time_sampling,
-    operators = time_operators,
+    refined = time_refined, operators = time_operators,
   }
   local names = {}
   for i, problem in ipairs(problems) do
     names[i], parts[problem.name] = problem.name, function() return time_wave(host, problem, quick) end
   end
-  table.move({ "rotation", "ball", "shocks", "sampling" }, 1, 4, #names + 1, names)
+  table.move({ "rotation", "ball", "shocks", "sampling", "refined" }, 1, 5, #names + 1, names)
   local report = host.about() ---@type table
   report.quick, report.passed = quick, true
   if name and not parts[name] then

@@ -3,6 +3,7 @@ lua_files += files(
   'experiments.lua',
   'known_answers.lua',
   'paper.lua',
+  'refined.lua',
   'verify.lua',
   'viscous.lua',
 )

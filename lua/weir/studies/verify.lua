@@ -2,7 +2,7 @@
 local check = require "weir.check"
 
 local experiments = {}
-for _, module in ipairs { "experiments", "viscous" } do
+for _, module in ipairs { "experiments", "viscous", "refined" } do
   for _, experiment in ipairs(require("weir.studies." .. module)) do table.insert(experiments, experiment) end
 end
 
@@ -78,6 +78,28 @@ function Study:figure(label, paper, results, pick, demand, holds)
     demand and (passed and "ok: " or "MISSED: ") .. demand or ""))
   values.experiment, values.figure, values.paper, values.demand, values.passed = self.name, label, paper, demand, passed
   table.insert(self.report.figures, values)
+end
+
+---Runs a case on n and 2n cubes a side. The rate is the least of any variable whose exact values are not constant.
+---@param case string
+---@param settings string
+---@param order integer
+---@param n integer
+function Study:check_rate(case, settings, order, n)
+  local function run(cubes)
+    return self:compare(case, ("%s order=%d n=%d"):format(settings, order, cubes), nil, { "certified" })
+  end
+  local coarse = run(n).certified
+  local function rate(summary)
+    local least = coarse.errors and math.huge or 0 / 0
+    for name, errors in pairs(coarse.errors or {}) do
+      local constant = case == "couette" and (name == "v" or name == "p")
+      if not constant then least = math.min(least, math.log(errors.l2 / summary.errors[name].l2, 2)) end
+    end
+    return least
+  end
+  self:figure(("%s%sorder %d: L2 rate"):format(settings, settings ~= "" and ", " or "", order), nil, run(2 * n), rate,
+    ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)
 end
 
 ---@param host weir.Host

@@ -12,29 +12,6 @@ local function check_near(study, label, results, pick, target, share)
     function(v) return math.abs(v.certified / target - 1) <= share end)
 end
 
----Runs a case on n and 2n cubes a side. The rate is the least of any variable whose exact values are not constant.
----@param study weir.Study
----@param case string
----@param settings string
----@param order integer
----@param n integer
-local function check_rate(study, case, settings, order, n)
-  local function run(cubes)
-    return study:compare(case, ("%s order=%d n=%d"):format(settings, order, cubes), nil, ONLY)
-  end
-  local coarse = run(n).certified
-  local function rate(summary)
-    local least = coarse.errors and math.huge or 0 / 0
-    for name, errors in pairs(coarse.errors or {}) do
-      local constant = case == "couette" and (name == "v" or name == "p")
-      if not constant then least = math.min(least, math.log(errors.l2 / summary.errors[name].l2, 2)) end
-    end
-    return least
-  end
-  study:figure(("%s%sorder %d: L2 rate"):format(settings, settings ~= "" and ", " or "", order), nil, run(2 * n), rate,
-    ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)
-end
-
 ---@param study weir.Study
 local function manufactured(study)
   local cubes = { line = 16, quad = 12, tri = 12, hex = 8, prism = 6, tet = 6 }
@@ -44,7 +21,7 @@ local function manufactured(study)
       for order = 2, 4 do
         if not study.quick or few[("%s %s %d"):format(shape, curved, order)] then
           -- A curved box is half as wide.
-          check_rate(study, "manufactured", ("shape=%s curved=%s"):format(shape, curved), order,
+          study:check_rate("manufactured", ("shape=%s curved=%s"):format(shape, curved), order,
             cubes[shape] // (curved and 2 or 1))
         end
       end
@@ -55,13 +32,13 @@ end
 ---@param study weir.Study
 local function couette(study)
   for _, shape in ipairs(study.quick and { "tri" } or { "quad", "tri" }) do
-    for order = 2, study.quick and 2 or 4 do check_rate(study, "couette", "shape=" .. shape, order, 4) end
+    for order = 2, study.quick and 2 or 4 do study:check_rate("couette", "shape=" .. shape, order, 4) end
   end
 end
 
 ---@param study weir.Study
 local function viscous_shock(study)
-  for order = 2, study.quick and 2 or 4 do check_rate(study, "viscous_shock", "", order, study.quick and 100 or 200) end
+  for order = 2, study.quick and 2 or 4 do study:check_rate("viscous_shock", "", order, study.quick and 100 or 200) end
 end
 
 ---Runs a case, and keeps some of its measures at equal intervals.

@@ -1,5 +1,6 @@
 -- Sutherland's law for the viscosity of a gas.
 local check = require "weir.check"
+local symbol = require "weir.symbol"
 
 local keys = check.record {
   viscosity = { check.positive, required = true },
@@ -10,6 +11,10 @@ local keys = check.record {
 ---@param given { viscosity: number, temperature: number, constant: number } the first holds at the second
 ---@return fun(temperature: weir.Value): weir.Value
 return function(given)
+  if symbol.is(given) then
+    check.fail(check.child(check.root, "system"),
+      "weir.sutherland needs its options, as in viscosity = weir.sutherland { viscosity = .., temperature = .., constant = .. }")
+  end
   local options = keys(given, { path = { "sutherland" }, title = "weir.sutherland", dotted = "" })
   return function(temperature)
     local ratio = temperature * (1 / options.temperature)
