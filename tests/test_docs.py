@@ -10,7 +10,8 @@ from support import BUILD, ROOT, mpirun, needs_mpi
 @pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize(
-    "page, least", [("tutorial", 9), ("kernels", 1), ("diffusion", 1), pytest.param("parallel", 2, marks=needs_mpi)]
+    "page, least",
+    [("tutorial", 9), ("kernels", 1), ("diffusion", 1), ("refinement", 2), pytest.param("parallel", 2, marks=needs_mpi)],
 )
 def test_commands_run(tmp_path, page, least):
     text = (ROOT / "docs" / f"{page}.md").read_text()

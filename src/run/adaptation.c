@@ -56,7 +56,7 @@ static weir_status indicate(review *self, const wr_solution *solution, const wr_
                        : options->indicator      ? fmax(self->greatest / 10, DBL_MIN)
                                                  : 1;
   /* In smooth flow, merging cells multiplies the default indicator by 2 to the order. */
-  const double margin = options->indicator ? 4 : fmin(1.25 * (1 << solution->order), 10);
+  const double margin = options->indicator ? 4 : fmin(1.25 * (1 << solution->order), 5);
   self->coarsen_below =
       options->coarsen_below > 0 ? options->coarsen_below : self->refine_above / margin;
   return WEIR_OK;
@@ -118,16 +118,15 @@ static bool is_unfinished(const review *self, const wr_marks *marks, double fact
 }
 
 /* A change costs several steps, so it lays a buffer twice as deep as is needed, and the next waits
- * until half of that is used up. Cells that could go do not force one unless they are many, or it
- * is one look in eight. */
-static bool is_urgent(const review *self, const wr_marks *marks, double factor, int buffer,
-                      int64_t look) {
-  enum { MANY = 8, NOW_AND_THEN = 8 };
+ * until half of that is used up. In smooth flow the default indicator creeps up, so it may also
+ * reach twice its threshold. Cells that could go force a change only if they are many. */
+static bool is_urgent(const review *self, const wr_marks *marks, double factor, int buffer) {
+  enum { ONE_IN = 8 };
   const wr_forest *forest = &self->refinement->forest;
-  const int64_t total = wr_forest_total(forest),
-                leaving = marks->merged << forest->trees->roots.dimension;
-  if (MANY * leaving >= total || (leaving && look % NOW_AND_THEN == 0)) return true;
-  return marks->split && mark(self->pool, self, factor, buffer).split;
+  if (ONE_IN * (marks->merged << forest->trees->roots.dimension) >= wr_forest_total(forest))
+    return true;
+  const double patience = self->refinement->script->refining.indicator ? 1 : 2;
+  return marks->split && mark(self->pool, self, patience * factor, buffer).split;
 }
 
 weir_status wr_decide(wr_pool *pool, wr_refinement *refinement, const wr_solution *solution,
@@ -151,9 +150,7 @@ weir_status wr_decide(wr_pool *pool, wr_refinement *refinement, const wr_solutio
   }
   const bool lazy = occasion == WR_IF_URGENT || occasion == WR_DEEPER;
   *decision = (wr_decision){.marks = marks, .changes = marks.split || marks.merged};
-  if (decision->changes && lazy)
-    decision->changes =
-        is_urgent(&self, &marks, factor, buffer, solution->step / wr_adapt_interval(script, plan));
+  if (decision->changes && lazy) decision->changes = is_urgent(&self, &marks, factor, buffer);
   decision->unfinished = decision->changes && is_unfinished(&self, &marks, factor);
   return wr_team_status(forest->trees->team);
 }

@@ -9,7 +9,7 @@
 typedef enum {
   WR_AT_START,   /* only refines */
   WR_IF_URGENT,  /* leaves the mesh as it is, unless a buffer is wearing thin or much can go */
-  WR_DEEPER,     /* only refines, and only if a buffer is too thin */
+  WR_DEEPER,     /* only refines, and only if that is urgent */
   WR_AT_ANY_GAIN /* makes any change that is called for */
 } wr_occasion;
 

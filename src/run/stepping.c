@@ -270,10 +270,11 @@ static weir_status take_steps(wr_simulation *self, double target, int steps) {
 /* The mesh adapts just before a step, so a state that is written is one that a step has left, and a
  * restart from it does what the run would have. */
 static weir_status take_adaptive_steps(wr_simulation *self, double target, int steps) {
+  enum { THOROUGH = 8 }; /* one look in so many makes even a small change */
   const int every = wr_adapt_interval(&self->script, &self->layout.plan);
   const int since = (int)(self->pace.steps % every);
   if (since == 0 && self->pace.steps > self->refinement.record.looked_at)
-    WR_TRY(adapt(self, WR_IF_URGENT));
+    WR_TRY(adapt(self, self->pace.steps / every % THOROUGH ? WR_IF_URGENT : WR_AT_ANY_GAIN));
   return take_steps(self, target, steps < every - since ? steps : every - since);
 }
 

@@ -190,7 +190,7 @@ local function time_sampling(host, quick)
   return result
 end
 
----A smooth flow on a mesh that is refined along a slanted band, against the same on an even box.
+---A mesh that is refined along a slanted band, against an even box. The wave is too faint for even a root to blend.
 ---@param host weir.Host
 ---@param quick boolean
 ---@return table<string, number>
@@ -200,7 +200,7 @@ local function time_refined(host, quick)
   local result = {}
   for _, box in ipairs(quick and { { "quad", 16, 8, 2 } } or boxes) do
     local shape, even, roots, levels = table.unpack(box)
-    local uniform, refined = table.unpack(race(host, "density_wave", ("shape=%s time.dt=1e-5"):format(shape),
+    local uniform, refined = table.unpack(race(host, "density_wave", ("shape=%s amplitude=1e-4 time.dt=1e-5"):format(shape),
       { "n=" .. even, ("n=%d adapt={levels=%d,every=10,%s}"):format(roots, levels, band) }, quick and 3 or 21, 4))
     result[shape] = ratio(refined, uniform)
     host.print(("%-5s ns a node a stage: %5.2f on %d even cells, %5.2f on %d refined ones (%.2f x)")
