@@ -96,6 +96,11 @@ static void show_summary(const json_t *summary) {
   printf("seconds  %.2f set-up, %.2f compile, %.2f stepping, %.2f output\n",
          cli_number(seconds, "setup"), cli_number(seconds, "compile"),
          cli_number(seconds, "stepping"), cli_number(seconds, "output"));
+  const json_t *adapt = json_object_get(summary, "adapt");
+  if (adapt)
+    printf("adapt    %.0f changes of the mesh, in %.2f seconds; at most %.0f cells\n",
+           cli_number(adapt, "events"), cli_number(seconds, "adapting"),
+           cli_number(adapt, "most_cells"));
   printf("limiter  %s: %.0f cells limited, %.0f searched, %.0f budgets exhausted\n",
          cli_text(summary, "limiter"), cli_number(summary, "cells_limited"),
          cli_number(summary, "cells_searched"), cli_number(summary, "budgets_exhausted"));
