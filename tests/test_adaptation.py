@@ -211,7 +211,8 @@ def test_format_version_2_still_opens(weir):
 @pytest.mark.slow
 def test_a_steady_run_adapts_each_time_it_settles(weir):
     """Oblique shock theory gives a pressure ratio of 1.70658 behind a ramp of 10 degrees at Mach 2."""
-    case = weir.script("""local stream = { rho = 1.4, u = 2 * math.cos(math.rad(10)), v = -2 * math.sin(math.rad(10)), p = 1 }
+    case = weir.script("""local angle = math.rad(10)
+    local stream = { rho = 1.4, u = 2 * math.cos(angle), v = -2 * math.sin(angle), p = 1 }
     return weir.case {
       system = weir.euler {}, mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 6 }, order = 2,
       adapt = { levels = 2 }, initial = function() return stream end, time = { steady = 1e-5 },

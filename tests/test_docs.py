@@ -11,7 +11,13 @@ from support import BUILD, ROOT, mpirun, needs_mpi
 @pytest.mark.plain
 @pytest.mark.parametrize(
     "page, least",
-    [("tutorial", 9), ("kernels", 1), ("diffusion", 1), ("refinement", 2), pytest.param("parallel", 2, marks=needs_mpi)],
+    [
+        ("tutorial", 9),
+        ("kernels", 1),
+        ("diffusion", 1),
+        ("refinement", 2),
+        pytest.param("parallel", 2, marks=needs_mpi),
+    ],
 )
 def test_commands_run(tmp_path, page, least):
     text = (ROOT / "docs" / f"{page}.md").read_text()

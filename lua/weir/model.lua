@@ -85,7 +85,7 @@ local function trace_velocity(system, state)
   return velocity
 end
 
----For each conserved variable: whether a boundary can set its level, as no wall does, nor one that copies it from inside.
+---For each conserved variable: whether a boundary can set its level. A wall cannot, nor can one that copies the inside.
 ---@param traced table as boundary.trace returns it
 ---@param inside weir.Value[]
 ---@return boolean[]

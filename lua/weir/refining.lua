@@ -98,10 +98,11 @@ end
 function refining.level_at(refine, ...)
   local level = refine(...)
   if not (check.is_finite(level) and level >= 0 and level < limits.levels + 1) then
-    check.fail(source.definition(refine), "'refine' must return a number of levels from 0 to %d, but at (%s) it returns %s",
+    check.fail(source.definition(refine),
+      "'refine' must return a number of levels from 0 to %d, but at (%s) it returns %s",
       limits.levels, table.concat({ ... }, ", "), check.show(level))
   end
-  return math.floor(level)
+  return math.floor(level) --[[@as integer]]
 end
 
 return refining

@@ -74,8 +74,8 @@ return function(recipe, kind)
     { name = "rotations", place = "table", type = "real" },
     { name = "constants", place = "table", type = "run_constants" },
 
-    -- What each side takes from a hanging face: the flux and the shock indicator's jump; the jump in the potentials; the
-    -- extremes.
+    -- What each side takes from a hanging face: the flux and the shock indicator's jump; the jump in the potentials;
+    -- the extremes.
     on_mortars("fluxes", "fluxes", variables + 1, diffusion and "diffusion"),
     on_mortars("jumps", "jumps", diffusion and diffusion.potentials or 0),
     on_mortars("extremes1", "extremes", 4 * bounded, "extremes1"),

@@ -200,7 +200,8 @@ local function time_refined(host, quick)
   local result = {}
   for _, box in ipairs(quick and { { "quad", 16, 8, 2 } } or boxes) do
     local shape, even, roots, levels = table.unpack(box)
-    local uniform, refined = table.unpack(race(host, "density_wave", ("shape=%s amplitude=1e-4 time.dt=1e-5"):format(shape),
+    local common = ("shape=%s amplitude=1e-4 time.dt=1e-5"):format(shape)
+    local uniform, refined = table.unpack(race(host, "density_wave", common,
       { "n=" .. even, ("n=%d adapt={levels=%d,every=10,%s}"):format(roots, levels, band) }, quick and 3 or 21, 4))
     result[shape] = ratio(refined, uniform)
     host.print(("%-5s ns a node a stage: %5.2f on %d even cells, %5.2f on %d refined ones (%.2f x)")

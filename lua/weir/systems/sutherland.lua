@@ -12,8 +12,8 @@ local keys = check.record {
 ---@return fun(temperature: weir.Value): weir.Value
 return function(given)
   if symbol.is(given) then
-    check.fail(check.child(check.root, "system"),
-      "weir.sutherland needs its options, as in viscosity = weir.sutherland { viscosity = .., temperature = .., constant = .. }")
+    check.fail(check.child(check.root, "system"), "weir.sutherland needs its options, as in "
+      .. "viscosity = weir.sutherland { viscosity = .., temperature = .., constant = .. }")
   end
   local options = keys(given, { path = { "sutherland" }, title = "weir.sutherland", dotted = "" })
   return function(temperature)

@@ -39,7 +39,8 @@ local real = check.if_type("number", check.number, check.rule("a number", symbol
 local function wall_option(options, key, rule, face)
   local value = options[key]
   if type(value) == "function" and debug.getlocal(value, 2) == "y" then
-    check.fail(face.place, "a wall's '%s' is a function(x, t), whose x is a list of the coordinates; for y, write x[2]", key)
+    check.fail(face.place,
+      "a wall's '%s' is a function(x, t), whose x is a list of the coordinates; for y, write x[2]", key)
   end
   if type(value) == "function" then value = trace.call(value, face.x, face.t) or false end
   return value ~= nil and rule(value, check.child(face.place, key)) or nil

@@ -20,7 +20,8 @@ end
 local function bend(...)
   local x, bent = { ... }, {}
   for d = 1, dimension do
-    bent[d] = x[d] + 0.03 * math.sin(2 * math.pi * x[d % dimension + 1] + d) * math.cos(2 * math.pi * x[(d + 1) % dimension + 1])
+    local a, b = 2 * math.pi * x[d % dimension + 1], 2 * math.pi * x[(d + 1) % dimension + 1]
+    bent[d] = x[d] + 0.03 * math.sin(a + d) * math.cos(b)
   end
   return table.unpack(bent)
 end
