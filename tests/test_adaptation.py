@@ -143,6 +143,26 @@ def test_the_start_is_refined_for_what_the_roots_would_miss(weir):
     assert summary["integrals"]["rho"] - 1 == pytest.approx(np.pi * 0.02**2, rel=0.1) and summary["cells"] < 600
 
 
+INLET = """local function jet(y) return math.exp(-((y - 0.53) / 0.03) ^ 2) end
+local delay = weir.param("delay", -1)
+local function same(value) return value end
+return weir.case {
+  system = weir.advection { velocity = { 1, 0 }, constraints = { {
+    name = "range", value = function(q) return q.u end, min = same, max = function(_, most) return most end } } },
+  mesh = weir.box { lower = { 0, 0 }, upper = { 1, 1 }, cells = 4 }, adapt = { levels = 4 }, order = 2,
+  initial = function() return 0 end, time = { stop = 0.3 }, output = { integrals = true, picture = false },
+  boundary = { xmin = function(_, x, t) return jet(x[2]) * weir.where(weir.gt(t, delay), 1, 0) end, default = 0 },
+}"""
+
+
+@pytest.mark.parametrize("delay, tolerance", [(-1, 1e-3), (1e-9, 0.1)])
+def test_a_narrow_inlet_is_found_and_widens_the_bounds(weir, delay, tolerance):
+    """One that opens after the start costs the first step, which is a root's."""
+    summary = weir.run(weir.script(INLET), f"delay={delay}")
+    assert summary["integrals"]["u"] == pytest.approx(0.3 * 0.03 * np.sqrt(np.pi), rel=tolerance)
+    assert summary["bounds"]["range"]["max"] > 0.99 and summary["warnings"] == []
+
+
 def test_the_worst_cells_go_first(weir):
     free = weir.run("vortex", f"{VORTEX} {QUIET}", out=weir.folder / "free")
     capped = weir.run("vortex", f"{VORTEX} {QUIET} adapt.max_cells=150")
@@ -189,7 +209,7 @@ def test_a_plain_state_goes_on_with_a_mesh_that_adapts(weir):
     plain = weir.run("vortex", f"n=16 {QUIET}", out=weir.folder / "whole")
     summary = weir.run("vortex", f"n=16 adapt.levels=1 {QUIET}", "--restart", weir.folder / "plain" / "final.h5")
     assert summary["cells"] > 256 and summary["errors"]["rho"]["l2"] < 0.8 * plain["errors"]["rho"]["l2"]
-    assert "is not the case's" in weir.refusal("vortex", "n=16", "--restart", weir.out / "final.h5")
+    assert "only a case with 'adapt'" in weir.refusal("vortex", "n=16", "--restart", weir.out / "final.h5")
     assert "is not the case's" in weir.refusal("vortex", "n=8 adapt.levels=1", "--restart", weir.out / "final.h5")
 
 
@@ -223,6 +243,8 @@ def test_a_steady_run_adapts_each_time_it_settles(weir):
     x, y = cells["x"].mean(axis=1).T
     distance = np.abs(y * np.cos(np.radians(29.31)) - x * np.sin(np.radians(29.31)))
     assert (cells["level"][distance < 0.02] == 2).all() and (cells["level"][distance > 0.6] == 0).all()
+    weir.run(case, "adapt.levels=3 time.steady=1e-4", "--restart", weir.out / "final.h5")
+    assert weir.state()["cells"]["quad"]["level"].max() == 3
 
 
 @needs_mpi

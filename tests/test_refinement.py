@@ -50,6 +50,14 @@ def test_a_refined_box_gives_the_finer_boxs_answer(weir):
     assert (weir.state()["cells"]["quad"]["level"] == 2).all() and "adapt" not in refined
 
 
+@SLOW
+def test_the_tets_of_a_box_split_into_their_like(weir):
+    weir.run("sine", "shape=tet order=1 n=1 refine=3 time.stop=0 output.picture=false")
+    x = weir.state()["cells"]["tet"]["geometry"] * 8
+    squares = [((x[:, a] - x[:, b]) ** 2).sum(axis=1) for a in range(4) for b in range(a)]
+    assert np.allclose(np.sort(squares, axis=0).T, [1, 1, 1, 2, 2, 3])
+
+
 @pytest.mark.parametrize(
     "sets",
     [

@@ -20,7 +20,7 @@ CASES = Path(__file__).resolve().parent.parent / "cases"
 
 # The case, its settings, the roots a side, and the levels.
 ROWS = {
-    "quad": ("sedov", "corner=true", 32, 3),
+    "quad": ("sedov", "corner=true time.stop=0.95", 32, 3),
     "tri": ("sedov", "corner=true shape=tri", 16, 3),
     "hex": ("sedov", "corner=true shape=hex time.stop=0.3", 16, 2),
     "double_mach": ("double_mach", "", 9, 3),

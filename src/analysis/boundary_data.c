@@ -225,6 +225,7 @@ static void sweep_condition(sweep *self, const wr_mesh *mesh, int condition) {
   self->prescribed = wr_json_get_flag(self->boundary, "prescribed");
   if (!self->prescribed && !self->census->solution) return;
   self->uniform = self->prescribed && wr_json_get_flag(self->boundary, "uniform");
+  if (self->census->only_varying && (self->uniform || !self->prescribed)) return;
   self->unsteady = self->stop > 0 && wr_json_get_flag(self->boundary, "unsteady");
   self->times = self->unsteady ? count_times(self, mesh, condition) : 0;
   self->place = wr_json_get_text(self->boundary, "where", "");

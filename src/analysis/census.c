@@ -194,3 +194,22 @@ weir_status wr_resume_levels(wr_case *script, const wr_solution *solution, const
   wr_census_free(&census);
   return status;
 }
+
+weir_status wr_widen_levels(wr_case *script, const wr_solution *solution) {
+  const wr_model *model = &script->model;
+  bool any = false;
+  /* They are unset meanwhile, since the census passes over states that are out of bounds. */
+  for (wr_constraint *c = model->constraint; c < model->constraint + model->constraints; c++) {
+    any = any || wr_has_bound_from_data(c);
+    if (c->min_from_data) c->min = -HUGE_VAL;
+    if (c->max_from_data) c->max = HUGE_VAL;
+  }
+  if (!any) return WEIR_OK;
+  wr_census census;
+  wr_census_init(&census, script, solution->mesh->team);
+  census.solution = solution, census.only_varying = true;
+  wr_census_add_boundaries(&census, solution->mesh, solution->time);
+  const weir_status status = settle_levels(&census, model);
+  wr_census_free(&census);
+  return status;
+}

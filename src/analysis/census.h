@@ -19,6 +19,7 @@ typedef struct wr_census {
   wr_case *script;
   wr_team *team;
   const wr_solution *solution; /* if set, the inside state for boundaries that depend on it */
+  bool only_varying; /* it takes only boundaries that prescribe a state which varies along them */
   wr_program flux, speed, indicator;
   wr_program diffusivity, mean_diffusivity; /* with no results if there is no diffusion */
   wr_witness *least, *greatest;             /* [constraint]; NaN counts as least */
@@ -56,6 +57,9 @@ weir_status wr_census_conclude(wr_census *census);
  * what the boundaries give up to the case's stop. It also widens the model's "indicator_scale", and
  * refuses intervals that are absurd for the rest of the run. */
 weir_status wr_resume_levels(wr_case *script, const wr_solution *solution, const wr_model *saved);
+
+/* Widens any bounds from the data by what the boundaries give at the nodes of a new mesh. */
+weir_status wr_widen_levels(wr_case *script, const wr_solution *solution);
 
 /* Looks, at and round the states seen, for one that does not come back from its primitive
  * variables. */

@@ -2,8 +2,10 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "analysis/readout.h"
+#include "script/depth.h"
 
 /* What is known of one variable in one cell. The error is in the variable's own units. */
 enum { LOW, HIGH, ERROR, MEASURES };
@@ -116,8 +118,19 @@ static int samples_for(const survey *self, int levels_left) {
   return 2 * (int)(fmin(fmin(2 << levels_left, most), affordable) / 2);
 }
 
+/* Takes in how far some states, q[variable][point], are from those that a sampler has of a leaf. */
+static void take_in_misfit(const survey *self, int leaf, const wr_sampler *sampler,
+                           const double *q) {
+  for (int i = 0; i < sampler->points * self->variables; i++) {
+    double *found = measures_of(self, leaf) + i / sampler->points * MEASURES;
+    if (!isfinite(q[i])) continue;
+    found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
+    found[ERROR] = fmax(found[ERROR], jump_share * fabs(q[i] - sampler->state[i]));
+  }
+}
+
 /* Takes in how far `initial` is from the solution, between the points at which it was projected. */
-static weir_status take_in_misfits(survey *self, wr_case *script, int shape, int level) {
+static weir_status compare_with_initial(survey *self, wr_case *script, int shape, int level) {
   const wr_forest *forest = self->forest;
   const int samples = samples_for(self, script->refining.levels - level);
   if (samples <= self->solution->order + 1) return WEIR_OK;
@@ -137,13 +150,57 @@ static weir_status take_in_misfits(survey *self, wr_case *script, int shape, int
     WR_TRY(wr_case_sample(script, NULL, points.count, mapping.x, given));
     wr_program_run(&conserve, points.count, given, q);
     wr_sampler_evaluate(&sampler, cell);
-    for (int i = 0; i < points.count * self->variables; i++) {
-      double *found = measures_of(self, k) + i / points.count * MEASURES;
-      if (!isfinite(q[i])) continue;
-      found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
-      found[ERROR] = fmax(found[ERROR], jump_share * fabs(q[i] - sampler.state[i]));
-    }
+    take_in_misfit(self, k, &sampler, q);
   }
+  return WEIR_OK;
+}
+
+/* Likewise for the state that a condition prescribes, on one face of the cells that have it. The
+ * program's inputs are the inside state, x, t, n and the mean. */
+static void compare_with_boundary(survey *self, int shape, int face, int condition) {
+  enum { SAMPLES = 32 };
+  const wr_forest *forest = self->forest;
+  const wr_model *model = self->solution->model;
+  const wr_cells *cells = &self->solution->mesh->cells[shape];
+  const json_t *boundary =
+      json_array_get(json_object_get(model->source, "boundaries"), (size_t)condition);
+  wr_pool *pool = &self->pool;
+  wr_program data;
+  if (!wr_json_get_flag(boundary, "prescribed") ||
+      !wr_model_program(model, pool, wr_format(pool, "boundary%d_data", condition), &data))
+    return;
+  const wr_points points =
+      wr_face_gauss(pool, cells->shape, face, model->dimension < 3 ? SAMPLES : SAMPLES / 2);
+  wr_mapping mapping = wr_mapping_new(pool, cells, &points);
+  wr_sampler sampler = wr_sampler_new(pool, self->solution, &points);
+  const int count = points.count, states = self->variables * count;
+  double *inputs = WR_NEW(pool, double, data.inputs *count), *q = WR_NEW(pool, double, states);
+  double *x = inputs + states, *n = x + (model->dimension + 1) * count,
+         *mean = n + model->dimension * count;
+  for (int k = forest->first; k < forest->end; k++) {
+    if (forest->leaf[k].at.shape != shape) continue;
+    const int cell = wr_cell_of_leaf(self->solution->mesh, &forest->leaf[k]);
+    if (cells->link[(int64_t)cell * cells->shape->faces + face].condition != condition) continue;
+    double middle[3], normal[3];
+    wr_locate_face(cells, cell, face, middle, normal);
+    wr_mapping_place(&mapping, cell);
+    wr_sampler_evaluate(&sampler, cell);
+    memcpy(inputs, sampler.state, (size_t)states * sizeof *inputs);
+    memcpy(mean, sampler.state, (size_t)states * sizeof *inputs);
+    for (int i = 0; i < model->dimension * count; i++)
+      x[i] = mapping.x[i], n[i] = normal[i / count];
+    wr_program_run(&data, count, inputs, q);
+    take_in_misfit(self, k, &sampler, q);
+  }
+}
+
+/* What the start's solution has missed of the case. */
+static weir_status compare_with_case(survey *self, wr_case *script, const wr_shape *shape) {
+  const int conditions = (int)json_array_size(json_object_get(script->model.source, "boundaries"));
+  for (int k = 0; k < conditions * shape->faces; k++)
+    compare_with_boundary(self, (int)shape->id, k % shape->faces, k / shape->faces);
+  for (int level = 0; !script->from && level < script->refining.levels; level++)
+    WR_TRY(compare_with_initial(self, script, (int)shape->id, level));
   return WEIR_OK;
 }
 
@@ -178,10 +235,10 @@ static void find_ranges(const survey *self, const wr_case *script, const double 
 }
 
 /* The share of a variable's range that its top modes may have. In smooth flow they are smaller at
- * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and by
- * the weaker shocks and contacts of the double Mach reflection, which must not. */
+ * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and
+ * by the weaker shocks and contacts of the double Mach reflection, which must not. */
 static double tolerance_at(int order) {
-  return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 1e-3;
+  return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 7e-4;
 }
 
 /* Where all the variables are small beside their ranges, as in a thin gas, so are their shocks. The
@@ -190,7 +247,8 @@ static double judge(const survey *self, const double *found, const double *inver
   double error = 0, size = 0;
   for (int v = 0; v < self->variables; v++, found += MEASURES) {
     const double own_error = found[ERROR] * inverse_range[v];
-    const double own_size = (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
+    const double own_size =
+        (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
     error = own_error > error ? own_error : error, size = own_size > size ? own_size : size;
   }
   const double share = 0.05 + 5 * size;
@@ -206,8 +264,8 @@ weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solut
   for (int s = 0; s < WR_SHAPES; s++) {
     if (!solution->element[s]) continue;
     measure_shape(&self, solution->element[s]);
-    for (int level = 0; starting && !script->from && level < script->refining.levels; level++)
-      if (status == WEIR_OK) status = take_in_misfits(&self, script, s, level);
+    if (starting && status == WEIR_OK)
+      status = compare_with_case(&self, script, solution->element[s]->shape);
   }
   status = wr_team_agree(solution->mesh->team, status);
   if (status == WEIR_OK) {

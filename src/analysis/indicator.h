@@ -9,7 +9,8 @@
 
 /* The default indicator, which is above 1 where a cell is too coarse: see docs/refinement.md.
  * `typical` is each variable's usual magnitude. Before the first step it also looks for what the
- * solution has missed of the initial state, and so calls the case's `initial`. */
+ * solution has missed of the initial state and the boundaries, and so calls the case's `initial`.
+ */
 weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solution,
                                wr_case *script, const double *typical, bool starting,
                                double *values);

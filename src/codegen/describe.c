@@ -248,7 +248,7 @@ static void add_mortar_operators(wr_mortar_kind kind, int order, json_t *result)
   if (kind.vertices > 1) {
     const wr_basis basis =
         wr_basis_new(&pool, wr_nodes(&pool, wr_face_shape(kind.vertices), order), order);
-    const wr_refiner refiner = wr_refiner_new(&pool, &basis);
+    const wr_refiner refiner = wr_refiner_new(&pool, &basis, 0);
     for (int k = 0; k < all * all; k++) identity[k] = k % (all + 1) == 0;
     wr_coarsen_values(&refiner, all, identity, projection);
     for (int k = 0; k < n * n; k++) identity[k] = k % (n + 1) == 0;

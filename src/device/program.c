@@ -76,7 +76,9 @@ weir_status wr_device_build(wr_device *device, const char *source) {
 /* The cache only saves time, so a failure to write it is no error. */
 void wr_device_keep_program(wr_device *device) {
   size_t size = 0;
-  if (device->error || !device->cache_path || wr_make_folders(wr_cache_folder(&device->pool)) ||
+  if (device->error || !device->cache_path) return;
+  /* POCL 3.1 may abort if it is asked for a binary while one of its kernels is running. */
+  if (wr_device_wait(device) != WEIR_OK || wr_make_folders(wr_cache_folder(&device->pool)) ||
       clGetProgramInfo(device->program, CL_PROGRAM_BINARY_SIZES, sizeof size, &size, NULL) || !size)
     return;
   wr_pool pool = {0};

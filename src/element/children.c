@@ -1,5 +1,7 @@
 #include "element/children.h"
 
+#include <math.h>
+
 /* A child's vertex is the mean of some of its parent's. Such a set has a bit for each of them. */
 typedef uint8_t vertex_set;
 
@@ -18,13 +20,43 @@ static const vertex_set simplex_child[4][WR_MAX_CHILDREN][4] = {
      {5, 9, 10, 12},
      {10, 6, 5, 12}}};
 
+static int turned(int vertex, int turn) {
+  return vertex && turn ? (vertex - 1 + turn) % WR_TURNS + 1 : vertex;
+}
+
+static vertex_set vertex_of_simplex_child(int dimension, int turn, int child, int vertex) {
+  unsigned set = 0;
+  for (int k = 0; k <= dimension; k++)
+    if (simplex_child[dimension][child][vertex] >> k & 1) set |= 1U << turned(k, turn);
+  return (vertex_set)set;
+}
+
+/* The diagonal joins the middles of the edges 02 and 13. Of two that are as short, as in a tet cut
+ * from a cube, the one between edges of equal length gives children like their parent. */
+int wr_best_turn(const double *const vertex[4]) {
+  int best = 0;
+  double least = HUGE_VAL;
+  for (int turn = 0; turn < WR_TURNS; turn++) {
+    double diagonal = 0, mismatch = 0;
+    for (int d = 0; d < 3; d++) {
+      double x[4];
+      for (int k = 0; k < 4; k++) x[k] = vertex[turned(k, turn)][d] - vertex[0][d];
+      diagonal += pow(x[2] - x[1] - x[3], 2);
+      mismatch += pow(x[2], 2) - pow(x[3] - x[1], 2);
+    }
+    const double cost = diagonal + 1e-3 * fabs(mismatch);
+    if (cost < (1 - 1e-6) * least) least = cost, best = turn;
+  }
+  return best;
+}
+
 /* With no `shape`, the cell is a point. */
-static vertex_set vertex_of_child(const wr_shape *shape, int child, int vertex) {
+static vertex_set vertex_of_child(const wr_shape *shape, int turn, int child, int vertex) {
   unsigned set = 1;
   for (int f = 0, stride = 1; shape && f < shape->factors; f++) {
     const int dimension = shape->factor_dimension[f];
-    const vertex_set own =
-        simplex_child[dimension][child % (1 << dimension)][vertex % (dimension + 1)];
+    const vertex_set own = vertex_of_simplex_child(dimension, turn, child % (1 << dimension),
+                                                   vertex % (dimension + 1));
     unsigned product = 0;
     for (int k = 0; k <= dimension; k++)
       if (own >> k & 1) product |= set << k * stride;
@@ -44,7 +76,7 @@ static bool find_face(const wr_family *family, const vertex_set *wanted, int ver
       *found = (wr_child_face){.child = (uint8_t)child, .face = (uint8_t)f};
       for (int k = 0; k < vertices; k++)
         for (int j = 0; j < face->vertices; j++)
-          if (vertex_of_child(family->shape, child, face->vertex[j]) == wanted[k])
+          if (vertex_of_child(family->shape, family->turn, child, face->vertex[j]) == wanted[k])
             found->vertex[k] = (uint8_t)face->vertex[j], matched++;
       if (matched == vertices && matched == face->vertices) return true;
     }
@@ -55,7 +87,7 @@ static void find_part(wr_family *family, int f, int part) {
   const wr_face *face = &family->face[f];
   vertex_set wanted[WR_MAX_FACE_VERTICES] = {0};
   for (int k = 0; k < face->vertices; k++) {
-    const vertex_set within_face = vertex_of_child(wr_face_shape(face->vertices), part, k);
+    const vertex_set within_face = vertex_of_child(wr_face_shape(face->vertices), 0, part, k);
     for (int j = 0; j < face->vertices; j++)
       if (within_face >> j & 1) wanted[k] |= (vertex_set)(1 << face->vertex[j]);
   }
@@ -67,9 +99,11 @@ static void find_part(wr_family *family, int f, int part) {
     link->corner[family->position[found->face][found->vertex[k]]] = (uint8_t)k;
 }
 
-wr_family wr_family_of(const wr_shape *shape) {
-  wr_family family = {
-      .shape = shape, .children = 1 << shape->dimension, .parts = 1 << (shape->dimension - 1)};
+wr_family wr_family_of(const wr_shape *shape, int turn) {
+  wr_family family = {.shape = shape,
+                      .turn = turn,
+                      .children = 1 << shape->dimension,
+                      .parts = 1 << (shape->dimension - 1)};
   for (int f = 0; f < shape->faces; f++) {
     family.face[f] = wr_shape_face(shape, f);
     for (int k = 0; k < family.face[f].vertices; k++)
@@ -79,7 +113,7 @@ wr_family wr_family_of(const wr_shape *shape) {
     for (int f = 0; f < shape->faces; f++) {
       vertex_set own[WR_MAX_FACE_VERTICES] = {0};
       for (int k = 0; k < family.face[f].vertices; k++)
-        own[k] = vertex_of_child(shape, child, family.face[f].vertex[k]);
+        own[k] = vertex_of_child(shape, turn, child, family.face[f].vertex[k]);
       wr_child_link *link = &family.beyond[child][f];
       link->inside = find_face(&family, own, family.face[f].vertices, child, &link->sibling);
     }
@@ -89,7 +123,7 @@ wr_family wr_family_of(const wr_shape *shape) {
 }
 
 /* The images of some points in each child of their simplex in turn. */
-static wr_simplex_points in_children(wr_pool *pool, const wr_simplex_points *points) {
+static wr_simplex_points in_children(wr_pool *pool, const wr_simplex_points *points, int turn) {
   const int dimension = points->dimension;
   wr_simplex_points all = {.dimension = dimension, .count = points->count << dimension};
   all.x = wr_alloc(pool, (size_t)all.count, sizeof *all.x);
@@ -100,7 +134,7 @@ static wr_simplex_points in_children(wr_pool *pool, const wr_simplex_points *poi
       long double x = -1;
       for (int k = 0; k <= dimension; k++) {
         /* Vertex d + 1 is the only one that is not at -1 along axis d. */
-        const vertex_set set = simplex_child[dimension][i / points->count][k];
+        const vertex_set set = vertex_of_simplex_child(dimension, turn, i / points->count, k);
         const long double share = lambda[k ? k - 1 : dimension];
         if (set >> (d + 1) & 1) x += set == 1 << (d + 1) ? 2 * share : share;
       }
@@ -126,13 +160,13 @@ static wr_matrix project_children(wr_pool *pool, const wr_basis *basis, int f,
   return wr_matrix_product(pool, wr_matrix_inverse(pool, mass), weak);
 }
 
-wr_refiner wr_refiner_new(wr_pool *pool, const wr_basis *basis) {
+wr_refiner wr_refiner_new(wr_pool *pool, const wr_basis *basis, int turn) {
   const wr_shape *shape = basis->nodes.shape;
   wr_refiner self = {.children = 1 << shape->dimension, .nodes = basis->nodes.count};
   wr_pool scratch = {0};
   wr_matrix restriction[3], projection[3];
   for (int f = 0; f < shape->factors; f++) {
-    const wr_simplex_points points = in_children(&scratch, &basis->nodes.factor[f]);
+    const wr_simplex_points points = in_children(&scratch, &basis->nodes.factor[f], turn);
     restriction[f] = wr_basis_matrix(&scratch, basis, f, &points, WR_VALUE);
     projection[f] = project_children(&scratch, basis, f, restriction[f]);
   }

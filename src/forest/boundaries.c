@@ -13,8 +13,9 @@ static int compare_rows(const void *a, const void *b) {
 }
 
 /* The face of a leaf that lies on a face of its root, or WR_NONE. */
-static int face_on(const wr_family *family, wr_address leaf, int face) {
+static int face_on(const wr_trees *trees, wr_address leaf, int face) {
   for (int level = 1; level <= leaf.level && face != WR_NONE; level++) {
+    const wr_family *family = wr_family_at(trees, wr_ancestor(leaf, level - 1));
     const wr_child_face *part = family->part[face], *end = part + family->parts;
     while (part < end && part->child != wr_child_taken(leaf, level)) part++;
     face = part < end ? part->face : WR_NONE;
@@ -45,7 +46,7 @@ static void list_own_faces(const wr_forest *forest, const wr_boundary *of_roots,
     for (const wr_leaf *leaf = forest->leaf + first_own_leaf(forest, tree);
          leaf < forest->leaf + forest->end && leaf->at.tree == tree; leaf++) {
       const double row[WIDTH] = {k, way * leaf->number, leaf->number,
-                                 face_on(family, leaf->at, side.face)};
+                                 face_on(forest->trees, leaf->at, side.face)};
       if (row[FACE] != WR_NONE) wr_text_append(rows, row, sizeof row);
     }
   }

@@ -36,8 +36,9 @@ typedef struct carrier {
   wr_pool pool;
   const wr_solution *old;
   int shape;
-  const wr_refiner *refiner;
-  double *children[ALPHA]; /* of the state and the averages */
+  const wr_refiner *refiners; /* [split] */
+  const wr_refiner *refiner;  /* of the family in hand */
+  double *children[ALPHA];    /* of the state and the averages */
   int (*lattice)[3];
   wr_weigher weigher; /* made on first use */
 } carrier;
@@ -94,6 +95,8 @@ static void find_leaves(carrier *self, const wr_change *change, const wr_forest 
     const bool stays = change->owner[k] == rank;
     const cell_data to = stays ? data_of(next, s, kept++) : data_in_row(next, s, rows);
     if (!stays) rows += width;
+    self->refiner =
+        &self->refiners[wr_split_of(forest->trees, at.level < from->at.level ? at : from->at)];
     if (at.level > from->at.level)
       find_child(self, cell, wr_child_taken(at, at.level), to);
     else if (at.level < from->at.level)
@@ -138,7 +141,7 @@ void wr_carry(const wr_change *change, const wr_forest *forest, const wr_refiner
               const wr_solution *old, wr_solution *next) {
   for (int s = 0; s < WR_SHAPES; s++) {
     if (!old->element[s]) continue;
-    carrier self = {.old = old, .shape = s, .refiner = &refiners[s]};
+    carrier self = {.old = old, .shape = s, .refiners = refiners, .refiner = &refiners[s]};
     carry_shape(&self, change, forest, next);
     wr_pool_free(&self.pool);
   }

@@ -2,6 +2,26 @@
 
 #include "mesh/curve.h"
 
+static void add_splits(wr_trees *trees, const wr_cells *cells) {
+  wr_pool pool = {0};
+  const wr_basis basis =
+      wr_basis_new(&pool, wr_equispaced(&pool, cells->shape, cells->order), cells->order);
+  for (int turn = 0; turn < (cells->shape->id == WR_TET ? WR_TURNS : 1); turn++) {
+    const int split = turn ? WR_SHAPES + turn - 1 : (int)cells->shape->id;
+    trees->geometry[split] = wr_refiner_new(&trees->pool, &basis, turn);
+    trees->family[split] = wr_family_of(cells->shape, turn);
+  }
+  wr_pool_free(&pool);
+}
+
+static uint8_t choose_split(const wr_cells *cells, int cell) {
+  if (cells->shape->id != WR_TET) return (uint8_t)cells->shape->id;
+  const double *vertex[4];
+  for (int k = 0; k < 4; k++) vertex[k] = wr_cell_vertex(cells, cell, k);
+  const int turn = wr_best_turn(vertex);
+  return (uint8_t)(turn ? WR_SHAPES + turn - 1 : WR_TET);
+}
+
 void wr_trees_init(wr_trees *trees, wr_mesh *mesh, const wr_load *load, wr_team *team) {
   *trees = (wr_trees){.roots = *mesh, .team = team, .count = (int)wr_mesh_cell_count(mesh)};
   *mesh = (wr_mesh){0};
@@ -10,17 +30,16 @@ void wr_trees_init(wr_trees *trees, wr_mesh *mesh, const wr_load *load, wr_team 
   for (int s = 0; s < WR_SHAPES; s++) {
     const wr_cells *cells = &trees->roots.cells[s];
     if (!cells->count) continue;
-    const wr_basis basis =
-        wr_basis_new(&scratch, wr_equispaced(&scratch, cells->shape, cells->order), cells->order);
-    trees->geometry[s] = wr_refiner_new(&trees->pool, &basis);
-    trees->family[s] = wr_family_of(cells->shape);
+    add_splits(trees, cells);
     trees->cost[s] = load[s].cost;
     trees->tree_of[s] = WR_NEW(&trees->pool, int32_t, cells->count);
     for (int cell = 0; cell < cells->count; cell++) *next++ = (wr_placed){.cell = cell, .shape = s};
   }
   wr_sort_along_curve(&trees->roots, placed, trees->count);
   trees->root = WR_NEW(&trees->pool, wr_side, trees->count);
+  trees->split = WR_NEW(&trees->pool, uint8_t, trees->count);
   for (int tree = 0; tree < trees->count; tree++) {
+    trees->split[tree] = choose_split(&trees->roots.cells[placed[tree].shape], placed[tree].cell);
     trees->root[tree] = (wr_side){.cell = placed[tree].cell, .shape = (uint8_t)placed[tree].shape};
     trees->tree_of[placed[tree].shape][placed[tree].cell] = tree;
   }
@@ -40,6 +59,14 @@ static int bits_below(int level) {
 
 wr_address wr_root_address(const wr_trees *trees, int tree) {
   return (wr_address){.tree = tree, .shape = trees->root[tree].shape};
+}
+
+int wr_split_of(const wr_trees *trees, wr_address node) {
+  return node.level ? node.shape : trees->split[node.tree];
+}
+
+const wr_family *wr_family_at(const wr_trees *trees, wr_address parent) {
+  return &trees->family[wr_split_of(trees, parent)];
 }
 
 wr_address wr_child_address(wr_address parent, int child) {

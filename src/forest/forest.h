@@ -12,6 +12,10 @@
 #include "mesh/boundary.h"
 #include "mesh/partition.h"
 
+/* The ways in which a node can split: one for each shape, and then a tet's other turns. A root
+ * takes its best turn, and the nodes below it keep to the plain rule. */
+enum { WR_SPLITS = WR_SHAPES + WR_TURNS - 1 };
+
 /* What never changes. Every rank has all of it. */
 typedef struct wr_trees {
   wr_pool pool;
@@ -19,9 +23,10 @@ typedef struct wr_trees {
   wr_team *team; /* borrowed */
   int count;
   wr_side *root;               /* [tree] */
+  uint8_t *split;              /* [tree]: that of its root */
   int32_t *tree_of[WR_SHAPES]; /* [cell of the roots] */
-  wr_family family[WR_SHAPES];
-  wr_refiner geometry[WR_SHAPES]; /* on the nodes of the roots' maps */
+  wr_family family[WR_SPLITS];
+  wr_refiner geometry[WR_SPLITS]; /* on the nodes of the roots' maps */
   double cost[WR_SHAPES];         /* of stepping one cell */
 } wr_trees;
 
@@ -38,6 +43,8 @@ typedef struct wr_address {
 } wr_address;
 
 wr_address wr_root_address(const wr_trees *trees, int tree);
+int wr_split_of(const wr_trees *trees, wr_address node);
+const wr_family *wr_family_at(const wr_trees *trees, wr_address parent);
 wr_address wr_child_address(wr_address parent, int child);
 wr_address wr_ancestor(wr_address address, int level);
 int wr_child_taken(wr_address address, int level); /* on the way from level - 1 to that one */

@@ -24,7 +24,8 @@ const double *wr_descend(wr_descent *descent, wr_address address) {
   if (address.tree != descent->last.tree) descent->known = 0;
   for (int level = 0; level < address.level; level++) {
     if (level >= descent->known) {
-      wr_refine_values(&trees->geometry[address.shape], dimension, x, descent->children[level]);
+      wr_refine_values(&trees->geometry[wr_split_of(trees, wr_ancestor(address, level))], dimension,
+                       x, descent->children[level]);
       descent->known = level + 1;
     }
     const int child = wr_child_taken(address, level + 1);
@@ -88,35 +89,36 @@ static wr_side side_of(const joiner *self, const wr_meeting *meeting, int which)
   const int leaf = meeting->leaf[which];
   wr_side side = {self->cell_of[leaf], self->forest->leaf[leaf].at.shape, meeting->face};
   if (which == 0) return side;
-  const wr_family *family = &self->forest->trees->family[side.shape];
+  const wr_family *family = wr_family_at(self->forest->trees, self->forest->leaf[leaf].at);
   side.face = meeting->child == WR_NONE ? meeting->link.face
                                         : family->beyond[meeting->child][meeting->link.face].face;
   return side;
 }
 
+/* Whether a ghost takes part in a meeting. If so this is the face of the rank's own leaf. */
+static bool is_halo_face(const joiner *self, int m, wr_halo_face *face) {
+  const wr_meeting *meeting = &self->forest->meeting[m];
+  const int ghost = self->cell_of[meeting->leaf[0]] == WR_NONE ? 0 : 1;
+  if (self->cell_of[meeting->leaf[ghost]] != WR_NONE) return false;
+  const wr_side own = side_of(self, meeting, !ghost);
+  const int rank = wr_owner_of(self->forest, self->forest->leaf[meeting->leaf[ghost]].at);
+  *face = (wr_halo_face){rank, own.shape, own.cell, own.face, m};
+  return true;
+}
+
 /* Both ranks list the meetings that they share in one order, since both go through the leaves. */
 static void list_halo_faces(joiner *self) {
-  const wr_forest *forest = self->forest;
   wr_mesh *mesh = self->mesh;
   wr_pool pool = {0};
-  int *next = WR_NEW(&pool, int, wr_team_size(mesh->team) + 1);
-  for (int listing = 0; listing < 2; listing++) {
-    for (int m = 0; m < forest->meetings; m++) {
-      const wr_meeting *meeting = &forest->meeting[m];
-      const int ghost = self->cell_of[meeting->leaf[0]] == WR_NONE ? 0 : 1;
-      if (self->cell_of[meeting->leaf[ghost]] != WR_NONE) continue;
-      const int rank = wr_owner_of(forest, forest->leaf[meeting->leaf[ghost]].at);
-      const wr_side own = side_of(self, meeting, !ghost);
-      if (listing)
-        mesh->halo_face[self->halo_face[m] = next[rank]++] =
-            (wr_halo_face){rank, own.shape, own.cell, own.face, m};
-      else
-        next[rank + 1]++, mesh->halo_faces++;
-    }
-    if (listing) break;
-    for (int r = 0; r < wr_team_size(mesh->team); r++) next[r + 1] += next[r];
-    mesh->halo_face = WR_NEW(&mesh->pool, wr_halo_face, mesh->halo_faces);
-  }
+  wr_halo_face face;
+  int *next = WR_NEW(&pool, int, wr_team_size(mesh->team) + 1); /* place for each rank's faces */
+  for (int m = 0; m < self->forest->meetings; m++)
+    if (is_halo_face(self, m, &face)) next[face.rank + 1]++, mesh->halo_faces++;
+  for (int r = 0; r < wr_team_size(mesh->team); r++) next[r + 1] += next[r];
+  mesh->halo_face = WR_NEW(&mesh->pool, wr_halo_face, mesh->halo_faces);
+  for (int m = 0; m < self->forest->meetings; m++)
+    if (is_halo_face(self, m, &face))
+      mesh->halo_face[self->halo_face[m] = next[face.rank]++] = face;
   wr_pool_free(&pool);
 }
 
@@ -142,7 +144,8 @@ static int32_t *number_of_hanging_face(const joiner *self, const wr_meeting *mee
 
 static void join_hanging(const joiner *self, int m) {
   const wr_meeting *meeting = &self->forest->meeting[m];
-  const wr_family *coarse = &self->forest->trees->family[meeting->link.shape];
+  const wr_family *coarse =
+      wr_family_at(self->forest->trees, self->forest->leaf[meeting->leaf[1]].at);
   const wr_child_link *on_face = &coarse->beyond[meeting->child][meeting->link.face];
   const int number = *number_of_hanging_face(self, meeting) - 1;
   wr_hanging_face *hanging = &self->mesh->hanging_face[number];

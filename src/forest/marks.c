@@ -3,7 +3,8 @@
 #include "forest/change.h"
 
 /* A need is a level times this, plus how many cells of that level its buffer has yet to cross. Of
- * two needs, the greater number prevails. */
+ * two needs, the greater number prevails. Needs and levels are doubles, which is what ranks share.
+ */
 enum { PER_LEVEL = 1024 };
 
 static int level_of(double need) {
@@ -74,20 +75,21 @@ static bool raise_levels(const wr_forest *forest, double *level) {
 wr_marks wr_mark(wr_pool *pool, const wr_forest *forest, const wr_wish *wishes, int buffer) {
   wr_team *team = forest->trees->team;
   wr_pool scratch = {0};
+  double *need = WR_NEW(&scratch, double, forest->leaves);
   double *level = WR_NEW(&scratch, double, forest->leaves);
-  spread_buffers(forest, wishes, buffer, level);
+  spread_buffers(forest, wishes, buffer, need);
   for (int k = forest->first; k < forest->end; k++) {
-    const int now = forest->leaf[k].at.level, wanted = level_of(level[k]);
+    const int now = forest->leaf[k].at.level, wanted = level_of(need[k]);
     level[k] = now + (wanted > now) - (wanted < now);
   }
   for (double raised = 1; raised > 0 && wr_team_status(team) == WEIR_OK;) {
     raised = raise_levels(forest, level);
     wr_team_max(team, &raised, 1);
   }
-  wr_marks marks = {.level = WR_NEW(pool, int8_t, forest->leaves)};
+  wr_marks marks = {.level = WR_NEW(pool, uint8_t, forest->leaves)};
   int64_t rising = 0, falling = 0;
   for (int k = forest->first; k < forest->end; k++) {
-    marks.level[k] = (int8_t)level[k];
+    marks.level[k] = (uint8_t)level[k];
     rising += marks.level[k] > forest->leaf[k].at.level;
     falling += marks.level[k] < forest->leaf[k].at.level;
   }
@@ -102,4 +104,16 @@ wr_marks wr_mark(wr_pool *pool, const wr_forest *forest, const wr_wish *wishes, 
 int64_t wr_leaves_after(const wr_forest *forest, const wr_marks *marks) {
   const int gained = (1 << forest->trees->roots.dimension) - 1;
   return wr_forest_total(forest) + gained * (marks->split - marks->merged);
+}
+
+bool wr_changes_boundary(const wr_forest *forest, const wr_marks *marks) {
+  double found = 0;
+  for (int k = forest->first; k < forest->end; k++) {
+    if (marks->level[k] == forest->leaf[k].at.level) continue;
+    const wr_link *link = forest->link + (int64_t)(k - forest->first) * forest->faces;
+    for (int f = 0; f < wr_family_at(forest->trees, forest->leaf[k].at)->shape->faces; f++)
+      if (link[f].condition != WR_NONE) found = 1;
+  }
+  wr_team_max(forest->trees->team, &found, 1);
+  return found > 0;
 }

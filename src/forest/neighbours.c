@@ -34,7 +34,7 @@ static void leave_root(const wr_trees *trees, int tree, beyond *faces) {
 static void cross_part(const wr_trees *trees, const wr_child_link *own, int vertices,
                        beyond *face) {
   const wr_link whole = face->link;
-  const wr_family *other = &trees->family[whole.shape];
+  const wr_family *other = wr_family_at(trees, face->at);
   const uint8_t *position = other->position[whole.face];
   const int part = own->part < vertices ? position[whole.vertex[own->part]] : own->part;
   const wr_child_face *met = &other->part[whole.face][part];
@@ -46,7 +46,7 @@ static void cross_part(const wr_trees *trees, const wr_child_link *own, int vert
 
 static void leave_child(const wr_trees *trees, wr_address parent, int child,
                         const beyond *of_parent, beyond *faces) {
-  const wr_family *family = &trees->family[parent.shape];
+  const wr_family *family = wr_family_at(trees, parent);
   for (int f = 0; f < family->shape->faces; f++) {
     const wr_child_link *own = &family->beyond[child][f];
     if (own->inside) {

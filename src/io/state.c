@@ -106,13 +106,10 @@ static bool read_lineage(wr_hdf *file, hid_t group, wr_mesh *mesh, wr_cells *cel
 static wr_cells *add_cells(wr_mesh *mesh, const wr_shape *shape, int total, int degree,
                            bool refined, choice wanted) {
   const wr_cells *like = wanted.like ? &wanted.like->cells[shape->id] : NULL;
-  const int count = wanted.lineage_only    ? 0
-                    : !like                ? total
-                    : like->total == total ? like->count
-                                           : 0;
-  wr_cells *cells = wr_mesh_add_cells(mesh, shape, count, degree, false);
-  cells->total = total;
-  if (wanted.lineage_only) cells->count = total;
+  int count = total;
+  if (like) count = like->total == total ? like->count : 0;
+  wr_cells *cells = wr_mesh_add_cells(mesh, shape, wanted.lineage_only ? 0 : count, degree, false);
+  cells->count = count, cells->total = total;
   if (!like) return cells;
   cells->origin = WR_NEW(&mesh->pool, int32_t, count);
   for (int cell = 0; cell < count; cell++)

@@ -5,7 +5,9 @@
 
 #include "analysis/indicator.h"
 
-enum { USUAL_BUFFER = 2, DEEPEST_BUFFER = 64 }; /* cells */
+/* Cells that the fastest wave crosses between looks: by default, and at most as far as buffers go.
+ */
+enum { USUAL_CROSSING = 2, LONGEST_CROSSING = 64 };
 
 /* The share of a cell that the fastest wave crosses in a step. With a fixed step that is not known,
  * and is taken as at the default CFL number. */
@@ -16,14 +18,27 @@ static double cells_a_step(const wr_case *script, const wr_plan *plan) {
 
 int wr_adapt_interval(const wr_case *script, const wr_plan *plan) {
   if (script->refining.every) return script->refining.every;
-  return (int)fmin(fmax(floor(USUAL_BUFFER / cells_a_step(script, plan) + 1e-9), 1), INT32_MAX);
+  return (int)fmin(fmax(floor(USUAL_CROSSING / cells_a_step(script, plan) + 1e-9), 1), INT32_MAX);
+}
+
+/* What a source or a boundary brings shows only once steps are taken, so within the first interval
+ * there is a look at each power of two. */
+int64_t wr_next_look(int interval, int64_t step) {
+  int64_t power = 1;
+  while (power <= step && power < interval) power *= 2;
+  return power < interval ? power : (step / interval + 1) * interval;
+}
+
+wr_occasion wr_occasion_at(int interval, int64_t step) {
+  enum { THOROUGH = 8 }; /* one look in so many makes even a small change */
+  return step < interval ? WR_DEEPER : step / interval % THOROUGH ? WR_IF_URGENT : WR_AT_ANY_GAIN;
 }
 
 /* The depth that keeps a feature on fine cells until the next look. */
 static int least_buffer(const wr_case *script, const wr_plan *plan) {
   if (script->model.steady) return 1;
   const double crossed = wr_adapt_interval(script, plan) * cells_a_step(script, plan);
-  return (int)fmin(fmax(ceil(crossed - 1e-9), 1), DEEPEST_BUFFER);
+  return (int)fmin(fmax(ceil(crossed - 1e-9), 1), LONGEST_CROSSING);
 }
 
 typedef struct review {
@@ -74,11 +89,11 @@ static wr_marks mark(wr_pool *pool, const review *self, double factor, int buffe
     const double value = self->values[k] * (1 - tilt * leaf->number);
     const bool flagged = value > factor * self->refine_above;
     const bool spare = value < factor * self->coarsen_below;
-    int level = leaf->at.level + flagged - spare;
-    if (level > levels) level = levels;
-    if (level < self->refinement->fixed[k]) level = self->refinement->fixed[k];
-    if (level < leaf->at.level && !self->may_coarsen && !flagged) level = leaf->at.level;
-    wishes[k] = (wr_wish){(int8_t)level, flagged && level <= levels};
+    const int step = flagged ? 1 : spare && self->may_coarsen ? -1 : 0;
+    const int most = self->may_coarsen || leaf->at.level < levels ? levels : leaf->at.level;
+    const int asked = leaf->at.level + step < most ? leaf->at.level + step : most;
+    const int level = asked > self->refinement->fixed[k] ? asked : self->refinement->fixed[k];
+    wishes[k] = (wr_wish){(uint8_t)level, flagged && level <= levels};
   }
   return wr_mark(pool, forest, wishes, buffer);
 }
@@ -139,18 +154,18 @@ weir_status wr_decide(wr_pool *pool, wr_refinement *refinement, const wr_solutio
                  .count = forest->end - forest->first,
                  .may_coarsen = occasion == WR_IF_URGENT || occasion == WR_AT_ANY_GAIN};
   WR_TRY(indicate(&self, solution, sizes, occasion == WR_AT_START));
-  const int buffer = least_buffer(script, plan);
+  const int needed = least_buffer(script, plan), laid = 2 * needed;
   const double most = script->refining.max_cells;
   double factor = 1;
-  wr_marks marks = mark(pool, &self, factor, 2 * buffer);
+  wr_marks marks = mark(pool, &self, factor, laid);
   if (most > 0 && (double)wr_leaves_after(forest, &marks) > most) {
-    factor = fit_within(&self, most, 2 * buffer);
-    marks = mark(pool, &self, factor, 2 * buffer);
+    factor = fit_within(&self, most, laid);
+    marks = mark(pool, &self, factor, laid);
     if (refinement->record.capped_at == WR_NONE) refinement->record.capped_at = solution->step;
   }
   const bool lazy = occasion == WR_IF_URGENT || occasion == WR_DEEPER;
   *decision = (wr_decision){.marks = marks, .changes = marks.split || marks.merged};
-  if (decision->changes && lazy) decision->changes = is_urgent(&self, &marks, factor, buffer);
+  if (decision->changes && lazy) decision->changes = is_urgent(&self, &marks, factor, needed);
   decision->unfinished = decision->changes && is_unfinished(&self, &marks, factor);
   return wr_team_status(forest->trees->team);
 }

@@ -22,6 +22,10 @@ typedef struct wr_decision {
 /* Steps between looks at the mesh. */
 int wr_adapt_interval(const wr_case *script, const wr_plan *plan);
 
+/* The first step after this one at which there is a look, and what a look at some step is. */
+int64_t wr_next_look(int interval, int64_t step);
+wr_occasion wr_occasion_at(int interval, int64_t step);
+
 /* Looks over a solution on the forest's mesh. The variables' `sizes` are those of the run's start.
  */
 weir_status wr_decide(wr_pool *pool, wr_refinement *refinement, const wr_solution *solution,

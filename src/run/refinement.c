@@ -45,14 +45,18 @@ static weir_status ask(asker *way, wr_address node, bool *split) {
 }
 
 /* `refine` splits a node only if it splits all its ancestors. */
-static weir_status find_fixed_level(asker *way, wr_address leaf, int8_t *fixed) {
+static weir_status find_fixed_level(asker *way, wr_address leaf, uint8_t *fixed) {
   while (way->known && !wr_is_ancestor(wr_ancestor(way->last, way->known - 1), leaf)) way->known--;
   way->last = leaf;
-  for (*fixed = 0; *fixed <= leaf.level; ++*fixed) {
-    if (*fixed == way->known)
-      WR_TRY(ask(way, wr_ancestor(leaf, *fixed), &way->split[way->known++]));
-    if (!way->split[*fixed]) break;
+  int level = 0;
+  for (; level <= leaf.level; level++) {
+    if (level == way->known) {
+      WR_TRY(ask(way, wr_ancestor(leaf, level), &way->split[level]));
+      way->known++;
+    }
+    if (!way->split[level]) break;
   }
+  *fixed = (uint8_t)level;
   return WEIR_OK;
 }
 
@@ -61,8 +65,8 @@ static weir_status find_fixed_levels(wr_refinement *self) {
   const wr_forest *forest = &self->forest;
   const int everywhere = self->script->refining.everywhere;
   wr_pool_free(&self->of_forest);
-  self->fixed = WR_NEW(&self->of_forest, int8_t, forest->end - forest->first);
-  for (int k = 0; k < forest->end - forest->first; k++) self->fixed[k] = (int8_t)everywhere;
+  self->fixed = WR_NEW(&self->of_forest, uint8_t, forest->end - forest->first);
+  for (int k = 0; k < forest->end - forest->first; k++) self->fixed[k] = (uint8_t)everywhere;
   if (everywhere != WR_NONE) return WEIR_OK;
   wr_pool pool = {0};
   asker way = {.self = self,
@@ -163,7 +167,7 @@ static weir_status refine_further(wr_refinement *self, wr_size_check size, bool 
   wr_wish *wishes = WR_NEW(&pool, wr_wish, forest->end - forest->first);
   for (int k = forest->first; k < forest->end; k++)
     wishes[k - forest->first].level =
-        (int8_t)fmax(self->fixed[k - forest->first], forest->leaf[k].at.level);
+        (uint8_t)fmax(self->fixed[k - forest->first], forest->leaf[k].at.level);
   const wr_marks marks = wr_mark(&pool, forest, wishes, 0);
   weir_status status = wr_refinement_check(self, &marks, size);
   *done = !marks.split;
@@ -217,7 +221,8 @@ weir_status wr_refinement_init(wr_refinement *self, wr_case *script, wr_mesh *me
         k < script->forces ? script->force[k] : script->surface[k - script->forces];
   wr_trees_init(&self->trees, mesh, load, team);
   WR_TRY(restart && script->refining.levels ? plant_saved(self, restart) : plant_fixed(self, size));
-  WR_TRY(wr_check_enough_cells(wr_forest_total(&self->forest), team, script->mesh_place));
+  if (wr_check_enough_cells(wr_forest_total(&self->forest), team, script->mesh_place) != WEIR_OK)
+    return WR_BAD_INPUT("%s; 'refine' gives it more before it adapts", wr_message());
   wr_forest_mesh(&self->forest, mesh);
   refine_boundaries(self);
   return wr_team_status(team);
@@ -232,9 +237,12 @@ void wr_refinement_free(wr_refinement *self) {
 
 weir_status wr_refinement_apply(wr_refinement *self, const wr_marks *marks, wr_mesh *mesh,
                                 wr_solution *solution, bool carrying) {
-  for (int s = 0; s < WR_SHAPES; s++)
-    if (solution->element[s] && !self->refiner[s].nodes)
-      self->refiner[s] = wr_refiner_new(&self->pool, &solution->element[s]->basis);
+  for (int split = 0; split < WR_SPLITS; split++) {
+    const wr_family *family = &self->trees.family[split];
+    if (family->shape && !self->refiner[split].nodes)
+      self->refiner[split] =
+          wr_refiner_new(&self->pool, &solution->element[family->shape->id]->basis, family->turn);
+  }
   wr_change change;
   wr_forest forest;
   wr_mesh next_mesh;

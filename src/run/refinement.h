@@ -20,9 +20,9 @@ typedef struct wr_refinement {
   wr_case *script;
   wr_trees trees;
   wr_forest forest;
-  int8_t *fixed; /* [own leaf]: the level that `refine` wants, as far as one above its own */
+  uint8_t *fixed; /* [own leaf]: the level that `refine` wants, as far as one above its own */
   wr_boundary *boundaries; /* of the roots: the case's forces, then its surfaces */
-  wr_refiner refiner[WR_SHAPES];
+  wr_refiner refiner[WR_SPLITS];
   double volume;
   wr_adapt_record record;
 } wr_refinement;

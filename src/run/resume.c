@@ -62,6 +62,15 @@ static json_t *digest_equations(const wr_case *script) {
   json_object_del(programs, "integrands");
   json_t *all = json_pack("[ossbbb]", programs, method->limiter, method->shock_capturing,
                           method->overintegrate[0], method->overintegrate[1], method->single);
+  const wr_refining *adapt = &script->refining;
+  json_array_append_new(all, json_pack("[ifff]", adapt->levels, adapt->refine_above,
+                                       adapt->coarsen_below, adapt->max_cells));
+  if (adapt->indicator) {
+    const json_t *derived = json_object_get(script->model.source, "derived");
+    json_array_append(all, json_object_get(json_array_get(derived, (size_t)(adapt->indicator -
+                                                                            script->model.derived)),
+                                           "program"));
+  }
   const json_t *boundaries = json_object_get(script->model.source, "boundaries");
   for (size_t k = 0; k < json_array_size(boundaries); k++)
     json_array_append(all, json_object_get(json_array_get(boundaries, k), "name"));
@@ -116,9 +125,12 @@ static const char *mismatch(wr_pool *pool, const wr_run_parts *parts, const wr_s
                      parts->solution->order);
   for (int s = 0; s < WR_SHAPES; s++)
     if (!same_cells(&state->mesh.cells[s], &mesh->cells[s]))
-      return wr_format(pool, "its mesh (%lld cells) is not the case's (%lld cells)",
+      return wr_format(pool, "its mesh (%lld cells) is not the case's (%lld cells)%s",
                        (long long)wr_mesh_cell_total(&state->mesh),
-                       (long long)wr_mesh_cell_total(mesh));
+                       (long long)wr_mesh_cell_total(mesh),
+                       json_object_get(state->run, "adapt") && !parts->script->refining.levels
+                           ? ", and only a case with 'adapt' takes a mesh that has adapted"
+                           : "");
   if (!json_equal(json_object_get(state->model.source, "fields"),
                   json_object_get(model->source, "fields")) ||
       state->model.variables != model->variables)

@@ -150,9 +150,12 @@ static weir_status leave_first_order(wr_simulation *self) {
 /* The limiter then runs on the new mesh, for the cells that were merged, and finds its rates. */
 static weir_status change_mesh(wr_simulation *self, const wr_marks *marks) {
   WR_TRY(wr_refinement_check(&self->refinement, marks, wr_simulation_size_check(self)));
+  const bool at_boundary = wr_changes_boundary(&self->refinement.forest, marks);
   unload_solver(self);
   WR_TRY(wr_refinement_apply(&self->refinement, marks, &self->mesh, &self->solution, true));
   wr_layout_place_cells(&self->layout);
+  if (at_boundary)
+    WR_TRY(wr_team_agree(self->team, wr_widen_levels(&self->script, &self->solution)));
   self->refinement.record.events++;
   self->pace.has_rates = false;
   if (self->script.model.steady)
@@ -270,12 +273,11 @@ static weir_status take_steps(wr_simulation *self, double target, int steps) {
 /* The mesh adapts just before a step, so a state that is written is one that a step has left, and a
  * restart from it does what the run would have. */
 static weir_status take_adaptive_steps(wr_simulation *self, double target, int steps) {
-  enum { THOROUGH = 8 }; /* one look in so many makes even a small change */
+  const int64_t step = self->pace.steps;
   const int every = wr_adapt_interval(&self->script, &self->layout.plan);
-  const int since = (int)(self->pace.steps % every);
-  if (since == 0 && self->pace.steps > self->refinement.record.looked_at)
-    WR_TRY(adapt(self, self->pace.steps / every % THOROUGH ? WR_IF_URGENT : WR_AT_ANY_GAIN));
-  return take_steps(self, target, steps < every - since ? steps : every - since);
+  if (step > self->refinement.record.looked_at && wr_next_look(every, step - 1) == step)
+    WR_TRY(adapt(self, wr_occasion_at(every, step)));
+  return take_steps(self, target, (int)fmin(steps, (double)(wr_next_look(every, step) - step)));
 }
 
 static double seconds_besides_stepping(const wr_simulation *self) {

@@ -11,7 +11,7 @@ static int *list_places(wr_pool *pool, const wr_layout *layout, int points) {
     const wr_link *link = wr_halo_link(solution->mesh, k);
     const wr_element *element = solution->element[face->shape];
     const int first = wr_place_of_slot(layout, layout->slot[face->shape][face->cell]);
-    int theirs[WR_MAX_FACE_NODES];
+    int theirs[WR_MAX_FACE_NODES] = {0};
     for (int j = 0; j < element->face_nodes[face->face]; j++) theirs[j] = j;
     if (!link->hanging)
       wr_match_face_points(element, face->face, solution->element[link->shape], link->face,

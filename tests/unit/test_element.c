@@ -173,7 +173,8 @@ static void check_subcells(wr_pool *pool, const wr_element *element) {
  */
 static void check_children(wr_pool *pool, const wr_element *element) {
   enum { WIDTH = 4 };
-  const wr_refiner refiner = wr_refiner_new(pool, &element->basis);
+  const wr_refiner refiner = wr_refiner_new(
+      pool, &element->basis, element->shape->id == WR_TET ? element->order % WR_TURNS : 0);
   const int n = element->nodes;
   double(*parent)[WIDTH] = wr_alloc(pool, 2 * (size_t)n, sizeof *parent),
   (*merged)[WIDTH] = parent + n;
@@ -230,7 +231,7 @@ static void test_tets_keep_their_orientation_and_three_shapes(void **state) {
   (void)state;
   wr_pool pool = {0};
   tet_shapes seen = {
-      .refiner = wr_refiner_new(&pool, &wr_element_new(&pool, wr_shape_of(WR_TET), 1)->basis)};
+      .refiner = wr_refiner_new(&pool, &wr_element_new(&pool, wr_shape_of(WR_TET), 1)->basis, 0)};
   split_tet(&seen, (double[4][3]){{0, 0, 0}, {1, 0, 0}, {0.3, 1.25, 0}, {0.2, 0.45, 1.2}}, 0);
   wr_pool_free(&pool);
 }

@@ -20,7 +20,8 @@ end
 ---@param study weir.Study
 local function adaptive(study)
   local n, levels = study.quick and 12 or 32, study.quick and 2 or 3
-  local common = study.quick and "corner=true time.stop=0.25" or "corner=true"
+  -- Later, a node of the uniform run reaches the floor of the density, and its step collapses.
+  local common = study.quick and "corner=true time.stop=0.25" or "corner=true time.stop=0.95"
   local uniform = study:compare("sedov", ("%s n=%d"):format(common, n << levels), nil, ONLY).certified
   local results = study:compare("sedov", ("%s n=%d levels=%d"):format(common, n, levels), nil, ONLY)
   local function busy(summary) return summary.seconds.stepping + (summary.seconds.adapting or 0) end
