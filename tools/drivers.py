@@ -50,6 +50,7 @@ PROBLEMS = {
     "curved-2d": Problem("supersonic_vortex", "time.stop=0.2", "rho", 2e-5),
     "smooth-3d": Problem("density_wave", "shape=hex n=4 time.stop=0.05 shock_capturing=none", "rho", 3.6e-4),
     "shock-3d": Problem("density_wave", "shape=tet n=3 order=2 time.stop=0.05", "rho", 5e-2, "cells_blended"),
+    "adaptive": Problem("vortex", "n=8 order=2 adapt.levels=2 time.stop=1 shock_capturing=none", "rho", 2e-2),
     "order-6": Problem("density_wave", "shape=hex n=2 order=6 time.stop=0.01", "rho", 1e-4),
 }
 ALONE = [Trial("readme"), Trial("order-6"), Trial("order-6", "gpu")]
@@ -126,12 +127,14 @@ def main() -> int:
     parser.add_argument("weir", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("names", nargs="*", metavar="DRIVER", help=f"of: system, {', '.join(DRIVERS)}; by default all")
     parser.add_argument("--quick", action="store_true", help="the short form that CI runs")
+    parser.add_argument("--only", choices=PROBLEMS, help="just the trials of one problem")
     given = parser.parse_args()
     names = given.names or ["system", *DRIVERS]
     if unknown := set(names) - {"system", *DRIVERS}:
         parser.error(f"there is no driver {unknown.pop()}")
     drivers = {name: install(name, ROOT / "build-drivers") for name in names}
-    jobs = [(name, trial) for trial in (QUICK if given.quick else FULL) for name in names if drivers[name] is not None]
+    trials = [trial for trial in (QUICK if given.quick else FULL) if given.only in (None, trial.problem)]
+    jobs = [(name, trial) for trial in trials for name in names if drivers[name] is not None]
     firsts: dict[Trial, dict] = {}
     failures = 0
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
