@@ -63,6 +63,16 @@ local function bend(...)
 end
 
 local side = curved and 1 or 2
+
+-- The bend is undone first, so that every mesh has the same half refined.
+local function half(...)
+  local x, straight = { ... }, { ... }
+  for _ = 1, curved and 6 or 0 do
+    for d, bent in ipairs { bend(table.unpack(straight)) } do straight[d] = straight[d] + x[d] - bent end
+  end
+  return straight[1] < 0.49 * side and 1 or 0
+end
+
 return weir.case {
   system = weir.navier_stokes { gamma = gamma, prandtl = prandtl, viscosity = function(T) return viscosity * T end },
   mesh = weir.box {
@@ -74,7 +84,7 @@ return weir.case {
     map = curved and bend or nil,
     order = 3,
   },
-  refine = weir.param("hanging", false) and function(x) return x < side / 2 and 1 or 0 end or nil,
+  refine = weir.param("hanging", false) and half or nil,
   order = 3,
   initial = function(...) return exact({ ... }, 0) end,
   exact = function(...) return exact({ ... }, (select(dimension + 1, ...))) end,

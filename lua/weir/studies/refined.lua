@@ -5,7 +5,7 @@ local ONLY = { "certified" }
 ---@param study weir.Study
 local function hanging(study)
   local rows = {
-    { "vortex", "shape=quad", 3, 16, quick = true }, { "vortex", "shape=tri", 3, 16 },
+    { "vortex", "shape=quad", 3, 16, quick = true }, { "vortex", "shape=tri", 3, 32 },
     { "vortex", "shape=quad", 2, 16 }, { "vortex", "shape=tri", 2, 16 },
     { "manufactured", "shape=quad curved=true", 3, 4, quick = true }, { "manufactured", "shape=tri curved=true", 2, 6 },
     { "manufactured", "shape=line", 3, 8 }, { "manufactured", "shape=hex curved=true", 2, 4 },
