@@ -236,7 +236,7 @@ static void find_ranges(const survey *self, const wr_case *script, const double 
 
 /* The share of a variable's range that its top modes may have. In smooth flow they are smaller at
  * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and
- * by the weaker shocks and contacts of the double Mach reflection, which must not. */
+ * by the contact in Sod's tube, which must not. */
 static double tolerance_at(int order) {
   return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 7e-4;
 }
