@@ -28,6 +28,7 @@ def gpu_report(*words, env=None):
         "--no-traffic hex:3:newton prism:3:nodal hex:5",
         full("line tri hex prism"),
         full(f"--case {DATA}/column.lua --set order=3"),
+        full("--no-traffic --set adapt.levels=1 quad hex"),
         full("--no-traffic --all"),
     ],
 )

@@ -25,6 +25,7 @@ from live import CASE
 MOST_PRIVATE = 512  # bytes a work-item
 LEAST_OCCUPANCY = 0.25  # of the main kernel, at order 3
 MOST_TRAFFIC = 1.5  # times the least
+MORTAR_GROUP = 64  # work-items, as in src/solver/mortars.c
 # For each shape: its dimension, and those of the simplices whose product it is.
 FACTORS = {"line": [1], "quad": [1, 1], "tri": [2], "hex": [1, 1, 1], "prism": [2, 1], "tet": [3]}
 LIMITERS = ["certified", "newton", "nodal"]
@@ -168,6 +169,7 @@ def report(arguments: argparse.Namespace, plugin: Path | None, row: Row) -> tupl
         source = output_of(arguments.weir, "kernels", arguments.case, *as_options(settings), folder=folder)
         (folder / "k.cl").write_text(source)
         groups = {name: int(size) for size, name in re.findall(r"group_size\((\d+), 1, 1\)\)\)\nvoid (\w+)", source)}
+        groups |= dict.fromkeys(re.findall(r"void (\w+_mortar_\w+)\(\s+COUNTER_ARGUMENTS", source), MORTAR_GROUP)
         usage = {target: count(folder, groups) for target, count in TARGETS.items()}
         traffic = count_traffic(arguments.weir, row, settings, plugin, folder) if plugin else {}
     lines, faults = [str(row)], []
