@@ -58,6 +58,23 @@ end
 ---@field kind string
 ---@field where string|weir.Place
 
+---The conserved variables of a state that is written as a case writes it.
+---@param system weir.System
+---@param value any
+---@param where string|weir.Place
+---@param what string
+---@return weir.Value[]
+local function written_state(system, value, where, what)
+  local q = system:conserve(system:read(system.given, value, where, what))
+  local advice = system.primitives and system.primitives.advice
+  for v, name in ipairs(advice and system.variables or {}) do
+    if type(q[v]) == "number" and not check.is_finite(q[v]) then
+      check.fail(where, "%s gives a state whose '%s' is not finite: %s", what, name, advice)
+    end
+  end
+  return q
+end
+
 ---The conserved variables of a state that a function returned: by name as a case writes it, or as their list.
 ---@param system weir.System
 ---@param value any
@@ -68,7 +85,7 @@ function boundary.returned_state(system, value, where, what)
   if type(value) == "table" and rawget(value, 1) and not rawget(value, "op") then
     return system:read(system.variables, value, where, what)
   end
-  return system:conserve(system:read(system.given, value, where, what))
+  return written_state(system, value, where, what)
 end
 
 ---@param value any
@@ -118,7 +135,7 @@ local function trace_held(system, held, place, what, point)
   end
   local requirements, face = {}, { place = check.inside(place, held.constructor) }
   for key, value in pairs(point) do face[key] = value end
-  function face.state(value) return system:state(system:conserve(system:read(system.given, value, place, what))) end
+  function face.state(value) return system:state(written_state(system, value, place, what)) end
   face.require = trace.watched(function(condition, message)
     table.insert(requirements, { holds = symbol.where(condition, 1, 0), message = tostring(message) })
   end)
@@ -217,7 +234,7 @@ function boundary.trace(system, entry, place, point)
       return trace_held(system, value, place, what, point)
     end
     local outside = is_function and boundary.returned_state(system, value, where, what)
-      or system:conserve(system:read(system.given, value, place, what))
+      or written_state(system, value, place, what)
     return { outside = outside, data = outside, kind = "fixed", where = where }
   end
   if not is_function then return resolve(entry) end

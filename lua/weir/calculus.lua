@@ -32,6 +32,25 @@ local slopes = {
   floor = function() return 0 end,
 }
 
+---The derivatives of a loop's results, by a loop that carries the iterands' derivatives along with them.
+---@param loop weir.Loop
+---@param direction table<weir.Symbol, weir.Value>
+---@return weir.Value[]
+local function loop_slopes(loop, direction)
+  local count, inside = #loop.starts, setmetatable({}, { __index = direction })
+  local starts, nexts, still = { table.unpack(loop.starts) }, { table.unpack(loop.nexts) }, true
+  for k = 1, count do inside[symbol.iterand(loop.depth, k)] = 0 end
+  for k = 1, count do
+    starts[count + k] = calculus.derivative(starts[k], direction)
+    still = still and starts[count + k] == 0 and calculus.derivative(nexts[k], inside) == 0
+  end
+  if still then return {} end
+  for k = 1, count do inside[symbol.iterand(loop.depth, k)] = symbol.iterand(loop.depth, count + k) end
+  for k = 1, count do nexts[count + k] = calculus.derivative(nexts[k], inside) end
+  local results = symbol.loop { depth = loop.depth, most = loop.most, done = loop.done, starts = starts, nexts = nexts }
+  return { table.unpack(results, count + 1) }
+end
+
 ---The derivative of `f` along a direction: the rate of change of each input, zero if not listed.
 ---@param f weir.Value
 ---@param direction table<weir.Symbol, weir.Value>
@@ -43,9 +62,12 @@ function calculus.derivative(f, direction)
     if not symbol.is(node) then return 0 end
     if node.op == "input" then return direction[node] or 0 end
     if node.op == "where" then return where(node[1], slope(node[2]), slope(node[3])) end
+    if node.op == "loop" then return loop_slopes(node.loop, direction) end
+    if node.op == "result" then return known[node[1]][node[2]] or 0 end
     return slopes[node.op](node, node[1], node[2], slope(node[1]), slope(node[2]))
   end
-  return symbol.walk(f, known, visit, function(node, i) return node.op ~= "where" or i > 1 end) or 0
+  local function follows(node, i) return node.op ~= "loop" and (node.op ~= "where" or i > 1) end
+  return symbol.walk(f, known, visit, follows) or 0
 end
 
 ---The degree of `f` in the inputs of one parameter: 0, 1, or 2 for anything beyond.
@@ -57,6 +79,9 @@ function calculus.degree(f, parameter)
   local function visit(node)
     if not symbol.is(node) then return 0 end
     if node.op == "input" then return node[1] == parameter and 1 or 0 end
+    for i = 1, node.op == "loop" and #node or 0 do
+      if known[node[i]] > 0 then return 2 end
+    end
     local a, b, c = known[node[1]] or 0, known[node[2]] or 0, known[node[3]] or 0
     if a + b + c == 0 then return 0 end
     local linear = {

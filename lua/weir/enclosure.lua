@@ -1,6 +1,7 @@
 -- Interval arithmetic on expression graphs. It builds a program whose results enclose the exact value of a function
 -- over a box of inputs, although that program is itself run in floating point: each end is moved outward by the most
 -- that OpenCL lets its operation be off by (section 7.4 of the specification), and by what underflow can lose.
+local check = require "weir.check"
 local symbol = require "weir.symbol"
 local trace = require "weir.trace"
 
@@ -232,6 +233,10 @@ function enclosure.program(functions, q, place, may_rest, nonnegative)
   end
   local function visit(node)
     if not symbol.is(node) then return constant(node) end
+    if node.depth or node.loop then
+      check.fail(place, "a constraint cannot use weir.iterate, or a primitive variable that does, since no bound on "
+        .. "its result can be proven; write it in the conserved variables")
+    end
     local a, b = known[node[1]], known[node[2]]
     if node.op == "where" then return choice(a, b, known[node[3]]) end
     local result, defined = rules[node.op](a, b)

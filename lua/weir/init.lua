@@ -47,7 +47,7 @@ function weir.system(definition, options)
   return system
 end
 
-for _, name in ipairs { "advection", "burgers", "euler", "multispecies", "navier_stokes", "shallow_water" } do
+for name in ("advection burgers euler multispecies navier_stokes relativistic shallow_water"):gmatch("%S+") do
   weir[name] = function(options)
     local system = weir.system(require("weir.systems." .. name), hold("weir." .. name, options or {}).options)
     system.constructor = "weir." .. name
@@ -65,6 +65,7 @@ function weir.from(file, options)
   return hold("weir.from", given)
 end
 
+weir.iterate = require "weir.iterate"
 weir.sutherland = require "weir.systems.sutherland"
 weir.shock_tube = require "weir.exact.shock_tube"
 weir.blast_wave = require "weir.exact.blast_wave"

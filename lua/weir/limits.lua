@@ -5,6 +5,7 @@ local check = require "weir.check"
 local limits = {
   operations = 50000, -- in one traced function
   derived_operations = 500000, -- in what is derived from one
+  passes = 100000, -- of a traced loop, with those inside it
   outputs = 1e6, -- of each kind, in one run
   steps = 1e9, -- of a fixed size, in one run
   resolution = 1e12, -- time.stop over any interval

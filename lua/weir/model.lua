@@ -65,6 +65,7 @@ local function trace_fields(system, model, q)
   for i, name in ipairs(system.given) do primitives[i] = state[name] end
   model.programs.primitives = trace.program({ q }, primitives, system.place)
   model.programs.conserve = trace.program({ given }, system:conserve(given.values), system.place)
+  model.primitives_advice = system.primitives and system.primitives.advice
   model.primitives_place = system.primitives and check.where(system:blame(system.primitives.to_conserved))
 end
 
@@ -170,7 +171,7 @@ return function(case, system, keys, depths)
   constraints.trace(system, model)
   constraints.choose_local(case.limiter, model)
   local indicator = system.indicator and system:scalar(system.indicator, "indicator", state) or state[1]
-  model.own_indicator = system.indicator ~= nil
+  model.own_indicator, model.most_blend = system.indicator ~= nil, system.most_blend + 0.0
   tracer.add("indicator", { q }, { indicator }, system.place)
   if system.velocity and system.dimension > 1 then
     tracer.add("velocity", { q }, trace_velocity(system, state), system:blame(system.velocity))

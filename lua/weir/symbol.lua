@@ -8,6 +8,8 @@ local symbol = {}
 ---@class weir.Symbol
 ---@field op string
 ---@field id integer
+---@field loop weir.Loop? of the operation "loop"
+---@field depth integer? of an iterand
 ---@field [integer] weir.Value operands; for an input, the parameter's name and the position in it
 ---@operator add(weir.Value): weir.Value
 ---@operator sub(weir.Value): weir.Value
@@ -132,6 +134,35 @@ end
 ---@return weir.Symbol
 function symbol.input(parameter, position)
   return node("input", parameter, position)
+end
+
+---A loop, as weir.iterate traces it. Its `nexts` and `done` are functions of its iterands.
+---@class weir.Loop
+---@field depth integer 1, or one more than that of the loop in which it was traced
+---@field most integer passes
+---@field done weir.Condition
+---@field starts weir.Value[]
+---@field nexts weir.Value[]
+
+---The value that a loop carries from one pass to the next.
+---@param depth integer
+---@param position integer
+---@return weir.Symbol
+function symbol.iterand(depth, position)
+  local iterand = symbol.input("iterand " .. depth, position)
+  iterand.depth = depth
+  return iterand
+end
+
+---@param loop weir.Loop
+---@return weir.Symbol[] results the last value of each iterand
+function symbol.loop(loop)
+  local operands, results = { loop.depth, loop.most, loop.done }, {}
+  for k, start in ipairs(loop.starts) do operands[2 * k + 2], operands[2 * k + 3] = start, loop.nexts[k] end
+  local whole = node("loop", table.unpack(operands))
+  whole.loop = loop
+  for k = 1, #loop.starts do results[k] = node("result", whole, k) end
+  return results
 end
 
 ---@param what string

@@ -24,6 +24,7 @@ local trace = require "weir.trace"
 ---@field from_conserved fun(q: weir.State): table<string, weir.Value>
 ---@field to_conserved fun(w: table<string, weir.Value>): weir.Value[]
 ---@field unused string[]? names that a state may also carry, if their value is 0
+---@field advice string? what is wrong with a state for which `to_conserved` is not finite
 
 ---@alias weir.Riemann fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector, excess: weir.Value): any
 ---@alias weir.Boundary
@@ -69,6 +70,7 @@ local trace = require "weir.trace"
 ---@field conditions table<string, weir.BoundaryRule>?
 ---@field transport (fun(n: weir.Vector, x: weir.Vector): weir.Value)?
 ---@field indicator (fun(q: weir.State): weir.Value)?
+---@field most_blend number? the subcells' share in the roughest cells
 ---@field velocity (fun(q: weir.State): weir.Vector)?
 ---@field fields table<string, weir.FieldFunction>?
 
@@ -115,6 +117,7 @@ local definition_keys = check.record {
       from_conserved = { check.callable, required = true },
       to_conserved = { check.callable, required = true },
       unused = { check.list(check.name), default = {} },
+      advice = { check.name },
     },
   },
   vectors = { check.list(check.list(check.name, 1, 3)), default = {} },
@@ -123,6 +126,10 @@ local definition_keys = check.record {
   conditions = { functions_by_name, default = {} },
   transport = { check.callable },
   indicator = { check.callable },
+  most_blend = {
+    check.rule("a number above 0, and at most 1", function(v) return check.is_finite(v) and v > 0 and v <= 1 end),
+    default = 0.39,
+  },
   velocity = { check.callable },
   fields = { functions_by_name, default = {} },
 }

@@ -152,6 +152,42 @@ function trace.parameter(name, labels)
   return parameter
 end
 
+---For each value: a bit for the depth of each loop on whose iterands it depends.
+---@type table<weir.Value, integer>
+local depths = setmetatable({}, { __mode = "k" })
+
+---@param value weir.Value
+---@return integer
+local function find_depths(value)
+  if not symbol.is(value) then return 0 end
+  local bits = value.depth and 1 << value.depth or 0
+  for _, operand in ipairs(value) do bits = bits | (depths[operand] or 0) end
+  return value.loop and bits & ~(1 << value.loop.depth) or bits
+end
+
+---Writes out a loop, after all that is the same in every pass.
+---@param loop weir.Loop
+---@param known table<weir.Value, any> the positions of what has been written
+---@param place fun(value: any, known: table): integer writes a value
+---@param append fun(...): integer writes an operation
+---@return table positions of the iterands, and of the loop's `ending`
+local function emit_loop(loop, known, place, append)
+  local function varies(value) return (symbol.walk(value, depths, find_depths) or 0) >> loop.depth ~= 0 end
+  local seen, inside, positions = {}, setmetatable({}, { __index = known }), {}
+  for _, root in ipairs { loop.done, table.unpack(loop.nexts) } do
+    symbol.walk(root, seen, function(value) return varies(value) or place(value, known) end, varies)
+  end
+  for k, start in ipairs(loop.starts) do
+    positions[k] = append("iterand", place(start, known))
+    inside[symbol.iterand(loop.depth, k)] = positions[k]
+  end
+  local opening = append("loop", place(loop.most, known))
+  local last = opening
+  for k, value in ipairs(loop.nexts) do last = append("next", positions[k], place(value, inside), last) end
+  positions.ending = append("until", place(loop.done, inside), last, opening)
+  return positions
+end
+
 ---The program that computes `results`, in the form that src/expr/program.h describes.
 ---@param parameters weir.Parameter[]
 ---@param results weir.Value[]
@@ -164,22 +200,32 @@ function trace.program(parameters, results, where)
     program.parameters[i] = { name = parameter.name, labels = parameter.labels }
     for _, input in ipairs(parameter.values) do inputs[input], count = count, count + 1 end
   end
-  local function emit(value)
-    if value ~= value then check.fail(where, "this function computes NaN from constants alone") end
-    local operation
-    if not symbol.is(value) then
-      operation = check.is_finite(value) and { "constant", value + 0.0 } or { "infinity", value > 0 and 1 or -1 }
-    elseif value.op == "input" then
-      if not inputs[value] then check.fail(where, "this function uses a traced value that is not its own") end
-      operation = { "input", inputs[value] }
-    else
-      operation = { value.op }
-      for i, operand in ipairs(value) do operation[i + 1] = positions[operand] end
-    end
-    table.insert(program.operations, operation)
+  local function append(...)
+    table.insert(program.operations, { ... })
     return #program.operations - 1
   end
-  for i, result in ipairs(results) do program.results[i] = symbol.walk(result, positions, emit) end
+  local function place(root, known)
+    local function emit(value)
+      if value ~= value then check.fail(where, "this function computes NaN from constants alone") end
+      if not symbol.is(value) then
+        if check.is_finite(value) then return append("constant", value + 0.0) end
+        return append("infinity", value > 0 and 1 or -1)
+      elseif value.op == "input" then
+        if not inputs[value] then check.fail(where, "this function uses a traced value that is not its own") end
+        return append("input", inputs[value])
+      elseif value.op == "loop" then
+        return emit_loop(value.loop, known, place, append)
+      elseif value.op == "result" then
+        return append("result", known[value[1]][value[2]], known[value[1]].ending)
+      end
+      local operands = {}
+      for i, operand in ipairs(value) do operands[i] = known[operand] end
+      return append(value.op, table.unpack(operands))
+    end
+    local function follows(node, i) return not node.loop and (node.op ~= "result" or i == 1) end
+    return symbol.walk(root, known, emit, follows)
+  end
+  for i, result in ipairs(results) do program.results[i] = place(result, positions) end
   return program
 end
 

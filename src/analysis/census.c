@@ -123,8 +123,9 @@ static weir_status judge(const wr_model *model, int c, const wr_witness *witness
       wr_constraint_holds(constraint, value, wr_constraint_slack(constraint, DBL_EPSILON)))
     return WEIR_OK;
   const bool low = value <= constraint->min, strict = constraint->strict;
+  const char *advice = wr_json_get_text(model->source, "primitives_advice", NULL);
   if (!isfinite(value))
-    wr_set_message("finite");
+    wr_set_message("finite%s%s", advice ? ": " : "", advice ? advice : "");
   else if (low && strict && constraint->min == 0)
     wr_set_message("positive");
   else

@@ -15,7 +15,8 @@ static const char *const forms[WR_OP_INPUT] = {
     [WR_OP_DIV] = "0 / 1",         [WR_OP_NEG] = "-0",      [WR_OP_MIN] = "0 < 1 ? 0 : 1",
     [WR_OP_MAX] = "0 > 1 ? 0 : 1", [WR_OP_ABS] = "fabs(0)", [WR_OP_LT] = "0 < 1",
     [WR_OP_LE] = "0 <= 1",         [WR_OP_EQ] = "0 == 1",   [WR_OP_BOTH] = "0 && 1",
-    [WR_OP_EITHER] = "0 || 1",     [WR_OP_NEGATE] = "!0",   [WR_OP_WHERE] = "0 ? 1 : 2"};
+    [WR_OP_EITHER] = "0 || 1",     [WR_OP_NEGATE] = "!0",   [WR_OP_WHERE] = "0 ? 1 : 2",
+    [WR_OP_ITERAND] = "0",         [WR_OP_NEXT] = "1",      [WR_OP_RESULT] = "1 ? 0 : 0 * NAN"};
 
 typedef struct emitter {
   const wr_program *program;
@@ -129,6 +130,29 @@ static void put_parameters(const wr_program *program, const char *before, wr_tex
                    wr_json_get_text(json_array_get(program->parameters, p), "name", ""));
 }
 
+/* Opens or closes a loop. Its name is the mask of the lanes that are still in it. */
+static void put_loop(const emitter *self, int index) {
+  const wr_operation *all = self->program->operation, *op = &all[index];
+  const char *type = self->type, *name = self->name[index];
+  if (op->code == WR_OP_LOOP) {
+    const bool has_lanes = strcmp(type, "vreal") == 0;
+    wr_text_printf(self->output, "  %s_mask %s = (%s)(0) == 0;\n", type, name, type);
+    wr_text_printf(self->output, "  ROLLED for (int pass = 0; pass < %.0f && %s(%s); pass++) {\n",
+                   all[op->operand[0]].constant, has_lanes ? "ANY" : "", name);
+    return;
+  }
+  const char *going = self->name[op->operand[2]];
+  wr_text_printf(self->output, "  const %s_mask done = ", type);
+  put_operand(self, op->operand[0], true);
+  wr_text_printf(self->output, ";\n");
+  for (int k = op->operand[1]; k != op->operand[2]; k = all[k].operand[2]) {
+    const char *iterand = self->name[all[k].operand[0]];
+    wr_text_printf(self->output, "  %s = %s ? %s : %s;\n", iterand, going, self->name[k], iterand);
+  }
+  wr_text_printf(self->output, "  %s = %s && !done;\n  }\n  const %s_mask %s = !%s;\n", going,
+                 going, type, name, going);
+}
+
 static void emit(emitter self, const char *name) {
   wr_pool pool = {0};
   const wr_program *program = self.program;
@@ -156,11 +180,16 @@ static void emit(emitter self, const char *name) {
     for (int k = 0; k < op->operands; k++)
       if (depth[op->operand[k]] >= depth[i]) depth[i] = depth[op->operand[k]] + 1;
     const bool chooses = op->code == WR_OP_MIN || op->code == WR_OP_MAX;
-    if (uses[i] == 1 && !chooses && depth[i] <= DEEPEST + (op->code == WR_OP_MUL)) continue;
+    const bool named_always = chooses || op->code >= WR_OP_ITERAND;
+    if (uses[i] == 1 && !named_always && depth[i] <= DEEPEST + (op->code == WR_OP_MUL)) continue;
     depth[i] = 0;
     self.name[i] = wr_format(&pool, "a%d", ++named);
-    wr_text_printf(output, "  const %s%s %s = ", type, is_condition(op->code) ? "_mask" : "",
-                   self.name[i]);
+    if (op->code == WR_OP_LOOP || op->code == WR_OP_UNTIL) {
+      put_loop(&self, i);
+      continue;
+    }
+    wr_text_printf(output, "  %s%s%s %s = ", op->code == WR_OP_ITERAND ? "" : "const ", type,
+                   is_condition(op->code) ? "_mask" : "", self.name[i]);
     put_operation(&self, i);
     wr_text_printf(output, ";\n");
   }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { BATCH = 128 };
+enum { BATCH = 128, MOST_PASSES = 100000 /* as in lua/weir/limits.lua */ };
 
 #define DESCRIBE(code, name, operands, value) {name, operands},
 static const struct {
@@ -48,6 +48,34 @@ static bool parse_operation(const json_t *source, int position, int inputs, wr_o
   return false;
 }
 
+/* Whether the loops nest and end, and assign only to iterands. */
+static bool has_sound_loops(wr_pool *pool, const wr_program *program) {
+  const wr_operation *all = program->operation;
+  struct {
+    int loop, last;
+    double passes;
+  } *open = wr_alloc(pool, (size_t)program->operations + 1, sizeof *open);
+  int depth = 0;
+  open->passes = 1;
+  for (int i = 0; i < program->operations; i++) {
+    const int *operand = all[i].operand;
+    if (all[i].code == WR_OP_LOOP) {
+      const double most = all[operand[0]].constant, passes = most * open[depth++].passes;
+      if (!(most >= 1 && most == floor(most) && passes <= MOST_PASSES)) return false;
+      open[depth].loop = open[depth].last = i;
+      open[depth].passes = passes;
+    } else if (all[i].code == WR_OP_NEXT) {
+      if (!depth || all[operand[0]].code != WR_OP_ITERAND || operand[2] != open[depth].last)
+        return false;
+      open[depth].last = i;
+    } else if (all[i].code == WR_OP_UNTIL) {
+      if (!depth || operand[1] != open[depth].last || operand[2] != open[depth].loop) return false;
+      depth--;
+    }
+  }
+  return depth == 0;
+}
+
 bool wr_program_parse(wr_pool *pool, const json_t *source, wr_program *program) {
   const json_t *operations = json_object_get(source, "operations");
   const json_t *results = json_object_get(source, "results");
@@ -68,7 +96,7 @@ bool wr_program_parse(wr_pool *pool, const json_t *source, wr_program *program) 
   for (int i = 0; i < program->results; i++)
     if (!read_index(json_array_get(results, (size_t)i), program->operations, &program->result[i]))
       return false;
-  return true;
+  return has_sound_loops(pool, program);
 }
 
 #define EVALUATE(code, name, operands, value)                                                      \
@@ -92,6 +120,23 @@ static void evaluate(const wr_operation *op, const double *registers, int count,
   }
 }
 
+/* Ends a pass of a loop, whose register holds each point's passes left, or -1 once it is done.
+ * Returns whether any point needs another. */
+static bool end_pass(const wr_program *program, const wr_operation *until, int count) {
+  const double *done = program->registers + until->operand[0] * BATCH;
+  double *left = program->registers + until->operand[2] * BATCH;
+  bool again = false;
+  for (int i = 0; i < count; i++) {
+    if (left[i] <= 0) continue;
+    left[i] = done[i] != 0 ? -1 : left[i] - 1;
+    again = again || left[i] > 0;
+    for (int k = until->operand[1]; k != until->operand[2]; k = program->operation[k].operand[2])
+      program->registers[program->operation[k].operand[0] * BATCH + i] =
+          program->registers[k * BATCH + i];
+  }
+  return again;
+}
+
 void wr_program_run(const wr_program *program, int count, const double *inputs, double *results) {
   for (int first = 0; first < count; first += BATCH) {
     const int size = count - first < BATCH ? count - first : BATCH;
@@ -101,6 +146,8 @@ void wr_program_run(const wr_program *program, int count, const double *inputs, 
       double *out = program->registers + i * BATCH;
       if (op->code == WR_OP_INPUT)
         memcpy(out, inputs + op->input * count + first, bytes);
+      else if (op->code == WR_OP_UNTIL && end_pass(program, op, size))
+        i = op->operand[2];
       else
         evaluate(op, program->registers, size, out);
     }

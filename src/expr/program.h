@@ -5,7 +5,16 @@
  *     "operations": [ ["input", 0], ["constant", 0.5], ["mul", 0, 1], .. ],
  *     "results": [2, ..] }
  *
- * An operand is the position of an earlier operation. Inputs count through all the parameters. */
+ * An operand is the position of an earlier operation. Inputs count through all the parameters.
+ *
+ * A loop is the one way back. Each point leaves it on its own, so no point's result depends on
+ * another's:
+ *
+ *   ["iterand", start]                  for each value that the loop carries
+ *   ["loop", most passes, a constant]
+ *   ["next", iterand, value, previous]  for each iterand; the previous "next", or else the "loop"
+ *   ["until", done, last "next", loop]  assigns them all, and goes back unless it is done
+ *   ["result", iterand, until]          the last value, or NaN if the passes ran out */
 #ifndef WR_PROGRAM_H
 #define WR_PROGRAM_H
 
@@ -42,7 +51,12 @@
   X(BOTH, "both", 2, a != 0 && b != 0)                                                             \
   X(EITHER, "either", 2, a != 0 || b != 0)                                                         \
   X(NEGATE, "negate", 1, a == 0)                                                                   \
-  X(WHERE, "where", 3, a != 0 ? b : c)
+  X(WHERE, "where", 3, a != 0 ? b : c)                                                             \
+  X(ITERAND, "iterand", 1, a)                                                                      \
+  X(LOOP, "loop", 1, a)                                                                            \
+  X(NEXT, "next", 3, b)                                                                            \
+  X(UNTIL, "until", 3, c < 0)                                                                      \
+  X(RESULT, "result", 2, b != 0 ? a : (double)NAN)
 
 #define WR_OPERATOR_CODE(code, name, operands, value) WR_OP_##code,
 typedef enum { WR_OPERATORS(WR_OPERATOR_CODE) WR_OP_INPUT, WR_OP_CONSTANT } wr_operator;

@@ -1,5 +1,5 @@
 % -- A blend of the high-order stage and the subcells': the rougher the cell, the more subcells.
-% local most = 0.39
+% local most = model.most_blend
 % include("templates/shock/roughness.cl")
 % if damping then
 % include("templates/shock/eddies.cl")

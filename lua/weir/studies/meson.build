@@ -1,8 +1,10 @@
 lua_files += files(
   'bench.lua',
+  'checks.lua',
   'experiments.lua',
   'known_answers.lua',
   'paper.lua',
+  'relativistic.lua',
   'verify.lua',
   'viscous.lua',
 )

@@ -1,39 +1,8 @@
 -- The experiments with viscosity, and what Weir must reach in each. docs/verification.md gives their sources.
-local ONLY = { "certified" }
+local checks = require "weir.studies.checks"
 
----@param study weir.Study
----@param label string
----@param results table
----@param pick fun(summary: table): number
----@param target number
----@param share number
-local function check_near(study, label, results, pick, target, share)
-  study:figure(label, target, results, pick, ("within %g%%"):format(100 * share),
-    function(v) return math.abs(v.certified / target - 1) <= share end)
-end
-
----Runs a case on n and 2n cubes a side. The rate is the least of any variable whose exact values are not constant.
----@param study weir.Study
----@param case string
----@param settings string
----@param order integer
----@param n integer
-local function check_rate(study, case, settings, order, n)
-  local function run(cubes)
-    return study:compare(case, ("%s order=%d n=%d"):format(settings, order, cubes), nil, ONLY)
-  end
-  local coarse = run(n).certified
-  local function rate(summary)
-    local least = coarse.errors and math.huge or 0 / 0
-    for name, errors in pairs(coarse.errors or {}) do
-      local constant = case == "couette" and (name == "v" or name == "p")
-      if not constant then least = math.min(least, math.log(errors.l2 / summary.errors[name].l2, 2)) end
-    end
-    return least
-  end
-  study:figure(("%s%sorder %d: L2 rate"):format(settings, settings ~= "" and ", " or "", order), nil, run(2 * n), rate,
-    ("at least %.1f"):format(order + 0.5), function(v) return v.certified >= order + 0.5 end)
-end
+local ONLY, follow = checks.ONLY, checks.follow
+local check_near, check_rate, check_value = checks.near, checks.rate, checks.value
 
 ---@param study weir.Study
 local function manufactured(study)
@@ -55,38 +24,15 @@ end
 ---@param study weir.Study
 local function couette(study)
   for _, shape in ipairs(study.quick and { "tri" } or { "quad", "tri" }) do
-    for order = 2, study.quick and 2 or 4 do check_rate(study, "couette", "shape=" .. shape, order, 4) end
+    for order = 2, study.quick and 2 or 4 do
+      check_rate(study, "couette", "shape=" .. shape, order, 4, { v = true, p = true })
+    end
   end
 end
 
 ---@param study weir.Study
 local function viscous_shock(study)
   for order = 2, study.quick and 2 or 4 do check_rate(study, "viscous_shock", "", order, study.quick and 100 or 200) end
-end
-
----Runs a case, and keeps some of its measures at equal intervals.
----@param study weir.Study
----@param case string
----@param settings string
----@param span { from: number, to: number, every: number }
----@param pick fun(measures: table): any
----@return any[]
-local function follow(study, case, settings, span, pick)
-  study:start(case, settings)
-  local samples = {}
-  for k = 0, math.floor((span.to - span.from) / span.every + 0.5) do
-    samples[k + 1] = pick(study.host.measures_at(span.from + k * span.every))
-  end
-  return samples
-end
-
----@param study weir.Study
----@param label string
----@param value number
----@param target number
----@param share number
-local function check_value(study, label, value, target, share)
-  check_near(study, label, { certified = {} }, function() return value end, target, share)
 end
 
 ---The dissipation is the rate at which the mean kinetic energy falls, so it includes that of the scheme. By symmetry,

@@ -75,4 +75,13 @@ function common.floor(least)
   return 1e-8 * math.max(least, 0)
 end
 
+---The constraint that a value is positive.
+---@param name string
+---@param value fun(q: weir.State): weir.Value
+---@param floor number?
+---@return weir.Constraint
+function common.positive(name, value, floor)
+  return { name = name, value = value, min = 0, strict = true, floor = floor or common.floor }
+end
+
 return common

@@ -14,6 +14,11 @@ local function vorticity(gradient)
   return #slope == 3 and { about(2, 3), about(3, 1), about(1, 2) } or #slope == 2 and about(1, 2) or 0
 end
 
+---@type weir.FieldFunction
+function flow_fields.schlieren(_, gradient)
+  return math.sqrt(dot(gradient.rho, gradient.rho))
+end
+
 ---The fields of any fluid.
 ---@param density fun(q: weir.State): weir.Value
 ---@param velocity fun(q: weir.State): weir.Vector
@@ -52,7 +57,7 @@ function flow_fields.of_gas(model, flow)
     local gamma, gas = model.gamma(q), flow(q)
     return gas.p * (1 + (gamma - 1) / 2 * dot(gas.velocity, gas.velocity) / gas.sound ^ 2) ^ (gamma / (gamma - 1))
   end
-  function fields.schlieren(_, gradient) return math.sqrt(dot(gradient.rho, gradient.rho)) end
+  fields.schlieren = flow_fields.schlieren
   return fields
 end
 

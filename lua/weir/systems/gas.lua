@@ -225,8 +225,7 @@ end
 ---@return weir.Constraint[]
 function gas.positivity(model, options)
   local function positive(name, field, floor)
-    local function value(q) return gas.flow(model, q)[field] end
-    return { name = name, value = value, min = 0, strict = true, floor = floor or common.floor }
+    return common.positive(name, function(q) return gas.flow(model, q)[field] end, floor)
   end
   return { positive("density", "rho", options.density_floor), positive("pressure", "p", options.pressure_floor) }
 end
