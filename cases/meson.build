@@ -21,6 +21,7 @@ case_files = files(
   'relativistic_jet.lua',
   'relativistic_tube.lua',
   'relativistic_wave.lua',
+  'relaxation.lua',
   'rotation.lua',
   'sedov.lua',
   'shu_osher.lua',

@@ -62,6 +62,7 @@ local trace = require "weir.trace"
 ---@field wavespeed fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value
 ---@field diffusive_flux (fun(q: weir.State, gradient: weir.Gradient, n: weir.Vector, x: weir.Vector): any)?
 ---@field diffusivity (fun(q: weir.State, x: weir.Vector): weir.Value)?
+---@field stiff_source (fun(q: weir.State, x: weir.Vector, t: weir.Value): any)?
 ---@field constraints weir.Constraint[]?
 ---@field primitives weir.Primitives?
 ---@field vectors string[][]? variables that are the components of a vector
@@ -110,6 +111,7 @@ local definition_keys = check.record {
   wavespeed = { check.callable, required = true },
   diffusive_flux = { check.callable },
   diffusivity = { check.callable },
+  stiff_source = { check.callable },
   constraints = { System.constraints_rule, default = {} },
   primitives = {
     check.record {

@@ -11,6 +11,12 @@ constant stage_row stage_rows[] = {
 % end
 };
 
+% if relaxing then
+// For each stage: the length of the stiff source's step over dt, and its weight in the whole step.
+constant real implicit_rows[][2] =
+    ${tables.map(stages, function(row) return { row.implicit, row.implicit_weight } end)};
+
+% end
 typedef struct {
   int number, base, from, to;
   bool stepping;             // false once the run has arrived or is stuck, and then kernels do nothing
@@ -21,6 +27,10 @@ typedef struct {
   bool limiting_fluxes;      // see limiter/diffusive_share.cl
   bool limiting_diffusivity; // see limiter/diffusivity.cl,
   real harmless_rate;        // which lets be any node whose diffusion has a rate below this
+% end
+% if relaxing then
+  bool relaxing, last_advancing; // it takes the stiff source's step alone; it takes the last of the other terms'
+  real implicit_dt, implicit_weight, whole_dt;
 % end
   real share, dt;            // dt is the length of that Euler step
   real weight;               // of its right-hand side in the whole step
@@ -64,6 +74,12 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.stepping = tally->progress == WR_STEPPING;
   stage.advancing = row.step > 0, stage.combining = !stage.advancing;
   stage.starting = number == 1, stage.last = number == 0 || number == ${#stages - 1};
+% if relaxing then
+  stage.relaxing = implicit_rows[number][0] > 0, stage.combining &= !stage.relaxing;
+  stage.last_advancing = number == 0 || number == ${#stages - 2};
+  stage.implicit_dt = implicit_rows[number][0] * clock->dt, stage.implicit_weight = implicit_rows[number][1];
+  stage.whole_dt = clock->dt;
+% end
   stage.holds_blend = ${steady and "tally->holds_blend" or false};
 % if diffusing then
   stage.limiting_fluxes = ${limiting} && tally->rejected > 0;

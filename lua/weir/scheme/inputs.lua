@@ -139,6 +139,7 @@ local terms = require "weir.scheme.terms"
 ---@field spares_groups boolean the limiter may leave some variables of a cell alone: see templates/limiter/squeeze.cl
 ---@field limits_diffusivity boolean see templates/limiter/diffusivity.cl
 ---@field if_diffusing fun(argument: string): string that argument and a comma, or else nothing
+---@field relaxing boolean some stages take the stiff source: see templates/terms/stiff_source.cl
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
 ---@field bounds weir.Bound[]
@@ -209,7 +210,8 @@ return function(recipe, traced, directed, tunable)
   inputs.spares_groups = #groups > 1 or #groups == 1 and tables.has(groups[1].reads, 0)
   inputs.limits_diffusivity = passes.limits_diffusivity(recipe)
   inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
-  inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
+  inputs.relaxing = passes.relaxes(recipe)
+  inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method, inputs.relaxing)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0
   inputs.numbers = {}

@@ -7,8 +7,8 @@ local present = require("weir.scheme.tables").present
 ---@field reads string[]
 ---@field across string[]? node fields that it reads in neighbouring cells too; it gets each whole, as `all_<name>`
 ---@field writes string[] it may read these as well
----@field when "advancing"|"combining"|"finding_rates"|"starting"|"limiting_diffusivity"|"averaging"? its stages;
----by default all
+---@field when "advancing"|"combining"|"finding_rates"|"starting"|"limiting_diffusivity"|"averaging"|"relaxing"?
+---its stages; by default all
 ---@field kernel string? it starts a kernel of this name, rather than joining that of the pass before
 ---@field over string? that kernel goes over the blocks in this list, and not over all
 ---@field observer boolean? that kernel is no part of a stage: see observers.lua
@@ -30,6 +30,13 @@ end
 function passes.limits_diffusivity(recipe)
   local model = recipe.model
   return diffusion_of(recipe) and model.diffusion.varies and recipe.limiter ~= "none" and #model.constraints > 0
+end
+
+---Whether a step has stages for a stiff source.
+---@param recipe weir.Recipe
+---@return boolean
+function passes.relaxes(recipe)
+  return recipe.model.stiff ~= nil and not recipe.limit_only
 end
 
 ---The pass that finds the diffusive fluxes at the nodes. On the gpu schedule it follows `load_tile`.
@@ -167,6 +174,11 @@ function passes.of_stage(recipe, kind, has_sources)
     {
       name = "combine", when = "combining",
       reads = { "base", "state" }, writes = cpu and { "next", "blend", "range" } or { "next", "tile" },
+    },
+    passes.relaxes(recipe) and {
+      name = "relax", when = "relaxing",
+      reads = present("base", "state", "geometry", "constants", model.steady and "cell_step"),
+      writes = { "next", cpu and "range" or "tile", "report" },
     },
     (gpu and finish_on_gpu or finish_on_cpu)(recipe, gain, local_bounds, rates)
   )

@@ -3,6 +3,7 @@ local additions = require "weir.scheme.additions"
 local declare_fields = require "weir.scheme.fields"
 local declare_observers = require "weir.scheme.observers"
 local declare_passes = require("weir.scheme.passes").of_stage
+local relaxes = require("weir.scheme.passes").relaxes
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
 local terms = require "weir.scheme.terms"
@@ -181,11 +182,12 @@ end
 ---@return table
 function plan.for_host(recipe)
   local used = terms.of(recipe.model)
-  local stages, registers = runge_kutta.rows(recipe.time_method)
+  local stages, registers = runge_kutta.rows(recipe.time_method, relaxes(recipe))
   local result = {
     stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},
     -- A source, diffusion or an unsteady boundary can make waves that the state before the step gave no sign of.
-    rates_may_grow = plan.has_sources(used) or recipe.model.diffusion ~= nil or recipe.model.unsteady ~= nil,
+    rates_may_grow = plan.has_sources(used) or recipe.model.diffusion ~= nil or recipe.model.unsteady ~= nil
+      or relaxes(recipe),
   }
   for k, kind in ipairs(recipe.kinds) do
     local kernels, sent = plan.kernels(recipe, kind, used)

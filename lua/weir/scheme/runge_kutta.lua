@@ -9,6 +9,7 @@ local runge_kutta = {}
 ---@field step number the length of its Euler step, over dt; 0 if it only combines two states
 ---@field share number? by default 1
 ---@field base integer? an earlier stage, if the share is not 1
+---@field implicit number? the length of the stiff source's step, over dt, if that is all that it takes
 
 ---@class weir.Method
 ---@field stages weir.Stage[]
@@ -72,6 +73,9 @@ local START, FINISH, SCRATCH = 0, 1, 2
 ---@field step number
 ---@field time number of u[i - 1], from the start of the step and over dt
 ---@field weight number of L(u[i - 1]) in the whole step
+---@field implicit number as in weir.Stage, or 0
+---@field implicit_weight number of the stiff source in the whole step
+---@field lag number by how much, over dt, the stiff source has so far been taken too late
 
 ---Stages alternate between two registers, but for those that a later one needs as its base.
 ---@param stages weir.Stage[]
@@ -86,11 +90,27 @@ local function assign_registers(stages)
   return register, count
 end
 
+---Follows each Euler step by an implicit one. That is a stage of its own, so the limiter comes before and after it.
+---@param stages weir.Stage[]
+---@return weir.Stage[]
+local function with_implicit_steps(stages)
+  local all, moved = {}, { [0] = 0 }
+  for i, stage in ipairs(stages) do
+    table.insert(all, { step = stage.step, share = stage.share, base = moved[stage.base] })
+    if stage.step > 0 then table.insert(all, { step = 0, implicit = (stage.share or 1) * stage.step }) end
+    moved[i] = #all
+  end
+  all[#all].base = 0 -- which the correction of the lag reads
+  return all
+end
+
 ---@param name string
+---@param stiff boolean? there is a stiff source
 ---@return weir.StageRow[] rows the first of which only copies the state, so that it can be limited before any step
 ---@return integer registers
-function runge_kutta.rows(name)
+function runge_kutta.rows(name, stiff)
   local stages = runge_kutta.methods[name].stages
+  if stiff then stages = with_implicit_steps(stages) end
   local register, count = assign_registers(stages)
   local rows = { { base = START, from = START, to = FINISH, share = 1.0, step = 0.0, time = 0.0, weight = 0.0 } }
   local butcher = { [0] = {} } -- u[i] = u[0] + dt sum over j of butcher[i][j] L(u[j - 1])
@@ -107,6 +127,13 @@ function runge_kutta.rows(name)
     }
   end
   for i = 1, #stages do rows[i + 1].weight = butcher[#stages][i] end
+  local lag = 0.0
+  for i, row in ipairs(rows) do
+    row.implicit = i > 1 and stages[i - 1].implicit or 0.0
+    row.implicit_weight = row.implicit > 0 and rows[i - 1].weight or 0.0
+    if row.implicit > 0 then lag = lag + row.implicit_weight * (row.time - rows[i - 1].time) end
+    row.lag = lag
+  end
   return rows, count
 end
 

@@ -5,6 +5,7 @@ lua_files += files(
   'known_answers.lua',
   'paper.lua',
   'relativistic.lua',
+  'stiff.lua',
   'verify.lua',
   'viscous.lua',
 )

@@ -13,6 +13,9 @@
 %   if has_sources then
 % include("templates/terms/sources.cl")
 %   end
+%   if relaxing then
+% include("templates/terms/relax.cl")
+%   end
 % include("templates/schedule/cpu/faces.cl")
 %   if diffusing then
 % include("templates/schedule/cpu/diffusion.cl")

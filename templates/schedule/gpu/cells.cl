@@ -14,6 +14,9 @@
 %   if has_sources then
 % include("templates/terms/sources.cl")
 %   end
+%   if relaxing then
+% include("templates/terms/relax.cl")
+%   end
 % include("templates/schedule/gpu/faces.cl")
 %   if diffusing then
 % include("templates/schedule/gpu/diffusion.cl")

@@ -46,7 +46,7 @@
     unsure |= !@box_is_safe(constants, local_bounds, &range);
 % end
     if (stage.last) *alpha = 0; // only the last stage's are output
-    if (stage.last && !stage.holds_blend) *blend = 0;
+    if (stage.last${relaxing and "_advancing" or ""} && !stage.holds_blend) *blend = 0;
 % if shock_capturing == "blend" then
     const bool suspect = stage.advancing &&
         (@is_suspect(constants, tile->value[at.cell], greatest) || @held_roughness(stage, blend) > 0);
