@@ -83,6 +83,7 @@ end
 ---@field inputs table<string, weir.Parameter> q, gradient, x, t and n
 ---@field q weir.State
 ---@field gradient weir.Gradient
+---@field slopes fun(value: weir.Value): weir.Vector the gradient of any function of the state and the position
 local Catalogue = {}
 Catalogue.__index = Catalogue
 
@@ -141,7 +142,8 @@ function derived.catalogue(system, state_names, inputs)
   local gradients = map(system.variables, function(_, v)
     return { table.unpack(gradient.values, (v - 1) * system.dimension + 1, v * system.dimension) }
   end)
-  self.gradient = self:gradient_by(function(value) return self:chain_rule(value, gradients) end)
+  function self.slopes(value) return self:chain_rule(value, gradients) end
+  self.gradient = self:gradient_by(self.slopes)
   return self
 end
 

@@ -47,7 +47,7 @@ function weir.system(definition, options)
   return system
 end
 
-for name in ("advection burgers euler multispecies navier_stokes relativistic shallow_water"):gmatch("%S+") do
+for name in ("advection burgers euler mhd multispecies navier_stokes relativistic shallow_water"):gmatch("%S+") do
   weir[name] = function(options)
     local system = weir.system(require("weir.systems." .. name), hold("weir." .. name, options or {}).options)
     system.constructor = "weir." .. name

@@ -22,15 +22,14 @@ function riemann.rusanov(system)
   end
 end
 
----The flux of Harten, Lax and van Leer (1983), with Davis's bounds on the wave speeds.
+---The flux of Harten, Lax and van Leer (1983).
 ---@param flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
----@param waves fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value, weir.Value slowest, fastest
+---@param bounds fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector): weir.Value, weir.Value
+---a speed below those of all the waves and 0, and one above
 ---@return weir.Riemann
-function riemann.hll(flux, waves)
+function riemann.hll_between(flux, bounds)
   return function(left, right, n, x)
-    local left_slow, left_fast = waves(left, n, x)
-    local right_slow, right_fast = waves(right, n, x)
-    local slow, fast = math.min(left_slow, right_slow, 0), math.max(left_fast, right_fast, 0)
+    local slow, fast = bounds(left, right, n, x)
     local inverse, result = symbol.where(symbol.lt(slow, fast), 1 / (fast - slow), 0), {}
     local from_left, from_right = flux(left, n, x), flux(right, n, x)
     for v = 1, #left do
@@ -38,6 +37,18 @@ function riemann.hll(flux, waves)
     end
     return result
   end
+end
+
+---The same, with Davis's bounds on the wave speeds.
+---@param flux fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value[]
+---@param waves fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value, weir.Value slowest, fastest
+---@return weir.Riemann
+function riemann.hll(flux, waves)
+  return riemann.hll_between(flux, function(left, right, n, x)
+    local left_slow, left_fast = waves(left, n, x)
+    local right_slow, right_fast = waves(right, n, x)
+    return math.min(left_slow, right_slow, 0), math.max(left_fast, right_fast, 0)
+  end)
 end
 
 return riemann

@@ -27,6 +27,8 @@ local trace = require "weir.trace"
 ---@field advice string? what is wrong with a state for which `to_conserved` is not finite
 
 ---@alias weir.Riemann fun(left: weir.State, right: weir.State, n: weir.Vector, x: weir.Vector, excess: weir.Value): any
+---`riemann` is the name of the case's solver, if it has one.
+---@alias weir.Jump fun(inner: weir.State, outer: weir.State, n: weir.Vector, x: weir.Vector, riemann: string?): any
 ---@alias weir.Boundary
 ---| fun(q: weir.State, x: weir.Vector, t: weir.Value, n: weir.Vector, mean: weir.State): any, weir.DiffusionRule?
 
@@ -62,6 +64,9 @@ local trace = require "weir.trace"
 ---@field wavespeed fun(q: weir.State, n: weir.Vector, x: weir.Vector): weir.Value
 ---@field diffusive_flux (fun(q: weir.State, gradient: weir.Gradient, n: weir.Vector, x: weir.Vector): any)?
 ---@field diffusivity (fun(q: weir.State, x: weir.Vector): weir.Value)?
+---@field nonconservative (fun(q: weir.State, gradient: weir.Gradient, x: weir.Vector): any)?
+---@field nonconservative_jump weir.Jump?
+---@field solenoidal { vector: string[], energy: string? }? a vector that should have no divergence
 ---@field stiff_source (fun(q: weir.State, x: weir.Vector, t: weir.Value): any)?
 ---@field constraints weir.Constraint[]?
 ---@field primitives weir.Primitives?
@@ -112,6 +117,9 @@ local definition_keys = check.record {
   diffusive_flux = { check.callable },
   diffusivity = { check.callable },
   stiff_source = { check.callable },
+  solenoidal = { check.table },
+  nonconservative = { check.callable },
+  nonconservative_jump = { check.callable },
   constraints = { System.constraints_rule, default = {} },
   primitives = {
     check.record {
@@ -160,6 +168,9 @@ function System.new(value, dimension, at, single)
   self.dimension, self.place = dimension, place
   if (self.diffusive_flux == nil) ~= (self.diffusivity == nil) then
     check.fail(place, "%s needs both 'diffusive_flux' and 'diffusivity', or neither", place.title)
+  end
+  if self.nonconservative_jump and not self.nonconservative then
+    check.fail(place, "%s has a 'nonconservative_jump' but no 'nonconservative'", place.title)
   end
   self.given = self.primitives and self.primitives.names or self.variables
   positions_of(self.given, check.child(place, "primitives"))
@@ -262,6 +273,17 @@ end
 function System:by_name(names, fn, what, ...)
   local values = self:list(names, fn, what, ...)
   for i, name in ipairs(names) do values[name] = values[i] end
+  return values
+end
+
+---Traces a function that returns a value for some of the variables. The others get 0.
+---@param fn function
+---@param what string
+---@param ... any its arguments
+---@return weir.Value[]
+function System:some(fn, what, ...)
+  local values = self:read(self.variables, trace.call(fn, ...), self:blame(fn), what, true)
+  for v = 1, #self.variables do values[v] = values[v] or 0 end
   return values
 end
 

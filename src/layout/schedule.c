@@ -71,6 +71,9 @@ weir_status wr_complete_kind(const wr_recipe *recipe, const wr_device_info *devi
   const int bytes = widest * recipe->model->variables * recipe->lanes * (int)sizeof(double);
   if (!recipe->gpu)
     kind->kept_fluxes = (int)fmin(WR_MOST_KEPT_FLUXES, 2 + (double)KEPT_FLUX_BYTES / bytes);
+  /* With such products, the two sides of a face have different fluxes. Entry 0 is never read. */
+  if (!recipe->gpu && json_object_get(recipe->model->source, "nonconservative"))
+    kind->kept_fluxes = 1;
   return WEIR_OK;
 }
 

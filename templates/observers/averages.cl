@@ -3,7 +3,8 @@
 % --
 % --   mean += s (f - mean),   variance += s ((1 - s) (f - mean)^2 - variance).
 % if model.averaged.gradient then
-% include("templates/observers/slopes.cl", { name = "node_slopes", along = factors, key = "slopes", space = "global" })
+% include("templates/observers/slopes.cl",
+%   { name = "node_slopes", along = factors, key = "slopes", space = "global", exact_zero = false })
 % end
 
 INLINE void @averaged_at_node(@GEOMETRY *geometry, const global run_constants *constants, const global vreal *u, int i,

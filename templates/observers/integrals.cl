@@ -9,7 +9,7 @@ enum { @RULE_POINTS = ${rule_points} };
 % include("templates/common/transform.cl", { key = "to_rule", width = V, factors = lines })
 % if wanted.gradient then
 % include("templates/observers/slopes.cl",
-%   { name = "line_slopes", along = lines, key = "rule_slopes", space = "CELL_SPACE" })
+%   { name = "line_slopes", along = lines, key = "rule_slopes", space = "CELL_SPACE", exact_zero = false })
 % end
 % if simplex then
 % include("templates/common/matrix.cl", { name = "simplex_to_rule", matrix = simplex.to_rule })

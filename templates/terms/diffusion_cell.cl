@@ -3,13 +3,7 @@
 % for _, factor in ipairs(factors) do
 %   for a = 1, factor.dimension do centre[factor.axis + a] = 2 / (factor.dimension + 1) - 1 end
 % end
-// The gradients of the reference coordinates at a node, as [reference axis][axis].
-INLINE void @inverse_map(@GEOMETRY *geometry, int node, vreal map[][DIMENSION]) {
-  EACH(r, DIMENSION) {
-    @metric(geometry, node, r, map[r]);
-    EACH(d, DIMENSION) map[r][d] *= ${curved and "geometry->inverse_jacobian[node]" or 1};
-  }
-}
+% include("templates/common/inverse_map.cl", { name = "inverse_map" })
 
 // On a box this is the sum over the axes of 1 / width^2. Skew adds to it, as it does to the rate of diffusion.
 INLINE vreal @inverse_square_width(vreal map[][DIMENSION]) {

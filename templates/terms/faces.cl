@@ -30,6 +30,9 @@ INLINE void @flux_out(@GEOMETRY *geometry, int face, int node, const vreal *n, c
   vreal x[DIMENSION];
   @position(geometry, node, x);
   total_riemann(@AXIS(face / 2), inner, outer, n, x, &excess, flux);
+% if model.nonconservative then
+  add_nonconservative_jump(@AXIS(face / 2), inner, outer, n, x, flux);
+% end
 }
 
 // What the flux out at a point takes from the cell's totals, once it is multiplied by the area that @normal gives.

@@ -1,5 +1,6 @@
 -- Puts a term's own fields and passes among those of the scheme, and refuses any that would give a wrong result.
 local has = require("weir.scheme.tables").has
+local present = require("weir.scheme.tables").present
 
 local additions = {}
 
@@ -29,7 +30,8 @@ end
 ---@param pass weir.Pass
 ---@param term weir.Term
 ---@param first string the scheme's first pass
-function additions.pass(passes, fields, pass, term, first)
+---@param recipe weir.Recipe
+function additions.pass(passes, fields, pass, term, first, recipe)
   for _, other in ipairs(passes) do
     if other.name == pass.name then refuse(term, "the name of its pass '%s' is taken", pass.name) end
   end
@@ -52,6 +54,11 @@ function additions.pass(passes, fields, pass, term, first)
     if other.name == before or other.alias == before then
       -- It takes over the start of the other's kernel.
       local placed = setmetatable({ kernel = other.kernel, over = other.over }, { __index = pass })
+      for _, more in ipairs(present(pass[recipe.schedule], recipe.model.steady and pass.steady)) do
+        for use, names in pairs(more) do
+          placed[use] = table.move(names, 1, #names, #placed[use] + 1, { table.unpack(placed[use]) })
+        end
+      end
       other.kernel, other.over = nil, nil
       return table.insert(passes, i, placed)
     end

@@ -197,7 +197,7 @@ return function(recipe, traced, directed, tunable)
   inputs.V, inputs.D = #recipe.model.variables, recipe.model.dimension
   inputs.gpu = recipe.schedule == "gpu"
   inputs.wide = recipe.lanes * (recipe.single and 4 or 8) >= 64
-  inputs.terms = terms.of(recipe.model)
+  inputs.terms = terms.of(recipe.model, recipe.limit_only)
   inputs.has_velocity = recipe.model.programs.velocity ~= nil
   inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend"
     and recipe.order >= (inputs.D == 3 and 3 or 4)

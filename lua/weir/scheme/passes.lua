@@ -15,6 +15,9 @@ local present = require("weir.scheme.tables").present
 ---@field alias string? another name by which a term's pass can go before it
 ---@field library boolean? CLBlast runs it, between two kernels
 ---@field before string? for a term's own pass: the pass that it goes in front of; by default the scheme's first
+---@field cpu { reads: string[]?, writes: string[]? }? for a term's own pass: more fields, on that schedule alone
+---@field gpu { reads: string[]?, writes: string[]? }? likewise
+---@field steady { reads: string[]?, writes: string[]? }? likewise, in a steady run
 
 local passes = {}
 

@@ -65,7 +65,7 @@ local function declare(recipe, kind, used)
   end
   local first = passes[1].name
   for _, term in ipairs(used.list) do
-    for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first) end
+    for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first, recipe) end
   end
   additions.check_order(passes, fields)
   for _, pass in ipairs(declare_observers(recipe, kind)) do table.insert(passes, pass) end
@@ -181,7 +181,7 @@ end
 ---@param recipe weir.Recipe
 ---@return table
 function plan.for_host(recipe)
-  local used = terms.of(recipe.model)
+  local used = terms.of(recipe.model, recipe.limit_only)
   local stages, registers = runge_kutta.rows(recipe.time_method, relaxes(recipe))
   local result = {
     stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},

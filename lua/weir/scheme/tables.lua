@@ -265,6 +265,39 @@ function tables.gradient(factor)
   return rows
 end
 
+---As tables.gradient, from the values at a slice's nodes alone: those outside it are 0.
+---@param factor weir.Factor
+---@return number[][]
+function tables.gradient_within(factor)
+  return tables.map(tables.gradient(factor), function(row)
+    local within = { table.unpack(row, 1, factor.nodes) }
+    for k, node in ipairs(factor.facet_node) do within[node + 1] = within[node + 1] - row[factor.nodes + k] end
+    return within
+  end)
+end
+
+---The greatest eigenvalue of minus the derivative of that gradient, along one of the factor's axes.
+---@param factor weir.Factor
+---@param within number[][]
+---@param axis integer
+---@return number
+function tables.greatest_stiffness(factor, within, axis)
+  local function apply(matrix, vector)
+    local product, size = {}, 0
+    for i = 1, #vector do
+      product[i] = 0
+      for j, entry in ipairs(matrix[axis * #vector + i]) do product[i] = product[i] + entry * vector[j] end
+      size = math.max(size, math.abs(product[i]))
+    end
+    return product, size
+  end
+  local vector, size = tables.map(within[1], function(_, i) return math.sin(i * i) end), 1
+  for _ = 1, 60 do
+    vector, size = apply(factor.slopes, (apply(within, tables.map(vector, function(value) return value / size end))))
+  end
+  return size
+end
+
 ---For each mode, the highest of its degrees in the factors.
 ---@param lattice integer[][]
 ---@param factors weir.Factor[]

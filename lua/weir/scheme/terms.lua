@@ -44,15 +44,16 @@ end
 ---@field late boolean whether any has a pass that comes after the update
 
 ---@param model table
+---@param limit_only boolean the kernels leave out the equations, so no term has passes
 ---@return weir.Terms
-function terms.of(model)
+function terms.of(model, limit_only)
   local used = {
     list = {}, linear = true, late = false,
     with = { flux = {}, riemann = {}, wavespeed = {}, source = {}, source_rate = {} },
   }
   for _, term in ipairs(terms.all()) do
     local hooks = term.hooks(model)
-    if hooks then
+    if hooks and not (limit_only and term.passes) then
       table.insert(used.list, term)
       used.linear = used.linear and term.linear ~= nil and term.linear(model)
       for _, pass in ipairs(term.passes or {}) do used.late = used.late or has(LATE, pass.before) end

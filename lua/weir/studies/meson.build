@@ -3,6 +3,7 @@ lua_files += files(
   'checks.lua',
   'experiments.lua',
   'known_answers.lua',
+  'magnetised.lua',
   'paper.lua',
   'relativistic.lua',
   'stiff.lua',

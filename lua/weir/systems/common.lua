@@ -84,4 +84,14 @@ function common.positive(name, value, floor)
   return { name = name, value = value, min = 0, strict = true, floor = floor or common.floor }
 end
 
+---An outflow that has the cell's mean outside unless every wave leaves. The cell's own extrapolation would feed the
+---waves that enter.
+---@param slowest fun(q: weir.State, n: weir.Vector): weir.Value the speed of the slowest wave along n
+---@return weir.Boundary
+function common.outflow(slowest)
+  return function(q, _, _, n, mean)
+    return weir.where(weir.gt(slowest(q, n), 0), { table.unpack(q) }, { table.unpack(mean) })
+  end
+end
+
 return common

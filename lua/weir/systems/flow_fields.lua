@@ -6,10 +6,9 @@ local dot = weir.dot
 local flow_fields = {}
 
 ---In 2D it is the one component that is not zero, and in 1D it is 0.
----@param gradient weir.Gradient
+---@param slope weir.Vector[] a vector's gradient, as [component][axis]
 ---@return weir.Value|weir.Vector
-local function vorticity(gradient)
-  local slope = gradient.velocity -- [component][axis]
+function flow_fields.curl(slope)
   local function about(a, b) return slope[b][a] - slope[a][b] end
   return #slope == 3 and { about(2, 3), about(3, 1), about(1, 2) } or #slope == 2 and about(1, 2) or 0
 end
@@ -27,9 +26,9 @@ function flow_fields.of_fluid(density, velocity)
   return {
     velocity = function(q) return velocity(q) end,
     kinetic_energy = function(q) return 0.5 * density(q) * dot(velocity(q), velocity(q)) end,
-    vorticity = function(_, gradient) return vorticity(gradient) end,
+    vorticity = function(_, gradient) return flow_fields.curl(gradient.velocity) end,
     enstrophy = function(q, gradient)
-      local curl = vorticity(gradient) --[[@as any]]
+      local curl = flow_fields.curl(gradient.velocity) --[[@as any]]
       return 0.5 * density(q) * (#velocity(q) == 3 and dot(curl, curl) or curl * curl)
     end,
     -- Half of |rotation|^2 - |strain|^2 (Hunt, Wray and Moin 1988).

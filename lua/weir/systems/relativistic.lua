@@ -115,11 +115,6 @@ return function(dimension, given, place, single)
     return (normal * (1 - sound) - spread) * inverse, (normal * (1 - sound) + spread) * inverse
   end
 
-  -- Unless every wave leaves, the cell's mean stands outside. Its own extrapolation would feed the waves that enter.
-  local function outflow(q, _, _, n, mean)
-    return weir.where(weir.gt((waves(q, n)), 0), { table.unpack(q) }, { table.unpack(mean) })
-  end
-
   local function velocity_of(q) return flow(q).velocity end
   local fields = {
     velocity = velocity_of,
@@ -139,7 +134,7 @@ return function(dimension, given, place, single)
       return math.max(-slow, fast)
     end,
     riemann = { hll = riemann.hll(flux, waves) },
-    boundaries = { outflow = outflow },
+    boundaries = { outflow = common.outflow(waves) },
     fields = fields,
     -- A fast shock sweeps the gas into a shell so thin that the usual share would smear it away.
     most_blend = 0.06,

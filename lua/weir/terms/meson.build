@@ -1,6 +1,8 @@
 lua_files += files(
   'convection.lua',
   'diffusion.lua',
+  'nonconservative.lua',
+  'solenoidal.lua',
   'source.lua',
   'stiff_source.lua',
 )

@@ -10,9 +10,7 @@ return {
   trace = function(case, system, tracer)
     if not case.source then return end
     local q, x, t, where = tracer.inputs.q, tracer.inputs.x, tracer.inputs.t, system:blame(case.source)
-    local given = symbol.keeping_factors(trace.call, case.source, tracer.state, x.values, t.values[1])
-    local made = system:read(system.variables, given, where, "source", true)
-    for v = 1, #system.variables do made[v] = made[v] or 0 end
+    local made = symbol.keeping_factors(system.some, system, case.source, "source", tracer.state, x.values, t.values[1])
     tracer.add("source", { q, x, t }, made, where, "the source")
     local rate = symbol.keeping_factors(trace.derive, where, "the source", stiffness, made, q.values)
     if rate ~= 0 then tracer.add("source_rate", { q, x, t }, { rate }, where) end

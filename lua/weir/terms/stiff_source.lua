@@ -27,10 +27,9 @@ return {
     local rates, variables, where = tables.map(system.variables, function() return 0 end), {}, system.place
     for _, source in ipairs(tables.present(system.stiff_source, case.stiff_source)) do
       where = system:blame(source)
-      local given = symbol.keeping_factors(trace.call, source, tracer.state, x.values, t.values[1])
-      for v, rate in pairs(system:read(system.variables, given, where, "stiff_source", true)) do
-        rates[v] = rates[v] + rate
-      end
+      local own =
+        symbol.keeping_factors(system.some, system, source, "stiff_source", tracer.state, x.values, t.values[1])
+      for v, rate in ipairs(own) do rates[v] = rates[v] + rate end
     end
     for v, rate in ipairs(rates) do variables[#variables + 1] = rate ~= 0 and v - 1 or nil end
     if #variables == 0 then return end
