@@ -86,6 +86,8 @@ templates_files = files(
   'terms/relax.cl',
   'terms/report.cl',
   'terms/runge_kutta.cl',
+  'terms/settle_shore.cl',
+  'terms/shore.cl',
   'terms/solenoidal.cl',
   'terms/source.cl',
   'terms/sources.cl',

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import SHARED, assert_same_cells, mpirun, needs_mpi, read_table
+from support import ROOT, SHARED, assert_same_cells, mpirun, needs_mpi, read_table
 
 WAYS = ["gpu", "single", "restart", pytest.param("ranks", marks=needs_mpi)]
 
@@ -53,3 +53,8 @@ def compare_with_fan(weir, file, time, names):
             middle = abs(x - (at[i] + at[i + 1]) / 2) < (at[i + 1] - at[i]) / 4
             worst += [abs(found[ours][middle] / exact[theirs][i] - 1).max() for theirs, ours in names.items()]
     return abs(found["rho"] - np.interp(x, at, exact["rho"])).mean(), max(worst)
+
+
+def changed(weir, case, code):
+    """A shipped case, whose keys the code may change as `case`."""
+    return weir.script(f'local held = dofile("{ROOT}/cases/{case}.lua") local case = held.options\n{code}\nreturn held')

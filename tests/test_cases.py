@@ -41,7 +41,7 @@ def test_no_case_is_left_out():
     elsewhere = "naca0012 manufactured couette viscous_shock taylor_green vortex_street laminar_aerofoil"
     elsewhere += " viscous_shock_tube diffusing_step"
     elsewhere += " relativistic_wave relativistic_tube relativistic_jet relaxation"
-    elsewhere += " alfven_wave brio_wu orszag_tang rotor magnetised_blast magnetised_jet"
+    elsewhere += " alfven_wave brio_wu orszag_tang rotor magnetised_blast magnetised_jet island thacker run_up"
     assert {path.stem for path in (ROOT / "cases").glob("*.lua")} == {run[0] for run in RUNS} | set(elsewhere.split())
     assert len((ROOT / "cases" / "sod.lua").read_text().splitlines()) <= 15
 

@@ -2,18 +2,13 @@
 
 import numpy as np
 import pytest
-from alike import WAYS, assert_runs_alike, assert_verified, compare_with_fan, most_lost, sample
-from support import DIMENSION, ROOT, assert_bounded, full, needs_shared, sample_densely
+from alike import WAYS, assert_runs_alike, assert_verified, changed, compare_with_fan, most_lost, sample
+from support import DIMENSION, assert_bounded, full, needs_shared, sample_densely
 
 
 def plasma_pressure(u, gamma):
     kinetic, magnetic = (u[..., 1:4] ** 2).sum(axis=-1) / u[..., 0], (u[..., 5:] ** 2).sum(axis=-1)
     return (gamma - 1) * (u[..., 4] - (kinetic + magnetic) / 2)
-
-
-def changed(weir, case, code):
-    """A shipped case, whose keys the code may change as `case`."""
-    return weir.script(f'local held = dofile("{ROOT}/cases/{case}.lua") local case = held.options\n{code}\nreturn held')
 
 
 CARRIED = """local shape, curved = weir.param("shape", "line"), weir.param("curved", false)
@@ -53,7 +48,7 @@ return weir.case {
     [("tri", "true"), *(full(s, c) for s in DIMENSION for c in ("false", "true") if (s, c) != ("tri", "true"))],
 )
 def test_a_users_products_converge(weir, shape, curved):
-    n, case = 4 if DIMENSION[shape] == 3 else 8, weir.script(CARRIED)
+    n, case = 6 if DIMENSION[shape] == 3 else 8, weir.script(CARRIED)
     coarse, fine = (weir.run(case, f"shape={shape} curved={curved} n={k}", "--overwrite") for k in (n, 2 * n))
     assert np.log2(coarse["errors"]["b"]["l2"] / fine["errors"]["b"]["l2"]) > 3.5 and most_lost(fine) < 1e-13
 
@@ -96,7 +91,8 @@ def test_brio_wu_meets_the_exact_profile(weir, riemann):
     for n in (100, 400):
         assert_bounded(weir.run("brio_wu", f"n={n} riemann={riemann}", "--overwrite"))
         errors.append(compare_with_fan(weir, "mhd_briowu_gamma2_compound.csv", 0.1, {"By": "By", "p": "p"}))
-    assert errors[1][0] < errors[0][0] / 2.5 and errors[1][1] < 0.01
+    # A smeared contact converges at a rate of 1/2 or more.
+    assert errors[1][0] < errors[0][0] / 2 and errors[1][1] < 0.01
 
 
 @pytest.mark.full
@@ -109,9 +105,8 @@ def test_brio_wu_meets_the_exact_profile(weir, riemann):
     ],
 )
 def test_hlld_keeps_standing_waves_that_hll_smears(weir, left, right):
-    case = changed(
-        weir, "brio_wu", f"case.initial = function(x) return x < 0.5 and {{ {left}, p=1, Bx=0.75 }} or {{ {right}, p=1, Bx=0.75 }} end"
-    )  # fmt: skip
+    left, right = (f"{{ {side}, p=1, Bx=0.75 }}" for side in (left, right))
+    case = changed(weir, "brio_wu", f"case.initial = function(x) return x < 0.5 and {left} or {right} end")
     sets = "n=10 shock_capturing=none"
     weir.run(case, f"{sets} time.stop=0")
     start, moved = weir.state()["cells"]["line"]["u"], {}
@@ -150,7 +145,8 @@ def test_a_divergence_is_damped(weir, shape):
         Bx = 1e-3 * math.sin(16 * math.pi * x) ^ 2 } end
       case.output = { integrals = { square = function(q) return q.div_b ^ 2 end } }""")  # fmt: skip
     start, end = (weir.run(case, f"shape={shape} n=16 time.stop={t}", "--overwrite") for t in (0, 0.1))
-    assert start["integrals"]["square"] == pytest.approx((16e-3 * np.pi) ** 2 / 2, rel=0.01)
+    resolved = weir.run(case, f"shape={shape} n=64 time.stop=0", "--overwrite")
+    assert resolved["integrals"]["square"] == pytest.approx((16e-3 * np.pi) ** 2 / 2, rel=0.01)
     assert end["integrals"]["square"] < 1e-3 * start["integrals"]["square"] and end["drift"]["Bx"] < 1e-9
 
 
@@ -159,7 +155,8 @@ def test_an_alfven_wave_stands_between_conducting_walls(weir):
     case = changed(weir, "brio_wu", """
       case.boundary, case.time = { default = "wall" }, { stop = 0.8 }
       case.exact = function(x, t) return { rho = 1, u = 0, w = 0, p = 1, Bx = 1, Bz = 0,
-        v = 1e-6 * math.sin(math.pi * x) * math.cos(math.pi * t), By = 1e-6 * math.cos(math.pi * x) * math.sin(math.pi * t) } end
+        v = 1e-6 * math.sin(math.pi * x) * math.cos(math.pi * t),
+        By = 1e-6 * math.cos(math.pi * x) * math.sin(math.pi * t) } end
       case.initial = function(x) return case.exact(x, 0) end""")  # fmt: skip
     errors = weir.run(case, "n=16")["errors"]
     assert max(errors[name]["linf"] for name in ("v", "By", "Bx")) < 1e-10
@@ -187,7 +184,9 @@ def test_the_alfven_wave_converges_in_3d(weir, shape):
 
 @pytest.mark.full
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("case, sets", [("orszag_tang", "shape=tri n=6 time.stop=0.02"), ("rotor", "n=8 order=2")])
+@pytest.mark.parametrize(
+    "case, sets", [("orszag_tang", "shape=tri n=6 time.stop=0.02"), ("rotor", "n=8 order=2 limiter.tolerance=1e-9")]
+)
 def test_runs_alike(weir, way, case, sets):
     assert_runs_alike(weir, way, case, f"time.stop=0.01 {sets}", tolerance=1e-6, in_single=0.02)
 

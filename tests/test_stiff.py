@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from alike import WAYS, assert_runs_alike, assert_verified, most_lost
-from support import ROOT, assert_bounded, full, pressure, sample_densely
+from alike import WAYS, assert_runs_alike, assert_verified, changed, most_lost
+from support import assert_bounded, full, pressure, sample_densely
 
 METHODS = ["ssprk3", full("ssprk43"), full("ssprk104")]
 
@@ -25,9 +25,9 @@ def values(weir):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_decay_or_oscillation_grows(weir, method):
-    # The rate is 10^(x - 2), in one step. The first variable decays, or the two turn.
-    case = reactions(weir, "{ 10 ^ (x[1] / 8 - 2) * ((k - 2) * q.a - (k - 1) * q.b), 10 ^ (x[1] / 8 - 2) * (k - 1) * q.a }",
-                     "{ 1, 0 }", 80)  # fmt: skip
+    # One step, at rates from 0.01 to 1e8. Near k = 1 the first variable decays, and near k = 2 the two turn.
+    rate = "10 ^ (x[1] / 8 - 2)"
+    case = reactions(weir, f"{{ {rate} * ((k - 2) * q.a - (k - 1) * q.b), {rate} * (k - 1) * q.a }}", "{ 1, 0 }", 80)
     weir.run(case, f"time.method={method} k=1.000000001")
     rate, a = 10 ** (weir.state()["cells"]["line"]["x"][..., 0] / 8 - 2), values(weir)[..., 0]
     assert a.min() > 0 and abs(a - np.exp(-rate)).max() < 0.12 and a[rate > 1e6].max() < 1e-6
@@ -130,9 +130,8 @@ def test_a_blast_that_cools_at_once_stays_positive(weir, shape):
 @pytest.mark.parametrize("shape, cells", [("tri", 4), ("hex", 3)])
 def test_runs_alike(weir, way, shape, cells):
     sets = f"shape={shape} n={cells} order=2 time.stop=0.05"
-    case = weir.script(f"""local case = dofile("{ROOT}/cases/density_wave.lua")
-      case.options.stiff_source = function(q, x) return {{ rho_u = 1e4 * (x[2] * q.rho - q.rho_u) * x[1] ^ 4 }} end
-      return case""")
+    drag = "case.stiff_source = function(q, x) return { rho_u = 1e4 * (x[2] * q.rho - q.rho_u) * x[1] ^ 4 } end"
+    case = changed(weir, "density_wave", drag)
     assert_runs_alike(weir, way, case, sets)
 
 

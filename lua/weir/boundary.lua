@@ -43,7 +43,8 @@ local function trace_wall(system, point, place, given)
     return map(own, function(value, v) return given[v] or value ~= tangential[v] and value - tangential[v] or 0 end)
   end
   return {
-    outside = reflect(system, point.q, point.n), closed = #system.components == 0, kind = "wall", where = place,
+    outside = system:beside(reflect(system, point.q, point.n)), closed = #system.components == 0, kind = "wall",
+    where = place,
     diffusion = { value = without_normal(system, point.q, point.n), flux = flux },
   }
 end
@@ -83,7 +84,7 @@ end
 ---@return weir.Value[]
 function boundary.returned_state(system, value, where, what)
   if type(value) == "table" and rawget(value, 1) and not rawget(value, "op") then
-    return system:read(system.variables, value, where, what)
+    return system:beside(system:read(system.variables, value, where, what))
   end
   return written_state(system, value, where, what)
 end
@@ -173,8 +174,8 @@ local function trace_named(system, name, place, what, point)
     return { outside = outside, data = name ~= "outflow" and name ~= "wall" and outside or nil, diffusion = diffusion,
       kind = name, where = where }
   end
-  if name == "outflow" then return { outside = { table.unpack(point.q) }, kind = name, where = place } end
-  if #system.components == 0 and #system.variables > 1 and not system.diffusive_flux then
+  if name == "outflow" then return { outside = system:beside(point.q), kind = name, where = place } end
+  if #system.components == 0 and #system.conserved > 1 and not system.diffusive_flux then
     check.fail(place, "a wall reflects vectors, but the system names none; give it a key such as "
       .. "vectors = { { \"hu\", \"hv\" } }")
   end

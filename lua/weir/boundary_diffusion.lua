@@ -33,6 +33,7 @@ local function value_and_flux(system, traced, q, own, what)
     local named = { table.unpack(own) }
     for v, name in ipairs(system.variables) do named[name] = own[v] end
     given = trace.call(given, named)
+    given = type(given) == "table" and #given == #own and { table.unpack(given, 1, #system.conserved) } or given
   end
   given = system:read(system.variables, given, where, "the flux of " .. what, true)
   return value, map(own, function(flux, v) return given[v] or value[v] == q[v] and 0 or flux end)

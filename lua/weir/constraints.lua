@@ -72,6 +72,12 @@ function constraints.trace(system, model)
     if degree == 0 then check.fail(where, "constraint '%s' does not depend on the state", constraint.name) end
     trace.derive(where, "constraint '" .. constraint.name .. "'", function()
       for v, input in ipairs(q.values) do results[1 + v] = calculus.derivative(value, { [input] = 1 }) end
+      for v = #system.conserved + 1, #system.variables do
+        if results[1 + v] ~= 0 then
+          check.fail(where, "constraint '%s' depends on the auxiliary field '%s', but the bounds must be the same "
+            .. "throughout a cell", constraint.name, system.variables[v])
+        end
+      end
       model.programs[name] = trace.program({ q }, results, where)
       model.programs[name .. "_range"] = enclosure.program({ value }, q, where, not constraint.strict, nonnegative)
       model.programs[name .. "_jet"] = jet_program(value, q, system.dimension, where)
@@ -102,12 +108,13 @@ end
 ---@param model table
 function constraints.choose_local(limiter, model)
   local place, numbers, chosen = check.child(check.child(check.root, "limiter"), "local_bounds"), {}, {}
-  for v, name in ipairs(model.variables) do numbers[name] = v - 1 end
+  local conserved = { table.unpack(model.variables, 1, #model.variables - model.auxiliary) }
+  for v, name in ipairs(conserved) do numbers[name] = v - 1 end
   model.local_bounds, model.local_bounds_place = {}, check.where(place)
   for i, name in ipairs(limiter.local_bounds) do
     if not numbers[name] then
       check.fail(place, "'limiter.local_bounds' takes conserved variables (%s), and '%s' is not one",
-        table.concat(model.variables, ", "), name)
+        table.concat(conserved, ", "), name)
     end
     if chosen[name] then check.fail(place, "'limiter.local_bounds' names '%s' twice", name) end
     if limiter.method == "none" then
@@ -122,13 +129,14 @@ end
 ---@param index integer
 ---@param least number
 ---@param greatest number
+---@param auxiliary table the ranges of those fields
 ---@return { min: number?, max: number?, floor: number, where: string }
-function constraints.levels(system, index, least, greatest)
+function constraints.levels(system, index, least, greatest, auxiliary)
   local constraint, levels = system.constraints[index], {}
   local where = system:blame(constraint.value)
   for key, absent in pairs { min = -math.huge, max = math.huge, floor = 0 } do
     local level = constraint[key] or absent
-    if type(level) == "function" then level = level(least, greatest) end
+    if type(level) == "function" then level = level(least, greatest, auxiliary) end
     if level ~= absent and not check.is_finite(level) or key == "floor" and level < 0 then
       check.fail(where, "the %s of constraint '%s' cannot be %s", key, constraint.name, check.show(level))
     end

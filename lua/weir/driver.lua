@@ -113,6 +113,10 @@ function driver.bind(mesh)
     check.fail(check.child(check.root, "order"), "'order' must be from 1 to 6 in 3D, got %d", case.order)
   end
   system = System.new(case.system, mesh.dimension, check.child(check.root, "system"), case.precision == "single")
+  if next(system.auxiliary) and (not case.mesh or case.time.lower_orders) then
+    check.fail(system.place, "a system with auxiliary fields, such as a bed, cannot be used %s",
+      case.mesh and "with 'time.lower_orders'" or "by the limiter alone")
+  end
   local place = check.child(check.root, "boundary")
   local conditions, keys, numbers = boundary.match(case.boundary, mesh.groups, place), check.keys(case.boundary), {}
   local depths = {}
@@ -159,10 +163,27 @@ function driver.read(what, value, ...)
   return table.unpack(values, 1, #system.given)
 end
 
----@param range { constraint: integer, least: number, greatest: number }
+---The auxiliary fields at a point, in order. Those of a shore are found on the device.
+---@param ... number
+---@return number ...
+function driver.auxiliary(...)
+  local values = {}
+  for v = #system.conserved + 1, #system.variables do
+    local name = system.variables[v]
+    local fn, value = system.auxiliary[name], 0
+    if fn then value = fn(...) end
+    if not check.is_finite(value) then
+      check.fail(system:blame(fn), "'%s' must be a finite number, got %s", name, check.show(value))
+    end
+    values[#values + 1] = value
+  end
+  return table.unpack(values)
+end
+
+---@param range { constraint: integer, least: number, greatest: number, auxiliary: table? }
 ---@return table
 function driver.levels(range)
-  return constraints.levels(system, range.constraint + 1, range.least, range.greatest)
+  return constraints.levels(system, range.constraint + 1, range.least, range.greatest, range.auxiliary or {})
 end
 
 ---@param start number the time at which the run starts

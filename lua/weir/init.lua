@@ -65,6 +65,7 @@ function weir.from(file, options)
   return hold("weir.from", given)
 end
 
+weir.grid = require "weir.grid"
 weir.iterate = require "weir.iterate"
 weir.sutherland = require "weir.systems.sutherland"
 weir.shock_tube = require "weir.exact.shock_tube"

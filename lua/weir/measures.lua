@@ -89,7 +89,9 @@ end
 ---@param requests weir.Request[]|boolean
 local function trace_integrals(catalogue, model, requests)
   local place = check.child(OUTPUT, "integrals")
-  if type(requests) == "boolean" then requests = derived.requests(requests and model.variables or {}, place) end
+  if type(requests) == "boolean" then
+    requests = derived.requests(requests and catalogue.system.conserved or {}, place)
+  end
   local fields, values = resolve_all(catalogue, requests)
   if #fields == 0 then return end
   model.integrals = {}

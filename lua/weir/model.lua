@@ -61,8 +61,10 @@ local function trace_fields(system, model, q)
     end
   end
   model.programs.fields = trace.program({ q }, values, system.place)
-  local given, primitives = trace.parameter("given", system.given), {}
-  for i, name in ipairs(system.given) do primitives[i] = state[name] end
+  local names = table.move(system.variables, #system.conserved + 1, #system.variables, #system.given + 1,
+    { table.unpack(system.given) })
+  local given, primitives = trace.parameter("given", names), {}
+  for i, name in ipairs(names) do primitives[i] = state[name] end
   model.programs.primitives = trace.program({ q }, primitives, system.place)
   model.programs.conserve = trace.program({ given }, system:conserve(given.values), system.place)
   model.primitives_advice = system.primitives and system.primitives.advice
@@ -105,13 +107,14 @@ local function trace_boundaries(case, system, keys, depths, tracer)
   for i = 1, #keys do
     all[i] = trace_one(i, {})
     local constant = all[i].data ~= nil
-    for _, value in ipairs(all[i].data or {}) do constant = constant and check.is_finite(value) end
+    for v = 1, #system.conserved do constant = constant and check.is_finite(all[i].data[v]) end
     if constant then table.insert(supplies, system:state(all[i].data)) end
   end
   for i, key in ipairs(keys) do
     -- Only a condition with options is told of the supplies, which are known once all have been traced.
     local traced = all[i].requirements and trace_one(i, supplies) or all[i]
     local name, data, holds, messages = "boundary" .. i - 1, traced.data or {}, {}, {}
+    data = { table.unpack(data, 1, math.min(#data, #system.conserved)) }
     for k, requirement in ipairs(traced.requirements or {}) do
       holds[k], messages[k] = requirement.holds, requirement.message
     end
@@ -157,6 +160,7 @@ end
 return function(case, system, keys, depths)
   local model = {
     dimension = system.dimension, variables = system.variables, given = system.given,
+    auxiliary = #system.variables - #system.conserved,
     vectors = system.components, fields = {}, constraints = {}, boundaries = {}, programs = {},
   }
   local inputs = parameters(system)

@@ -15,7 +15,7 @@ function riemann.rusanov(system)
     local from_left = system:list(system.variables, system.flux, "flux", left, n, x)
     local from_right = system:list(system.variables, system.flux, "flux", right, n, x)
     local flux = {}
-    for i = 1, #system.variables do
+    for i = 1, #system.conserved do
       flux[i] = 0.5 * (from_left[i] + from_right[i] + speed * (left[i] - right[i]))
     end
     return flux

@@ -1,14 +1,18 @@
 -- A system of conservation laws: its definition, and checked access to its functions.
 local check = require "weir.check"
+local has = require("weir.scheme.tables").has
 local source = require "weir.source"
 local symbol = require "weir.symbol"
 local trace = require "weir.trace"
 
----The conserved variables by name and by position, and the primitive variables by name.
+---The conserved variables by name and by position, and the primitive variables and auxiliary fields by name.
 ---@alias weir.State table<string|integer, weir.Value>
 ---@alias weir.Vector weir.Value[]
 ---A number, or a function of the least and greatest value in the initial and boundary data.
----@alias weir.Level number|fun(least: number, greatest: number): number
+---It is also given the ranges of the auxiliary fields.
+---@alias weir.Level
+---| number
+---| fun(least: number, greatest: number, auxiliary: table<string, { least: number, greatest: number }>): number
 
 ---@class weir.Constraint
 ---@field name string
@@ -66,6 +70,10 @@ local trace = require "weir.trace"
 ---@field diffusivity (fun(q: weir.State, x: weir.Vector): weir.Value)?
 ---@field nonconservative (fun(q: weir.State, gradient: weir.Gradient, x: weir.Vector): any)?
 ---@field nonconservative_jump weir.Jump?
+---@field auxiliary table<string, fun(x: number, y: number?, z: number?): number>?
+---@field equilibrium (fun(q: weir.State): any)?
+---@field face_state (fun(inner: weir.State, outer: weir.State, n: weir.Vector, x: weir.Vector): any)?
+---@field shore { depth: string, bed: string? }?
 ---@field solenoidal { vector: string[], energy: string? }? a vector that should have no divergence
 ---@field stiff_source (fun(q: weir.State, x: weir.Vector, t: weir.Value): any)?
 ---@field constraints weir.Constraint[]?
@@ -80,10 +88,12 @@ local trace = require "weir.trace"
 ---@field velocity (fun(q: weir.State): weir.Vector)?
 ---@field fields table<string, weir.FieldFunction>?
 
----A definition that has been checked, in a space of known dimension.
+---A definition that has been checked, in a space of known dimension. Its `variables` are the conserved ones, and then
+---the auxiliary fields.
 ---@class weir.System: weir.Definition
 ---@field dimension integer
 ---@field place weir.Place
+---@field conserved string[]
 ---@field given string[] the names in which the user writes a state
 ---@field components integer[][] the positions of each vector's variables, along the mesh's axes
 local System = {}
@@ -117,6 +127,10 @@ local definition_keys = check.record {
   diffusive_flux = { check.callable },
   diffusivity = { check.callable },
   stiff_source = { check.callable },
+  auxiliary = { functions_by_name, default = {} },
+  equilibrium = { check.callable },
+  face_state = { check.callable },
+  shore = { check.record { depth = { check.name, required = true }, bed = { check.name } } },
   solenoidal = { check.table },
   nonconservative = { check.callable },
   nonconservative_jump = { check.callable },
@@ -156,6 +170,30 @@ local function positions_of(names, place)
   return positions
 end
 
+---Puts the auxiliary fields after the variables. A shore on a bed has two of its own, which come last.
+---@param system weir.System
+local function add_auxiliary(system)
+  local names, shore, place = check.keys(system.auxiliary), system.shore, check.child(system.place, "auxiliary")
+  if shore then
+    local at = check.child(system.place, "shore")
+    check.one_of(system.variables)(shore.depth, check.child(at, "depth"))
+    if shore.bed then
+      check.one_of(names)(shore.bed, check.child(at, "bed"))
+      table.move({ "still_depth", "still_surface" }, 1, 2, #names + 1, names)
+    end
+  end
+  system.conserved, system.variables = system.variables, { table.unpack(system.variables) }
+  for _, name in ipairs(names) do
+    if has(system.variables, name) or has(system.given, name) then
+      check.fail(place, "an auxiliary field cannot be called '%s', which is a variable of the system", name)
+    end
+    table.insert(system.variables, name)
+  end
+  if math.max(#system.conserved, #system.given) + #names > 64 then
+    check.fail(place, "the variables and auxiliary fields are more than 64")
+  end
+end
+
 ---@param value weir.Held from weir.system
 ---@param dimension integer
 ---@param at weir.Place
@@ -169,8 +207,8 @@ function System.new(value, dimension, at, single)
   if (self.diffusive_flux == nil) ~= (self.diffusivity == nil) then
     check.fail(place, "%s needs both 'diffusive_flux' and 'diffusivity', or neither", place.title)
   end
-  if self.nonconservative_jump and not self.nonconservative then
-    check.fail(place, "%s has a 'nonconservative_jump' but no 'nonconservative'", place.title)
+  for _, key in ipairs(self.nonconservative and {} or { "nonconservative_jump", "equilibrium", "face_state" }) do
+    if self[key] then check.fail(place, "%s has '%s' but no 'nonconservative'", place.title, key) end
   end
   self.given = self.primitives and self.primitives.names or self.variables
   positions_of(self.given, check.child(place, "primitives"))
@@ -186,14 +224,15 @@ function System.new(value, dimension, at, single)
     self.components[i] = {}
     for d = 1, dimension do self.components[i][d] = positions[vector[d]] end
   end
+  add_auxiliary(self)
   return self
 end
 
----@param values weir.Value[] the conserved variables, in order
+---@param values weir.Value[] the variables, in order
 ---@return weir.State
 function System:state(values)
   local q, busy, primitives = {}, false, nil
-  for i, name in ipairs(self.variables) do q[i], q[name] = values[i], values[i] end
+  for i, name in ipairs(self.variables) do q[i], q[name] = self.conserved[i] and values[i], values[i] end
   return setmetatable(q, {
     __index = function(_, key)
       if type(key) ~= "string" then return nil end
@@ -203,7 +242,8 @@ function System:state(values)
       end
       if primitives and primitives[key] then return primitives[key] end
       local known = table.move(self.given, 1, #self.given, #self.variables + 1, { table.unpack(self.variables) })
-      check.fail(nil, "the state has no variable '%s'%s", key, check.hint(key, self.primitives and known or self.given))
+      check.fail(nil, "the state has no variable '%s'%s", key,
+        check.hint(key, self.primitives and known or self.variables))
     end,
   })
 end
@@ -215,7 +255,8 @@ function System:blame(fn)
   return source.definition(fn) or self.place
 end
 
----Reads one value for each of `names` from a list, a table by name or, for one name, a bare value.
+---Reads one value for each of `names` from a list, a table by name or, for one name, a bare value. Of
+---the system's `variables` it reads the conserved ones, and gives 0 for the others.
 ---@param names string[]
 ---@param value any
 ---@param where string|weir.Place
@@ -223,6 +264,11 @@ end
 ---@param partial boolean? names may be left out
 ---@return weir.Value[]
 function System:read(names, value, where, what, partial)
+  if names == self.variables then
+    local values = self:read(self.conserved, value, where, what, partial)
+    for v = #self.conserved + 1, #names do values[v] = 0 end
+    return values
+  end
   if symbol.is_real(value) then value = { value } end
   if type(value) ~= "table" or symbol.is(value) then
     check.fail(where, "%s gives %s; expected a value for each of: %s", what, check.show(value),
@@ -300,13 +346,26 @@ function System:scalar(fn, what, ...)
   return value
 end
 
----@param given weir.Value[] a state in the variables that the user writes
+---Gives a state the auxiliary fields of the parameter q, as the outside of a boundary has those of the inside.
+---@param values weir.Value[]
+---@return weir.Value[]
+function System:beside(values)
+  local all = { table.unpack(values, 1, #self.conserved) }
+  for v = #self.conserved + 1, #self.variables do all[v] = symbol.input("q", v) end
+  return all
+end
+
+---@param given weir.Value[] a state in the variables that the user writes. The auxiliary fields may follow
 ---@return weir.Value[]
 function System:conserve(given)
-  if not self.primitives then return given end
-  local named = {}
+  local all, named = {}, {}
   for i, name in ipairs(self.given) do named[name] = given[i] end
-  return self:list(self.variables, self.primitives.to_conserved, "to_conserved", named)
+  for v = #self.conserved + 1, #self.variables do
+    all[v] = given[#self.given + v - #self.conserved] or symbol.input("q", v)
+    named[self.variables[v]] = all[v]
+  end
+  local q = self.primitives and self:list(self.conserved, self.primitives.to_conserved, "to_conserved", named) or given
+  return table.move(q, 1, #self.conserved, 1, all)
 end
 
 return System

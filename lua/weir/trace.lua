@@ -156,7 +156,7 @@ end
 ---@type table<weir.Value, integer>
 local depths = setmetatable({}, { __mode = "k" })
 
----@param value weir.Value
+---@param value any
 ---@return integer
 local function find_depths(value)
   if not symbol.is(value) then return 0 end
@@ -174,7 +174,7 @@ end
 local function emit_loop(loop, known, place, append)
   local function varies(value) return (symbol.walk(value, depths, find_depths) or 0) >> loop.depth ~= 0 end
   local seen, inside, positions = {}, setmetatable({}, { __index = known }), {}
-  for _, root in ipairs { loop.done, table.unpack(loop.nexts) } do
+  for _, root in ipairs { loop.done --[[@as weir.Value]], table.unpack(loop.nexts) } do
     symbol.walk(root, seen, function(value) return varies(value) or place(value, known) end, varies)
   end
   for k, start in ipairs(loop.starts) do

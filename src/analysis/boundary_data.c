@@ -169,9 +169,14 @@ static void locate_node(sweep *self, const wr_mapping *mapping, const wr_face *s
   for (int d = 0; d < dimension; d++) self->n[d] /= sqrt(square);
 }
 
+/* Even a prescribed state has the auxiliary fields of the inside. */
+static bool needs_inside(const sweep *self) {
+  return !self->prescribed || self->model->conserved < self->model->variables;
+}
+
 static void sweep_cells(sweep *self, const wr_cells *cells, int condition) {
   const wr_solution *solution =
-      self->prescribed && !self->requirements.results ? NULL : self->census->solution;
+      !needs_inside(self) && !self->requirements.results ? NULL : self->census->solution;
   const wr_points nodes = wr_nodes(&self->pool, cells->shape, self->census->script->method.order);
   wr_mapping mapping = wr_mapping_new(&self->pool, cells, &nodes);
   wr_weigher weigher = {0};
@@ -223,7 +228,7 @@ static void sweep_condition(sweep *self, const wr_mesh *mesh, int condition) {
   wr_model_program(model, pool, wr_format(pool, "boundary%d_requirements", condition),
                    &self->requirements);
   self->prescribed = wr_json_get_flag(self->boundary, "prescribed");
-  if (!self->prescribed && !self->census->solution) return;
+  if (needs_inside(self) && !self->census->solution) return;
   self->uniform = self->prescribed && wr_json_get_flag(self->boundary, "uniform");
   self->unsteady = self->stop > 0 && wr_json_get_flag(self->boundary, "unsteady");
   self->times = self->unsteady ? count_times(self, mesh, condition) : 0;

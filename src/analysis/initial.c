@@ -14,7 +14,18 @@ wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int sh
   return self;
 }
 
+wr_projector wr_initial_projector(wr_pool *pool, const wr_solution *solution, int shape) {
+  /* An even number of points, so that none lies on a jump through the middle of a cell. */
+  const int least = solution->order + 1;
+  return wr_projector_new(pool, solution, shape, least + least % 2);
+}
+
 void wr_project(wr_projector *projector, wr_solution *solution, int cell, const double *q) {
+  wr_project_from(projector, solution, cell, 0, q);
+}
+
+void wr_project_from(wr_projector *projector, wr_solution *solution, int cell, int first,
+                     const double *q) {
   const int variables = solution->model->variables, points = projector->rule.count;
   const int nodes = projector->map.outputs;
   double *u = wr_solution_cell(solution, (int)projector->rule.shape->id, cell);
@@ -22,7 +33,8 @@ void wr_project(wr_projector *projector, wr_solution *solution, int cell, const 
   const bool affine = wr_is_affine(cells, cell, projector->weigher.lattice);
   const double volume = affine ? 0 : wr_weigh(&projector->weigher, cell);
   if (!affine) wr_mapping_measure(&projector->mapping, cell);
-  for (int v = 0; v < variables; v++, q += points) {
+  q += first * points;
+  for (int v = first; v < variables; v++, q += points) {
     wr_map_apply(&projector->map, q, 1, projector->nodal);
     for (int i = 0; i < nodes; i++) u[i * variables + v] = projector->nodal[i];
     if (affine) continue;
@@ -84,16 +96,14 @@ static weir_status mend(filler *self, int cell) {
 
 static filler filler_new(wr_pool *pool, wr_solution *solution, wr_census *census, int shape) {
   const wr_cells *cells = &solution->mesh->cells[shape];
-  /* An even number of points, so that none lies on a jump through the middle of a cell. */
-  const int least = solution->order + 1;
   filler self = {.solution = solution,
                  .census = census,
                  .shape = shape,
-                 .projector = wr_projector_new(pool, solution, shape, least + least % 2),
+                 .projector = wr_initial_projector(pool, solution, shape),
                  .at_nodes = wr_mapping_new(pool, cells, &solution->element[shape]->basis.nodes)};
   wr_model_program(solution->model, pool, "conserve", &self.conserve);
   const int points = self.projector.rule.count;
-  self.given = WR_NEW(pool, double, (int64_t)points * census->script->given);
+  self.given = WR_NEW(pool, double, (int64_t)points *self.conserve.inputs);
   self.q = WR_NEW(pool, double, (int64_t)points * solution->model->variables);
   return self;
 }

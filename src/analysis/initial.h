@@ -22,4 +22,11 @@ wr_projector wr_projector_new(wr_pool *pool, const wr_solution *solution, int sh
 /* From q[variable][point]. The cell's mean is the rule's mean of q, so admissible if q is. */
 void wr_project(wr_projector *projector, wr_solution *solution, int cell, const double *q);
 
+/* The same, for the variables from `first` on. */
+void wr_project_from(wr_projector *projector, wr_solution *solution, int cell, int first,
+                     const double *q);
+
+/* The one by which a case's functions are made into polynomials. */
+wr_projector wr_initial_projector(wr_pool *pool, const wr_solution *solution, int shape);
+
 #endif

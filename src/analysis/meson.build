@@ -1,5 +1,6 @@
 library_sources += files(
   'audit.c',
+  'auxiliary.c',
   'balance.c',
   'boundary_data.c',
   'census.c',

@@ -63,7 +63,7 @@ wr_totals wr_integrate(const wr_solution *solution) {
 
 json_t *wr_drift(const wr_model *model, const wr_totals *before, const wr_totals *after) {
   json_t *drift = json_object();
-  for (int v = 0; v < model->variables; v++) {
+  for (int v = 0; v < model->conserved; v++) {
     const double size = fmax(before->size[v], after->size[v]);
     json_object_set_new(
         drift, model->field[v],
@@ -90,7 +90,7 @@ static weir_status measure_shape(wr_pool *pool, const wr_solution *solution, wr_
   wr_sampler sampler = wr_sampler_new(pool, solution, &rule);
   wr_program conserve;
   wr_model_program(model, pool, "conserve", &conserve);
-  double *given = WR_NEW(pool, double, script->given *n);
+  double *given = WR_NEW(pool, double, conserve.inputs *n);
   double *exact = WR_NEW(pool, double, model->fields *n),
          *found = WR_NEW(pool, double, model->fields *n);
   for (int cell = 0; cell < cells->count; cell++) {
@@ -131,7 +131,7 @@ weir_status wr_errors(const wr_solution *solution, wr_case *script, json_t **err
     distance *sum = &distances[f];
     wr_team_sum(team, sum->sums, 2);
     wr_team_max(team, sum->largest, 2);
-    if (sum->largest[1] > 0)
+    if (sum->largest[1] > 0 && (f < model->conserved || f >= model->variables))
       json_object_set_new(*errors, model->field[f],
                           json_pack("{sososo}", "l1", wr_json_number((double)sum->sums[0]), "l2",
                                     wr_json_number((double)sqrtl(sum->sums[1])), "linf",

@@ -69,6 +69,7 @@ bool wr_model_parse(json_t *source, wr_model *model) {
                       .fields = (int)json_array_size(fields),
                       .constraints = (int)json_array_size(constraints),
                       .steady = json_object_get(source, "steady") != NULL};
+  model->conserved = model->variables - wr_json_get_int(source, "auxiliary", 0);
   model->field = WR_NEW(&model->pool, const char *, model->fields);
   if (!read_names(fields, model->field)) return false;
   model->constraint = WR_NEW(&model->pool, wr_constraint, model->constraints);
@@ -86,9 +87,9 @@ bool wr_model_parse(json_t *source, wr_model *model) {
                         .max_from_data = wr_json_get_flag(entry, "max_from_data")};
     if (!model->constraint[c].name) return false;
   }
-  return model->dimension >= 1 && model->dimension <= 3 && model->variables >= 1 &&
-         model->variables <= WR_MAX_VARIABLES && model->fields >= model->variables &&
-         model->constraints <= WR_MAX_CONSTRAINTS &&
+  return model->dimension >= 1 && model->dimension <= 3 && model->conserved >= 1 &&
+         model->conserved <= model->variables && model->variables <= WR_MAX_VARIABLES &&
+         model->fields >= model->variables && model->constraints <= WR_MAX_CONSTRAINTS &&
          parse_of_state(model, "fields", model->fields, &model->to_fields) &&
          parse_of_state(model, "constraints", model->constraints, &model->to_constraints) &&
          parse_derived(model);
@@ -155,8 +156,8 @@ const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const doub
 }
 
 json_t *wr_model_describe(const wr_model *model) {
-  static const char *const kept[] = {"dimension",   "variables", "fields",   "given", "vectors",
-                                     "constraints", "derived",   "averages", "steady"};
+  static const char *const kept[] = {"dimension",   "variables", "fields",   "given",  "vectors",
+                                     "constraints", "derived",   "averages", "steady", "auxiliary"};
   const json_t *programs = json_object_get(model->source, "programs");
   json_t *description =
       json_pack("{s{sOsO}}", "programs", "fields", json_object_get(programs, "fields"),

@@ -47,7 +47,8 @@ typedef struct wr_model {
   wr_pool pool;
   json_t *source;
   int dimension, variables, fields, constraints;
-  const char **field; /* the conserved variables, then the primitive ones */
+  int conserved;      /* of the variables; the rest are auxiliary: see analysis/auxiliary.h */
+  const char **field; /* the variables, then the primitive ones */
   wr_constraint *constraint;
   wr_program to_fields;      /* of the conserved variables */
   wr_program to_constraints; /* likewise */

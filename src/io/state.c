@@ -38,6 +38,24 @@ static void get_array(wr_hdf *file, hid_t group, const char *name, const wr_cell
   wr_pool_free(&pool);
 }
 
+/* Reads a shape's conserved variables and its auxiliary fields, which a solution keeps together. */
+static void get_variables(wr_hdf *file, hid_t group, wr_solution *solution, int s) {
+  const wr_cells *cells = &solution->mesh->cells[s];
+  const int variables = solution->model->variables, conserved = solution->model->conserved;
+  const int nodes = solution->element[s]->nodes, others = variables - conserved;
+  double *u = solution->u[s];
+  get_array(file, group, "u", cells, nodes, conserved, u);
+  if (!others) return;
+  wr_pool pool = {0};
+  double *auxiliary = WR_NEW(&pool, double, (int64_t)cells->count *nodes *others);
+  get_array(file, group, "auxiliary", cells, nodes, others, auxiliary);
+  for (int64_t i = (int64_t)cells->count * nodes - 1; i >= 0; i--) {
+    memmove(u + i * variables, u + i * conserved, (size_t)conserved * sizeof *u);
+    memcpy(u + i * variables + conserved, auxiliary + i * others, (size_t)others * sizeof *u);
+  }
+  wr_pool_free(&pool);
+}
+
 typedef struct choice {
   wr_chooser choose; /* NULL takes all */
   const void *context;
@@ -78,7 +96,7 @@ static const char *read_cells(wr_hdf *file, wr_state *state, int order, choice w
       return "its geometry cannot be read";
     int count = 0;
     wr_hdf_open_array(file, group[s], "u", &count, wr_lattice_size(shape, order),
-                      state->model.variables);
+                      state->model.conserved);
     if (!count) return "its solution cannot be read, or has the wrong shape";
     const wr_cells *cells = wr_mesh_add_cells(mesh, shape, count, (int)degree, false);
     get_array(file, group[s], "geometry", cells, cells->nodes, mesh->dimension, cells->x);
@@ -92,7 +110,7 @@ static const char *read_cells(wr_hdf *file, wr_state *state, int order, choice w
   for (int s = 0; s < WR_SHAPES; s++) {
     if (group[s] < 0) continue;
     const int count = mesh->cells[s].count, nodes = solution->element[s]->nodes;
-    get_array(file, group[s], "u", &mesh->cells[s], nodes, state->model.variables, solution->u[s]);
+    get_variables(file, group[s], solution, s);
     get_array(file, group[s], "alpha", &mesh->cells[s], 0, 0, solution->alpha[s]);
     get_array(file, group[s], "blend", &mesh->cells[s], 0, 0, solution->blend[s]);
     if (state->model.averages) {

@@ -12,30 +12,36 @@
 #include "io/state.h"
 #include "mesh/geometry.h"
 
-enum { ARRAYS = 6, SLAB_VALUES = 1 << 17 };
+enum { ARRAYS = 7, SLAB_VALUES = 1 << 17 };
 
 /* An array with a row a cell. */
 typedef struct array {
   const char *name;
   int columns, depth;
   const double *values; /* NULL for the nodes' positions, which are worked out */
+  int stride;           /* between its columns, if it is only some of the variables; else 0 */
 } array;
 
 static array array_of(const wr_solution *solution, int s, int which) {
   const wr_cells *cells = &solution->mesh->cells[s];
   const int n = solution->element[s]->nodes, dimension = cells->shape->dimension;
-  const array all[ARRAYS] = {{"u", n, solution->model->variables, solution->u[s]},
-                             {"alpha", 0, 0, solution->alpha[s]},
-                             {"blend", 0, 0, solution->blend[s]},
-                             {"geometry", cells->nodes, dimension, cells->x},
-                             {"x", n, dimension, NULL},
-                             {"averages", n, solution->model->averages, solution->averages[s]}};
-  return all[which];
+  const int variables = solution->model->variables, conserved = solution->model->conserved;
+  const array all[ARRAYS] = {
+      {"u", n, conserved, solution->u[s], variables},
+      {"alpha", 0, 0, solution->alpha[s], 0},
+      {"blend", 0, 0, solution->blend[s], 0},
+      {"geometry", cells->nodes, dimension, cells->x, 0},
+      {"x", n, dimension, NULL, 0},
+      {"auxiliary", n, variables - conserved, solution->u[s] + conserved, variables},
+      {"averages", n, solution->model->averages, solution->averages[s], 0}};
+  return all[which + (which == ARRAYS - 2 && variables == conserved)];
 }
 
-/* The last is there only if the case has averages. */
+/* The last two are there only if the case has them. */
 static int arrays_in(const wr_solution *solution, int s) {
-  return solution->element[s] ? ARRAYS - !solution->model->averages : 0;
+  const wr_model *model = solution->model;
+  return solution->element[s] ? ARRAYS - !model->averages - (model->variables == model->conserved)
+                              : 0;
 }
 
 static int width_of(array rows) {
@@ -73,7 +79,11 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
   wr_hdf_put_integer(file, file->file, "step", solution->step);
   wr_hdf_put_integer(file, file->file, "order", solution->order);
   wr_hdf_put_names(file, file->file, "variables", solution->model->field,
-                   solution->model->variables);
+                   solution->model->conserved);
+  if (solution->model->conserved < solution->model->variables)
+    wr_hdf_put_names(file, file->file, "auxiliary",
+                     solution->model->field + solution->model->conserved,
+                     solution->model->variables - solution->model->conserved);
   if (solution->model->averages) {
     wr_hdf_put_names(file, file->file, "averages", solution->model->average,
                      solution->model->averages);
@@ -90,6 +100,11 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
 
 static void fill_row(array rows, wr_mapping *at_nodes, int cell, double *row) {
   const int width = width_of(rows);
+  if (rows.stride) {
+    const double *first = rows.values + (int64_t)cell * rows.columns * rows.stride;
+    for (int k = 0; k < width; k++) row[k] = first[k / rows.depth * rows.stride + k % rows.depth];
+    return;
+  }
   if (rows.values) {
     memcpy(row, rows.values + (int64_t)cell * width, (size_t)width * sizeof *row);
     return;

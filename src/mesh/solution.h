@@ -20,6 +20,8 @@ typedef struct wr_solution {
   double *blend[WR_SHAPES];    /* [cell]: the subcell scheme's share in the last stage */
   double *averages[WR_SHAPES]; /* [cell][node][average]: those of the model */
   double averages_from;        /* the time since which they have been taken */
+  double *basin[WR_SHAPES];    /* [cell][basin_size], or NULL: see analysis/auxiliary.h */
+  int basin_size[WR_SHAPES];
 } wr_solution;
 
 void wr_solution_init(wr_solution *solution, const wr_mesh *mesh, const wr_model *model, int order);

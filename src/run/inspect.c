@@ -109,13 +109,16 @@ static weir_status check_case(void *context) {
     json_object_set_new(constraints, c->name,
                         json_pack("{sososf}", "min", wr_json_number(c->min), "max",
                                   wr_json_number(c->max), "floor", c->floor));
-  json_t *report = json_pack(
-      "{sosOsosissssso?s{sfsfsfsf}}", "case", wr_json_text(simulation->script.name), "variables",
-      json_object_get(model->source, "variables"), "constraints", constraints, "order",
-      method->order, "limiter", method->limiter, "shock_capturing", method->shock_capturing,
-      "device", simulation->device.name ? wr_json_text(simulation->device.name) : NULL, "memory",
-      "device_bytes", footprint.device, "host_bytes", footprint.host, "private_bytes",
-      footprint.private_memory, "clblast_bytes", footprint.workspace);
+  json_t *variables = json_array();
+  for (int v = 0; v < model->conserved; v++)
+    json_array_append_new(variables, wr_json_text(model->field[v]));
+  json_t *report =
+      json_pack("{sosososissssso?s{sfsfsfsf}}", "case", wr_json_text(simulation->script.name),
+                "variables", variables, "constraints", constraints, "order", method->order,
+                "limiter", method->limiter, "shock_capturing", method->shock_capturing, "device",
+                simulation->device.name ? wr_json_text(simulation->device.name) : NULL, "memory",
+                "device_bytes", footprint.device, "host_bytes", footprint.host, "private_bytes",
+                footprint.private_memory, "clblast_bytes", footprint.workspace);
   describe_mesh(simulation, report);
   return hand_over(self, report);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/census.h"
 #include "base/hash.h"
 #include "io/state.h"
@@ -14,7 +15,7 @@ static json_t *tabulate_exact(const wr_run_parts *parts) {
   wr_case *script = parts->script;
   if (!script->has_exact || parts->solution->mesh->dimension > 1) return NULL;
   wr_pool pool = {0};
-  double lower[3], upper[3], x[POINTS], *given = WR_NEW(&pool, double, POINTS * script->given);
+  double lower[3], upper[3], x[POINTS], *given = WR_NEW(&pool, double, POINTS *WR_MAX_VARIABLES);
   wr_mesh_extent(parts->solution->mesh, lower, upper);
   for (int i = 0; i < POINTS; i++) x[i] = lower[0] + (upper[0] - lower[0]) * (i + 0.5) / POINTS;
   json_t *fields = wr_case_sample(script, &parts->solution->time, POINTS, x, given) == WEIR_OK
@@ -120,6 +121,8 @@ static const char *mismatch(wr_pool *pool, const wr_run_parts *parts, const wr_s
                   json_object_get(model->source, "fields")) ||
       state->model.variables != model->variables)
     return "its variables are not those of the case's system";
+  const int changed = wr_auxiliary_mismatch(parts->solution, &state->solution);
+  if (changed >= 0) return wr_format(pool, "its '%s' is not the case's", model->field[changed]);
   bool same = state->model.constraints == model->constraints;
   for (int c = 0; same && c < model->constraints; c++)
     same = strcmp(state->model.constraint[c].name, model->constraint[c].name) == 0;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/initial.h"
 #include "base/system.h"
 #include "io/state.h"
@@ -110,7 +111,7 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
     wr_set_message("%s: %s", self->script.initial_place, wr_message());
   wr_state_free(&near);
   wr_state_free(&share);
-  return status;
+  return status == WEIR_OK ? wr_set_auxiliary(&self->solution, &self->script) : status;
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
@@ -125,6 +126,7 @@ static bool begins_at_first_order(const wr_simulation *self) {
   const double worthwhile = 1e7; /* nodes times the steps in which a wave crosses the mesh */
   const wr_case *script = &self->script;
   if (script->method.order == 1 || script->lower_orders == 0) return false;
+  if (script->model.conserved < script->model.variables) return false;
   return script->lower_orders == 1 || (!script->from && !self->options.restart &&
                                        (double)wr_solution_nodes(&self->solution) *
                                                wr_steps_to_cross(&self->layout, script->cfl) >
@@ -147,6 +149,7 @@ static void begin_counting(wr_simulation *self, const double *largest) {
 
 static weir_status set_state(wr_simulation *self) {
   const wr_run_parts parts = parts_of(self);
+  WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
   if (self->options.restart) {
     WR_TRY(wr_resume_run(&parts, self->options.restart, &self->resumed));
     if (!self->resumed) begin_counting(self, NULL);

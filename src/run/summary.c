@@ -28,7 +28,7 @@ static const char *step_limit(const wr_simulation *self) {
 static json_t *describe_balance(const wr_simulation *self, const wr_totals *now) {
   const wr_model *model = &self->script.model;
   json_t *balance = json_object();
-  for (int v = 0; v < model->variables; v++) {
+  for (int v = 0; v < model->conserved; v++) {
     const double change = now->total[v] - self->counted_from.total[v];
     const double boundaries = self->pace.gain[WR_THROUGH_BOUNDARIES][v];
     const double sources = self->pace.gain[WR_FROM_SOURCES][v];

@@ -286,6 +286,23 @@ static weir_status read_carefully(const wr_case *self, bool exact, const double 
   return WEIR_OK;
 }
 
+weir_status wr_case_sample_auxiliary(wr_case *self, int points, const double *x, double *fields) {
+  lua_State *lua = self->lua;
+  const int dimension = self->model.dimension,
+            count = self->model.variables - self->model.conserved;
+  if (!lua_checkstack(lua, count + LUA_MINSTACK)) wr_out_of_memory();
+  for (int i = 0; i < points && count; i++) {
+    double point[3] = {0};
+    lua_getfield(lua, DRIVER, "auxiliary");
+    for (int d = 0; d < dimension; d++) lua_pushnumber(lua, point[d] = x[d * points + i]);
+    if (protected_call(lua, dimension, count) != WEIR_OK)
+      return WR_BAD_INPUT("%s (at %s)", wr_message(), wr_show_point(point, dimension).text);
+    for (int a = 0; a < count; a++) fields[a * points + i] = lua_tonumber(lua, a - count);
+    lua_pop(lua, count);
+  }
+  return WEIR_OK;
+}
+
 weir_status wr_case_sample(wr_case *self, const double *time, int points, const double *x,
                            double *given) {
   lua_State *lua = self->lua;
@@ -305,15 +322,16 @@ weir_status wr_case_sample(wr_case *self, const double *time, int points, const 
     WR_TRY(status);
     for (int v = 0; v < self->given; v++) given[v * points + i] = values[v];
   }
-  return WEIR_OK;
+  return wr_case_sample_auxiliary(self, points, x, given + self->given * points);
 }
 
 weir_status wr_case_set_levels(wr_case *self, int constraint, double least, double greatest) {
   json_t *levels = NULL;
-  WR_TRY(call_driver(
-      self, "levels",
-      json_pack("{sisfsf}", "constraint", constraint, "least", least, "greatest", greatest),
-      &levels));
+  WR_TRY(call_driver(self, "levels",
+                     json_pack("{sisfsfsO*}", "constraint", constraint, "least", least, "greatest",
+                               greatest, "auxiliary",
+                               json_object_get(self->model.source, "auxiliary_ranges")),
+                     &levels));
   const double scale =
       fmax(fmax(fabs(least), fabs(greatest)), fmax(fabs(wr_json_get_number(levels, "min", 0)),
                                                    fabs(wr_json_get_number(levels, "max", 0))));

@@ -84,9 +84,13 @@ weir_status wr_case_find_boundaries(wr_case *self, const wr_mesh *mesh);
 const char *wr_case_output_place(const wr_case *self, const char *key);
 
 /* Calls the script's `initial`, or its `exact` if there is a `time`, at x[dimension][point], and
- * writes given[variable][point]. Values are finite, but for NaN where `exact` leaves one out. */
+ * writes given[variable][point]. Values are finite, but for NaN where `exact` leaves one out. The
+ * auxiliary fields follow. */
 weir_status wr_case_sample(wr_case *self, const double *time, int points, const double *x,
                            double *given);
+
+/* Writes those alone, as fields[field][point]. */
+weir_status wr_case_sample_auxiliary(wr_case *self, int points, const double *x, double *fields);
 
 /* Settles a constraint's bounds and floor from the range of its value in the data. */
 weir_status wr_case_set_levels(wr_case *self, int constraint, double least, double greatest);

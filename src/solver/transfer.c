@@ -145,6 +145,18 @@ static void send_rule_geometry(const wr_binding *binding, const wr_batch *batch)
   wr_pool_free(&pool);
 }
 
+static void send_basins(const wr_binding *binding, const wr_batch *batch) {
+  const wr_solution *solution = binding->layout->solution;
+  const int shape = (int)batch->cells->shape->id, size = solution->basin_size[shape];
+  for (slab part = cell_slab(binding, batch, "basin", size); next_slab(&part);) {
+    for (int slot = part.first; slot < part.end; slot++)
+      for (int k = 0; k < size; k++)
+        in_slab(&part, slot)[k * part.lanes] =
+            solution->basin[shape][(int64_t)batch->cell[slot] * size + k];
+    send_slab(&part);
+  }
+}
+
 static void send_loose_geometry(const wr_binding *binding, const wr_batch *batch) {
   const wr_geometry_layout at = wr_geometry_layout_of(&binding->layout->recipe, batch->kind);
   for (slab part = cell_slab(binding, batch, "geometry", at.size); next_slab(&part);) {
@@ -186,6 +198,7 @@ void wr_send_mesh(wr_binding *binding) {
   for (const wr_batch *batch = layout->batch; batch < layout->batch + layout->batches; batch++) {
     send_geometry(binding, batch, excess[batch->cells->shape->id]);
     if (batch->kind.curved && batch->kind.rule.count) send_rule_geometry(binding, batch);
+    if (layout->solution->basin[batch->cells->shape->id]) send_basins(binding, batch);
   }
   wr_pool_free(&pool);
   if (!layout->recipe.method.limit_only) send_links(binding);

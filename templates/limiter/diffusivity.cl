@@ -50,7 +50,7 @@ INLINE vreal @calm_share(@GEOMETRY *geometry, int node, const vreal *mean, const
     theta = MIN(share, theta);
   }
   theta = @cell_least(at, theta);
-  ROLLED @EACH_OWN_NODE(i) EACH(v, VARIABLES) {
+  ROLLED @EACH_OWN_NODE(i) EACH(v, ${conserved}) {
     const vreal value = next[i * VARIABLES + v];
     next[i * VARIABLES + v] = uneven && theta < 1 ? mean[v] + theta * (value - mean[v]) : value;
   }

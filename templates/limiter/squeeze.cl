@@ -80,7 +80,7 @@ INLINE vreal @end_squeeze(vreal theta, vreal_mask idle) {
 
 // A cell that keeps all of its deviation is left alone, bit for bit.
 INLINE void @squeeze_node(const squeeze *cell, vreal theta, STATE_SPACE vreal *u) {
-  EACH(v, VARIABLES) {
+  EACH(v, ${conserved}) {
     const vreal_mask moving = theta < 1${spares_groups and " && !cell->spared[v]" or ""};
     u[v] = moving ? cell->mean[v] + theta * (u[v] - cell->mean[v]) : u[v];
   }

@@ -18,6 +18,11 @@
     const vreal weight = @normal(geometry, node, face, n) * @outflow_weight(geometry, point);
     @flux_out(geometry, face, node, n, inner, outer, flux);
     @position(geometry, node, x);
+% if model.programs.equilibrium_flux then
+    vreal at_rest[VARIABLES];
+    equilibrium_flux(inner, n, x, at_rest);
+    EACH(v, VARIABLES) flux[v] += at_rest[v];
+% end
 % if diffusing then
     const diffusion_input in = {diffusion, 0, constants, stage.limiting_fluxes};
     vreal stored[DIFFUSION], entering[VARIABLES];

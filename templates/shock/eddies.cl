@@ -50,7 +50,7 @@ OUTLINE bool @damp_eddies(const work_item at, @GEOMETRY *geometry, const global 
 
   const vreal loss = ${strength} * dt * excess * @inverse_half_width(at, geometry);
   const vreal share = suspect && excess > 0 ? loss / (1 + loss) : 0;
-  ROLLED for (int v = 0; v < VARIABLES; v++) {
+  ROLLED for (int v = 0; v < ${conserved}; v++) {
     ROLLED @EACH_OWN_NODE(i) modes[i] = u[i * VARIABLES + v];
     @top_modes(at, geometry, constants, modes, lower);
     ROLLED @EACH_OWN_NODE(i) u[i * VARIABLES + v] -= share > 0 ? share * modes[i] : 0;

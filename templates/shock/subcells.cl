@@ -1,6 +1,6 @@
 % -- Finite volumes round the nodes (see src/element/subcells.h). They take the cell's own fluxes at its faces, so they
 % -- change the mean exactly as the high-order scheme does. This is their mathematics; each schedule has its own sweep.
-% local given = #model.given
+% local given = #model.given + model.auxiliary
 // The subcells of a curved cell do not quite close, so the flux of one state, its first, is taken from all.
 INLINE void @find_reference_flux(const @stage_input *in, vreal reference[][VARIABLES]) {
 % if curved then

@@ -1,5 +1,5 @@
 % -- The system's flux, the case's Riemann solver for it, and its fastest wave.
-${directed("flux", "convection_flux")}
+${directed(model.programs.departure_flux and "departure_flux" or "flux", "convection_flux")}
 
 ${directed("riemann", "convection_riemann")}
 

@@ -32,7 +32,7 @@ INLINE vreal @is_between_cells(wr_face_link link, const global int *records) {
     EACH(v, VARIABLES) q[v] = u[i * VARIABLES + v];
     @gradient_at(geometry, constants, u, i, gradient);
     @position(geometry, i, x);
-    nonconservative(q, gradient, x, products);
+    ${model.programs.departure_products and "departure_products" or "nonconservative"}(q, gradient, x, products);
     EACH(v, VARIABLES) gain[i * VARIABLES + v] -= products[v];
   }
 

@@ -21,10 +21,24 @@ INLINE void nonconservative_jump(int axis, const vreal *inner, const vreal *oute
 }
 % end
 
+% local balanced = model.programs.departure_products
+% if balanced then
+// See lua/weir/equilibrium.lua.
+${traced("departure_products", "departure_products")}
+
+${directed("equilibrium_jump", "equilibrium_jump")}
+
+${traced("equilibrium_flux", "equilibrium_flux")}
+
+% end
 // Adds the inner cell's part to the numerical flux out along the unit normal n.
 INLINE void add_nonconservative_jump(int axis, const vreal *inner, const vreal *outer, const vreal *n, const vreal *x,
                                      vreal *flux) {
   vreal part[VARIABLES];
   nonconservative_jump(axis, inner, outer, n, x, part);
   EACH(v, VARIABLES) flux[v] += part[v];
+% if balanced then
+  equilibrium_jump(axis, inner, outer, n, x, part);
+  EACH(v, VARIABLES) flux[v] += part[v];
+% end
 }

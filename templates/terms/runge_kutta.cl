@@ -32,6 +32,9 @@ typedef struct {
   bool relaxing, last_advancing; // it takes the stiff source's step alone; it takes the last of the other terms'
   real implicit_dt, implicit_weight, whole_dt;
 % end
+% if model.shore then
+  real result_rate; // turns a change to its result into a rate for the whole step
+% end
   real share, dt;            // dt is the length of that Euler step
   real weight;               // of its right-hand side in the whole step
   real time, end_time;       // of the state that it reads, and of the step's result
@@ -79,6 +82,10 @@ INLINE stage_info read_stage(int number, CONTROL_SPACE wr_clock *clock, CONTROL_
   stage.last_advancing = number == 0 || number == ${#stages - 2};
   stage.implicit_dt = implicit_rows[number][0] * clock->dt, stage.implicit_weight = implicit_rows[number][1];
   stage.whole_dt = clock->dt;
+% end
+% if model.shore then
+  const real result[] = ${tables.pluck(stages, "result")};
+  stage.result_rate = number > 0 ? result[number] / clock->dt : 0;
 % end
   stage.holds_blend = ${steady and "tally->holds_blend" or false};
 % if diffusing then

@@ -8,9 +8,9 @@
 % --
 % --   u <- u - lag dt (2 P^3 - P^4) (J (u - u0) + S(u, t + dt) - S(u, t)),   P = (1 - 2/3 dt J)^-1,
 % --
-% -- where J is the Jacobian and u0 the start of the step. The factor in P is near 1 for a slow source, which gives second
-% -- order. It vanishes for a fast one. With it each method is stable for any decay or oscillation, and a decay keeps
-% -- its sign.
+% -- where J is the Jacobian and u0 the start of the step. The factor in P is near 1 for a slow source, which gives
+% -- second order. It vanishes for a fast one. With it each method is stable for any decay or oscillation, and a decay
+% -- keeps its sign.
 % local n = #model.stiff.variables
 % local each = n <= 4 and "UNROLL" or "ROLLED"
 ${tunable("stiff_jacobian", "stiff_jacobian")}
@@ -78,7 +78,7 @@ INLINE vreal_mask newton_change(const vreal *linearised, const stiff_factors *lu
     vreal size = fabs(q[own]);
     EACH(v, VARIABLES) size += fabs(h * stiff_slope(linearised, k, v) * q[v]);
     size /= 1 + fabs(h * stiff_slope(linearised, k, own));
-    small &= fabs(change[k]) <= STIFF_TOLERANCE * size + (4 * EPSILON * fabs(start[k]) + TINY);
+    small &= fabs(change[k]) <= STIFF_TOLERANCE * size + (4 * EPSILON * fabs(start[k]) + 64 * TINY);
   }
   return small;
 }
@@ -91,9 +91,9 @@ INLINE vreal_mask is_sound(const global run_constants *constants, vreal_mask bou
   return sound;
 }
 
-// Takes the implicit step, by Newton's method. An iterate that is not sound retreats toward the last that was. Where the
-// method stalls, or S grows too fast for the step, the step is taken in shorter parts. After a stall the bounds are left
-// to the limiter, since S may truly leave them. Yields where it has failed.
+// Takes the implicit step, by Newton's method. An iterate that is not sound retreats toward the last that was. Where
+// the method stalls, or S grows too fast for the step, the step is taken in shorter parts. After a stall the bounds are
+// left to the limiter, since S may truly leave them. Yields where it has failed.
 OUTLINE vreal_mask take_stiff_step(const global run_constants *constants, const vreal *x, vreal t, vreal h, vreal *q) {
   enum { STALL = 200, MOST_PASSES = 4000 };
   vreal start[STIFF], last[STIFF], left = h, part = h, tries = 0;
@@ -133,8 +133,8 @@ OUTLINE vreal_mask take_stiff_step(const global run_constants *constants, const 
 }
 % if not steady then
 
-// Takes back the lag from q, at the end of the step from `first`. It does not where S grows nearly too fast for the step,
-// or where q would not be sound. Nor does it where J would so amplify round-off as to move a total that S conserves.
+// Takes back the lag from q, at the end of the step from `first`. It does not where S grows nearly too fast for the
+// step, where q would not be sound, or where J would so amplify round-off as to move a total that S conserves.
 OUTLINE void correct_lag(const global run_constants *constants, const vreal *x, vreal t, real dt, const vreal *first,
                          vreal *q) {
   vreal linearised[LINEARISED], change[STIFF], further[STIFF], tried[VARIABLES];

@@ -22,7 +22,7 @@ function additions.field(fields, field, term)
   if not has(PLACES, field.place) then
     refuse(term, "the place of its field '%s' must be one of %s", field.name, table.concat(PLACES, ", "))
   end
-  field.of_a_term, fields[field.name] = true, field
+  field.of_a_term, fields[field.name] = not field.from_host, field
 end
 
 ---@param passes weir.Pass[]

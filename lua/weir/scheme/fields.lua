@@ -20,7 +20,8 @@
 ---@field width integer? the reals in a lane; for a private or local field, the length of its array
 ---@field register "base"|"from"|"to"? for a state: which of the stage's registers holds it
 ---@field set_up boolean? the kernel calls `@set_up_<name>` on it once
----@field of_a_term boolean? set when a term adds it
+---@field of_a_term boolean? set when a term adds it, unless
+---@field from_host boolean? the host fills it in
 
 ---@param recipe weir.Recipe
 ---@param kind weir.Kind

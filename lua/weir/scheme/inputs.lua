@@ -124,7 +124,8 @@ local terms = require "weir.scheme.terms"
 ---@field diffusive_share number for diffusion
 
 ---@class weir.Inputs: weir.Recipe
----@field V integer the conserved variables
+---@field V integer the variables of a state: the conserved ones, and then any auxiliary fields
+---@field conserved string|integer how many the former are, in OpenCL
 ---@field D integer the dimension
 ---@field gpu boolean the schedule
 ---@field wide boolean the processor has 32 vector registers, not 16
@@ -195,6 +196,7 @@ end
 return function(recipe, traced, directed, tunable)
   local inputs = recipe --[[@as weir.Inputs]]
   inputs.V, inputs.D = #recipe.model.variables, recipe.model.dimension
+  inputs.conserved = recipe.model.auxiliary > 0 and inputs.V - recipe.model.auxiliary or "VARIABLES"
   inputs.gpu = recipe.schedule == "gpu"
   inputs.wide = recipe.lanes * (recipe.single and 4 or 8) >= 64
   inputs.terms = terms.of(recipe.model, recipe.limit_only)

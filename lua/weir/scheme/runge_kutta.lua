@@ -73,6 +73,7 @@ local START, FINISH, SCRATCH = 0, 1, 2
 ---@field step number
 ---@field time number of u[i - 1], from the start of the step and over dt
 ---@field weight number of L(u[i - 1]) in the whole step
+---@field result number the weight of u[i] in the step's result
 ---@field implicit number as in weir.Stage, or 0
 ---@field implicit_weight number of the stiff source in the whole step
 ---@field lag number by how much, over dt, the stiff source has so far been taken too late
@@ -127,6 +128,12 @@ function runge_kutta.rows(name, stiff)
     }
   end
   for i = 1, #stages do rows[i + 1].weight = butcher[#stages][i] end
+  for i, row in ipairs(rows) do row.result = i == #rows and 1.0 or 0.0 end
+  for i = #stages, 1, -1 do
+    local row, last, base = rows[i + 1], rows[i], rows[(stages[i].base or i - 1) + 1]
+    last.result = last.result + row.share * row.result
+    base.result = base.result + (1 - row.share) * row.result
+  end
   local lag = 0.0
   for i, row in ipairs(rows) do
     row.implicit = i > 1 and stages[i - 1].implicit or 0.0

@@ -6,6 +6,7 @@ lua_files += files(
   'magnetised.lua',
   'paper.lua',
   'relativistic.lua',
+  'shallow.lua',
   'stiff.lua',
   'verify.lua',
   'viscous.lua',

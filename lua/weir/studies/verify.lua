@@ -2,7 +2,7 @@
 local check = require "weir.check"
 
 local experiments = {}
-for _, module in ipairs { "experiments", "viscous", "magnetised", "relativistic", "stiff" } do
+for _, module in ipairs { "experiments", "viscous", "magnetised", "relativistic", "shallow", "stiff" } do
   for _, experiment in ipairs(require("weir.studies." .. module)) do table.insert(experiments, experiment) end
 end
 

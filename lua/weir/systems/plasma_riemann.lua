@@ -102,15 +102,16 @@ function solvers.for_gamma(gamma)
       local slow, fast = bounds(...)
       return -math.max(-slow, fast), math.max(-slow, fast)
     end),
-    -- It is given the mean of the two sides' B along n, whose own flux is HLL's. It turns into HLL as the energy in that
-    -- jump nears a tenth of the pressure, and wherever its own states are not sound.
+    -- It is given the mean of the two sides' B along n, whose own flux is HLL's. It turns into HLL as the energy in
+    -- that jump nears a tenth of the pressure, and wherever its own states are not sound.
     hlld = function(left, right, n, x)
       local l, r, damped = plasma.flow(gamma, left), plasma.flow(gamma, right), hll(left, right, n, x, 0)
       local jump, crossing = dot(n, r.B) - dot(n, l.B), (dot(n, l.B) + dot(n, r.B)) / 2
       local share = math.min(1, 10 * math.abs(jump) * math.sqrt(l.magnetic + r.magnetic) / math.min(l.p, r.p))
       for _, side in ipairs { l, r } do
         side.B = sum(side.B, crossing - dot(n, side.B), n)
-        side.energy, side.magnetic = side.energy + (0.5 * dot(side.B, side.B) - side.magnetic), 0.5 * dot(side.B, side.B)
+        local magnetic = 0.5 * dot(side.B, side.B)
+        side.energy, side.magnetic = side.energy + (magnetic - side.magnetic), magnetic
       end
       local sharp, sound = hlld(l, r, n, crossing)
       local along = dot(n, { table.unpack(damped, 6, 8) })

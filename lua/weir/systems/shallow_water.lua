@@ -1,4 +1,5 @@
--- The shallow water equations on a flat bed, which may be dry in places.
+-- The shallow water equations on a bed that may be dry in places.
+local bed = require "weir.systems.bed"
 local check = require "weir.check"
 local common = require "weir.systems.common"
 local flow_fields = require "weir.systems.flow_fields"
@@ -8,6 +9,8 @@ local weir = require "weir"
 local option_keys = check.record {
   gravity = { check.positive, default = 9.81 },
   max_speed = { check.positive },
+  bed = { bed.map_rule(check.number) },
+  manning = { bed.map_rule(check.nonnegative), default = 0 },
   constraints = common.constraints,
 }
 
@@ -26,9 +29,9 @@ return function(dimension, given, place)
   ---@param q weir.State
   ---@return weir.Vector velocity, weir.Value celerity
   local function flow(q)
-    local velocity, inverse = {}, 1 / math.max(q.h, FILM)
+    local velocity, inverse = {}, 1 / math.max(q[1], FILM)
     for d = 1, dimension do velocity[d] = q[1 + d] * inverse end
-    return velocity, math.sqrt(options.gravity * math.max(q.h, 0))
+    return velocity, math.sqrt(options.gravity * math.max(q[1], 0))
   end
 
   local function flux(q, n)
@@ -67,7 +70,10 @@ return function(dimension, given, place)
   -- and only far beyond it is a step refused.
   local function limit_times(factor)
     if options.max_speed then return factor * options.max_speed end
-    return function(_, greatest) return factor * (greatest > 0 and 1.5 * greatest or 1) end
+    return function(_, greatest, auxiliary)
+      local drop = auxiliary.bed and auxiliary.bed.greatest - auxiliary.bed.least or 0
+      return factor * ((greatest > 0 and 1.5 * greatest or 1) + math.sqrt(2 * options.gravity * drop))
+    end
   end
   local speed = {
     name = "speed",
@@ -82,12 +88,15 @@ return function(dimension, given, place)
 
   local fields = flow_fields.of_fluid(function(q) return q.h end, function(q) return (flow(q)) end)
   function fields.discharge(q) return common.pick(q --[[@as table]], discharges) end
+  function fields.surface(q) return q.h end
   function fields.froude(q)
     local velocity = flow(q)
     return math.sqrt(weir.dot(velocity, velocity) / (options.gravity * math.max(q.h, FILM)))
   end
 
-  return {
+  local definition = {
+    auxiliary = {},
+    shore = { depth = "h" },
     variables = common.join({ "h" }, discharges),
     vectors = { discharges },
     flux = flux,
@@ -113,4 +122,7 @@ return function(dimension, given, place)
     constraints = common.join({ { name = "depth", value = function(q) return q.h end, min = 0 }, speed },
       options.constraints),
   }
+  if options.bed then bed.add_slope(definition, options.bed, options.gravity) end
+  if options.manning ~= 0 then bed.add_friction(definition, options.manning, options.gravity) end
+  return definition
 end

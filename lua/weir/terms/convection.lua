@@ -1,6 +1,7 @@
 -- The divergence of the system's flux, with the case's Riemann solver at faces.
 local calculus = require "weir.calculus"
 local check = require "weir.check"
+local equilibrium = require "weir.equilibrium"
 local riemann = require "weir.riemann"
 
 ---@param case table
@@ -28,9 +29,13 @@ local function trace_riemann(case, system, tracer)
     end
   end
   local left, right = system:state(inputs.left.values), system:state(inputs.right.values)
-  tracer.add("riemann", { inputs.left, inputs.right, n, x, inputs.excess },
-    system:list(system.variables, solver, "the Riemann solver", left, right, n.values, x.values, excess),
-    system:blame(solver), "the Riemann solver")
+  local near, far = equilibrium.face_states(system, left, right, n.values, x.values)
+  local flux = system:list(system.variables, solver, "the Riemann solver", near, far, n.values, x.values, excess)
+  if system.equilibrium then
+    flux = equilibrium.less(flux, equilibrium.shared_flux(system, left, right, n.values, x.values))
+  end
+  tracer.add("riemann", { inputs.left, inputs.right, n, x, inputs.excess }, flux, system:blame(solver),
+    "the Riemann solver")
 end
 
 ---@type weir.Term
@@ -46,6 +51,11 @@ return {
     end
     tracer.model.linear = calculus.highest_degree(flux, "q") <= 1
     tracer.add("flux", { q, n, x }, flux, system:blame(system.flux), "the flux")
+    if system.equilibrium then
+      local steady, where = equilibrium.flux(system, tracer.state, n.values, x.values), system:blame(system.equilibrium)
+      tracer.add("equilibrium_flux", { q, n, x }, steady, where)
+      tracer.add("departure_flux", { q, n, x }, equilibrium.less(flux, steady), where)
+    end
     local speed = system:scalar(system.wavespeed, "wavespeed", tracer.state, n.values, x.values)
     tracer.add("wavespeed", { q, n, x }, { math.abs(speed) }, system:blame(system.wavespeed), "the wave speed")
     trace_riemann(case, system, tracer)

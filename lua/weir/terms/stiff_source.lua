@@ -24,7 +24,8 @@ return {
   keys = { stiff_source = { check.callable } },
   trace = function(case, system, tracer)
     local q, x, t = tracer.inputs.q, tracer.inputs.x, tracer.inputs.t
-    local rates, variables, where = tables.map(system.variables, function() return 0 end), {}, system.place
+    local rates, variables = tables.map(system.variables, function() return 0 end), {}
+    local where = system.place ---@type string|weir.Place
     for _, source in ipairs(tables.present(system.stiff_source, case.stiff_source)) do
       where = system:blame(source)
       local own =

@@ -1,5 +1,5 @@
 % -- The subcells' stage, by one work-item, a slice at a time.
-% local given = #model.given
+% local given = #model.given + model.auxiliary
 % include("templates/shock/subcells.cl")
 
 % for _, factor in ipairs(factors) do

@@ -1,6 +1,6 @@
 % -- The subcells' stage, by the work-items of a cell together. Each finds the flux through an interface and shares it,
 % -- and then gathers what its own subcell has `lost`.
-% local given = #model.given
+% local given = #model.given + model.auxiliary
 % include("templates/shock/subcells.cl")
 
 % for _, factor in ipairs(factors) do

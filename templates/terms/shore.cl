@@ -1,0 +1,1 @@
+% -- This term has no hooks: see settle_shore.cl.
