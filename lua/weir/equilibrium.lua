@@ -1,9 +1,9 @@
 -- A system's `face_state` and `equilibrium`, which keep a steady state exactly.
 --
--- With e = equilibrium(q), div F(e) + P(e) is 0 inside a cell. So the scheme may take it from the equations, and is left
--- with F(q) - F(e) and P(q) - P(e), which vanish at every point where q is e. The numerical flux has the two sides' mean
--- F(e) taken from it, so that it still serves both, and between subcells. At a face, each side makes up the difference
--- from its own F(e) as a part of the nonconservative jump.
+-- With e = equilibrium(q), div F(e) + P(e) is 0 inside a cell. So the scheme may take it from the equations, and is
+-- left with F(q) - F(e) and P(q) - P(e), which vanish at every point where q is e. The numerical flux has the two
+-- sides' mean F(e) taken from it, so that it still serves both, and between subcells. At a face, each side makes up the
+-- difference from its own F(e) as a part of the nonconservative jump.
 local map = require("weir.scheme.tables").map
 
 local equilibrium = {}

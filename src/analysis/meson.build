@@ -6,6 +6,7 @@ library_sources += files(
   'census.c',
   'convexity.c',
   'cutting.c',
+  'indicator.c',
   'initial.c',
   'near.c',
   'norms.c',

@@ -5,6 +5,7 @@ lua_files += files(
   'known_answers.lua',
   'magnetised.lua',
   'paper.lua',
+  'refined.lua',
   'relativistic.lua',
   'shallow.lua',
   'stiff.lua',
