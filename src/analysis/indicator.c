@@ -2,16 +2,20 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/readout.h"
 
-/* What is known of one variable in one cell. The error is in the variable's own units. */
+/* What is known of one variable in one cell. The error is in the variable's own units. A range that
+ * is not known is NaN. */
 enum { LOW, HIGH, ERROR, MEASURES };
 
 typedef struct survey {
   wr_pool pool;
   const wr_forest *forest;
   const wr_solution *solution;
+  wr_shore shore;
   int variables;
   double *measures; /* [leaf][variable][measure] */
 } survey;
@@ -24,6 +28,27 @@ static const double *values_of(const survey *self, int leaf) {
   const wr_leaf *own = &self->forest->leaf[leaf];
   return wr_solution_cell(self->solution, own->at.shape,
                           wr_cell_of_leaf(self->solution->mesh, own));
+}
+
+static wr_wetness wetness_of(const wr_forest *forest, const wr_solution *solution, wr_shore shore,
+                             int leaf) {
+  const wr_leaf *own = &forest->leaf[leaf];
+  return wr_wetness_of(solution, shore, own->at.shape, wr_cell_of_leaf(solution->mesh, own));
+}
+
+/* On a bed it is the surface that counts, and not the depth, where the fluid covers that bed. */
+static bool has_surface(const survey *self, int leaf) {
+  return self->shore.bed != WR_NONE &&
+         wetness_of(self->forest, self->solution, self->shore, leaf) == WR_SUBMERGED;
+}
+
+/* A leaf's values, with any surface in the depth's place. They may be left in `copy`. */
+static const double *watched_values(const survey *self, int leaf, int size, double *copy) {
+  if (!has_surface(self, leaf)) return values_of(self, leaf);
+  memcpy(copy, values_of(self, leaf), (size_t)size * sizeof *copy);
+  for (double *q = copy; q < copy + size; q += self->variables)
+    q[self->shore.depth] += q[self->shore.bed];
+  return copy;
 }
 
 /* The rows of a factor's `to_modal` that give its modes of the top degree. They are scaled so that
@@ -71,9 +96,11 @@ static void measure_shape(survey *self, const wr_element *element) {
   top_modes modes[3];
   for (int f = 0; f < element->shape->factors; f++)
     modes[f] = find_top_modes(&self->pool, element, f);
+  const int size = element->nodes * self->variables;
+  double *copy = WR_NEW(&self->pool, double, size);
   for (int k = forest->first; k < forest->end; k++) {
     if (forest->leaf[k].at.shape != element->shape->id) continue;
-    const double *u = values_of(self, k);
+    const double *u = watched_values(self, k, size, copy);
     double *found = measures_of(self, k);
     for (int v = 0; v < self->variables; v++, u++, found += MEASURES) {
       double low = *u, high = *u;
@@ -83,6 +110,8 @@ static void measure_shape(survey *self, const wr_element *element) {
       }
       found[LOW] = low, found[HIGH] = high;
       found[ERROR] = low < high ? sqrt(square_of_top_modes(element, modes, u, self->variables)) : 0;
+      if (v == self->shore.depth && !has_surface(self, k))
+        found[LOW] = found[HIGH] = NAN, found[ERROR] = 0;
     }
   }
 }
@@ -126,10 +155,10 @@ static weir_status take_in_misfits(survey *self, wr_case *script, int shape, int
   const wr_points points = wr_gauss(pool, mesh->cells[shape].shape, samples);
   wr_mapping mapping = wr_mapping_new(pool, &mesh->cells[shape], &points);
   wr_sampler sampler = wr_sampler_new(pool, self->solution, &points);
-  double *given = WR_NEW(pool, double, points.count * script->given);
   double *q = WR_NEW(pool, double, points.count * self->variables);
   wr_program conserve;
   wr_model_program(self->solution->model, pool, "conserve", &conserve);
+  double *given = WR_NEW(pool, double, points.count *conserve.inputs);
   for (int k = forest->first; k < forest->end; k++) {
     if (forest->leaf[k].at.shape != shape || forest->leaf[k].at.level != level) continue;
     const int cell = wr_cell_of_leaf(mesh, &forest->leaf[k]);
@@ -137,10 +166,16 @@ static weir_status take_in_misfits(survey *self, wr_case *script, int shape, int
     WR_TRY(wr_case_sample(script, NULL, points.count, mapping.x, given));
     wr_program_run(&conserve, points.count, given, q);
     wr_sampler_evaluate(&sampler, cell);
+    for (int i = has_surface(self, k) ? 0 : points.count; i < points.count; i++) {
+      const int depth = self->shore.depth * points.count + i,
+                bed = self->shore.bed * points.count + i;
+      q[depth] += q[bed], sampler.state[depth] += sampler.state[bed];
+    }
     for (int i = 0; i < points.count * self->variables; i++) {
       double *found = measures_of(self, k) + i / points.count * MEASURES;
       if (!isfinite(q[i])) continue;
-      found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
+      if (!isnan(found[LOW]))
+        found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
       found[ERROR] = fmax(found[ERROR], jump_share * fabs(q[i] - sampler.state[i]));
     }
   }
@@ -178,8 +213,8 @@ static void find_ranges(const survey *self, const wr_case *script, const double 
 }
 
 /* The share of a variable's range that its top modes may have. In smooth flow they are smaller at
- * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and by
- * the weaker shocks and contacts of the double Mach reflection, which must not. */
+ * higher orders. The figures are set by Sedov's blast, whose noisy centre must be let coarsen, and
+ * by the weaker shocks and contacts of the double Mach reflection, which must not. */
 static double tolerance_at(int order) {
   return order == 1 ? 1e-2 : order == 2 ? 4e-3 : 1e-3;
 }
@@ -187,10 +222,11 @@ static double tolerance_at(int order) {
 /* Where all the variables are small beside their ranges, as in a thin gas, so are their shocks. The
  * tolerance shrinks there too, as far as a twentieth. */
 static double judge(const survey *self, const double *found, const double *inverse_range) {
-  double error = 0, size = 0;
-  for (int v = 0; v < self->variables; v++, found += MEASURES) {
+  double error = 0, size = self->shore.bed != WR_NONE; /* a surface's size is only its datum */
+  for (int v = 0; v < self->solution->model->conserved; v++, found += MEASURES) {
     const double own_error = found[ERROR] * inverse_range[v];
-    const double own_size = (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
+    const double own_size =
+        (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
     error = own_error > error ? own_error : error, size = own_size > size ? own_size : size;
   }
   const double share = 0.05 + 5 * size;
@@ -200,7 +236,10 @@ static double judge(const survey *self, const double *found, const double *inver
 weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solution,
                                wr_case *script, const double *typical, bool starting,
                                double *values) {
-  survey self = {.forest = forest, .solution = solution, .variables = solution->model->variables};
+  survey self = {.forest = forest,
+                 .solution = solution,
+                 .shore = wr_shore_of(solution->model),
+                 .variables = solution->model->variables};
   self.measures = WR_NEW(&self.pool, double, (int64_t)forest->leaves *self.variables *MEASURES);
   weir_status status = WEIR_OK;
   for (int s = 0; s < WR_SHAPES; s++) {
@@ -220,6 +259,25 @@ weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solut
   }
   wr_pool_free(&self.pool);
   return status;
+}
+
+void wr_raise_at_shores(const wr_forest *forest, const wr_solution *solution, double least,
+                        double *values) {
+  const wr_shore shore = wr_shore_of(solution->model);
+  wr_pool pool = {0};
+  double *wetness = WR_NEW(&pool, double, forest->leaves);
+  bool *on_shore = WR_NEW(&pool, bool, forest->leaves);
+  for (int k = forest->first; k < forest->end; k++)
+    wetness[k] = wetness_of(forest, solution, shore, k);
+  wr_forest_share(forest, 1, wetness);
+  for (const wr_meeting *meeting = forest->meeting; meeting < forest->meeting + forest->meetings;
+       meeting++)
+    if ((wetness[meeting->leaf[0]] == WR_DRY) != (wetness[meeting->leaf[1]] == WR_DRY))
+      on_shore[meeting->leaf[0]] = on_shore[meeting->leaf[1]] = true;
+  for (int k = forest->first; k < forest->end; k++)
+    if (on_shore[k] || wetness[k] == WR_POOLED)
+      values[k - forest->first] = fmax(values[k - forest->first], least);
+  wr_pool_free(&pool);
 }
 
 void wr_find_magnitudes(const wr_forest *forest, const wr_solution *solution, wr_derived *field,

@@ -14,6 +14,12 @@ weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solut
                                wr_case *script, const double *typical, bool starting,
                                double *values);
 
+/* For a model with a shore on a bed: raises the values to `least` in the pooled cells, and where a
+ * dry cell meets another. A shore is of first order, and a lake stays at rest only if the cells on
+ * its shore stay as they are. */
+void wr_raise_at_shores(const wr_forest *forest, const wr_solution *solution, double least,
+                        double *values);
+
 /* A field's greatest magnitude at each leaf's nodes, leaving out any that is not finite. */
 void wr_find_magnitudes(const wr_forest *forest, const wr_solution *solution, wr_derived *field,
                         double *values);

@@ -7,6 +7,7 @@ static void allocate_values(wr_solution *solution) {
     if (!solution->element[s]) continue;
     const int64_t cells = solution->mesh->cells[s].count,
                   nodes = cells * solution->element[s]->nodes;
+    solution->basin[s] = NULL;
     solution->u[s] = WR_NEW(&solution->values, double, nodes * solution->model->variables);
     solution->alpha[s] = WR_NEW(&solution->values, double, cells);
     solution->blend[s] = WR_NEW(&solution->values, double, cells);

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/indicator.h"
 
 enum { USUAL_BUFFER = 2, DEEPEST_BUFFER = 64 }; /* cells */
@@ -59,6 +60,9 @@ static weir_status indicate(review *self, const wr_solution *solution, const wr_
   const double margin = options->indicator ? 4 : fmin(1.25 * (1 << solution->order), 5);
   self->coarsen_below =
       options->coarsen_below > 0 ? options->coarsen_below : self->refine_above / margin;
+  if (wr_shore_of(solution->model).bed == WR_NONE) return WEIR_OK;
+  wr_raise_at_shores(forest, solution, 4 * self->refine_above, self->values);
+  self->greatest = fmax(self->greatest, 4 * self->refine_above);
   return WEIR_OK;
 }
 

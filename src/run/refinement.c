@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/auxiliary.h"
 #include "io/state.h"
 #include "mesh/geometry.h"
 
@@ -249,7 +250,8 @@ weir_status wr_refinement_apply(wr_refinement *self, const wr_marks *marks, wr_m
   wr_solution_take(solution, &next);
   const weir_status status = take_forest(self, &forest);
   refine_boundaries(self);
-  return status;
+  if (status != WEIR_OK || !carrying) return status;
+  return wr_team_agree(self->trees.team, wr_renew_auxiliary(solution, self->script));
 }
 
 json_t *wr_describe_adapt_record(const wr_adapt_record *record) {

@@ -46,7 +46,7 @@ weir_status wr_refinement_check(const wr_refinement *self, const wr_marks *marks
                                 wr_size_check size);
 
 /* Changes the forest, and replaces the mesh and the solution where they stand. The solution's
- * values are carried over, or else left as zeros. */
+ * values are carried over, with its auxiliary fields made anew, or else left as zeros. */
 weir_status wr_refinement_apply(wr_refinement *self, const wr_marks *marks, wr_mesh *mesh,
                                 wr_solution *solution, bool carrying);
 

@@ -294,6 +294,9 @@ static weir_status take_over(const wr_run_parts *parts, const char *path, wr_sta
                         path, parts->script->path, difference);
   wr_model *model = &parts->script->model;
   json_object_set(model->source, "indicator_scale", json_object_get(state->run, "indicator_scale"));
+  /* Bounds may rest on these, and an adaptive run took them from its first mesh. */
+  json_object_update(json_object_get(model->source, "auxiliary_ranges"),
+                     json_object_get(state->model.source, "auxiliary_ranges"));
   wr_solution_copy(parts->solution, &state->solution);
   const bool going_on = is_same_run(parts->script, state);
   if (going_on) {

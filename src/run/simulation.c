@@ -139,7 +139,8 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
     wr_set_message("%s: %s", self->script.initial_place, wr_message());
   wr_state_free(&near);
   wr_state_free(&share);
-  return status == WEIR_OK ? wr_set_auxiliary(&self->solution, &self->script) : status;
+  WR_TRY(wr_team_agree(self->team, status));
+  return wr_set_auxiliary(&self->solution, &self->script); /* the case's, and not the state's */
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
@@ -179,8 +180,10 @@ static void begin_counting(wr_simulation *self, const double *largest) {
 static weir_status sample_start(wr_simulation *self, wr_census *census) {
   wr_census_free(census);
   wr_census_init(census, &self->script, self->team);
-  return wr_team_agree(self->team, self->script.from ? remap(self, census)
-                                                     : wr_set_initial(&self->solution, census));
+  WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
+  WR_TRY(wr_team_agree(self->team, self->script.from ? remap(self, census)
+                                                     : wr_set_initial(&self->solution, census)));
+  return wr_team_agree(self->team, wr_find_basins(&self->solution, &self->script));
 }
 
 /* An adaptive run refines its start a level at a time, and samples the case anew each time. */
@@ -205,9 +208,10 @@ static weir_status refine_start(wr_simulation *self, wr_census *census, bool *ch
 
 static weir_status set_state(wr_simulation *self) {
   const wr_run_parts parts = parts_of(self);
-  WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
   if (self->options.restart) {
+    WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
     WR_TRY(wr_resume_run(&parts, self->options.restart, &self->resumed));
+    WR_TRY(wr_find_basins(&self->solution, &self->script));
     if (!self->resumed) begin_counting(self, NULL);
     return WEIR_OK;
   }

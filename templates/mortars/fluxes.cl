@@ -1,7 +1,8 @@
 % -- The numerical flux out of each side of a hanging face, for a unit of its area, and the shock indicator's jump.
 % --
 % -- The projection keeps the flux's integral, so the face conserves. The coarse mean changes as if the fine points were
-% -- its own face's, and its polynomial is in bounds there, so it stays admissible under the usual condition on the step.
+% -- its own face's, and its polynomial is in bounds there, so it stays admissible under the usual condition on the
+% -- step.
 % local stride = prefix .. "READ_" .. name
 % if curved_faces then
 // On a curved face, the fine cells' normals do not project to just the coarse cell's. So the flux of one state is taken
@@ -65,6 +66,14 @@ INLINE void @fine_fluxes(const mortar_block *block, int fine, const CELL_SPACE v
   @reference_flux(block, coarse, @POINTS + fine, reference);
 % end
   EACH(v, VARIABLES) passed[v] = point->area * (reference[v] - own[v]);
+% if model.nonconservative then
+  // Each side adds its own part of the products.
+  vreal part[VARIABLES] = {0}, back[DIMENSION];
+  EACH(d, DIMENSION) back[d] = -n[d];
+  add_nonconservative_jump(ANY_AXIS, inner, outer, n, x, own);
+  add_nonconservative_jump(ANY_AXIS, outer, inner, back, x, part);
+  EACH(v, VARIABLES) passed[v] += point->area * part[v];
+% end
   own[VARIABLES] = passed[VARIABLES] = ${shock_capturing == "blend" and "indicator_jump(inner, outer)" or 0};
 }
 

@@ -4,12 +4,12 @@
 % -- only its means, as a finite volume would. Its depth is shaped like the bed upside down, but is nowhere negative,
 % -- and its surface counts as level, at the height that its volume would reach.
 % --
-% -- A cell is thin if some point may have under a share of the mean depth. The ratios to the depth, such as the velocity,
-% -- mean little there, so they are drawn to those of the means (Vater, Beisiegel and Behrens 2019).
+% -- A cell is thin if some point may have under a share of the mean depth. The ratios to the depth, such as the
+% -- velocity, mean little there, so they are drawn to those of the means (Vater, Beisiegel and Behrens 2019).
 % --
 % -- A cell is dry if its mean depth is within round-off of 0, or a mere film beside the rise of its bed. Its vectors
 % -- are then 0. Such a film would otherwise gain speed for as long as any of it was left.
-% local shore, thin, shallow, film = model.shore, 0.1, 0.1, 1e-4
+% local shore, thin, shallow = model.shore, 0.1, 0.1
 % local is_vector = {}
 % for v = 1, V - model.auxiliary do is_vector[v] = 0 end
 % for _, vector in ipairs(model.vectors) do for _, v in ipairs(vector) do is_vector[v] = 1 end end
@@ -29,7 +29,7 @@
 % end
   const vreal depth = MAX(mean[DEPTH], (vreal)(0)), rise = ${shore.bed and "basin[0]" or 0};
   const vreal_mask pooled = depth < rise;
-  const real film = stage.number > 0 ? ${film} : 0; // the balance does not count what stage 0 changes
+  const real film = stage.number > 0 ? ${shore.film} : 0; // the balance does not count what stage 0 changes
   // The bound allows for round-off of 32 epsilons of the greatest depth in the data.
   const real round_off = -constants->levels[${shore.constraint}].bound.lower, deepest = round_off / (32 * EPSILON);
   // In shallow cells, what the depth may fall to between the nodes counts too.

@@ -2,6 +2,9 @@
 local check = require "weir.check"
 local tables = require "weir.scheme.tables"
 
+-- A cell is dry if its mean depth is under this share of the rise of its bed.
+local FILM = 1e-4
+
 ---@param system weir.System
 ---@param tracer weir.Tracer
 ---@return integer constraint from 0: the one that keeps the depth from being negative
@@ -25,7 +28,7 @@ return {
     tracer.model.shore = {
       depth = number(system.shore.depth), constraint = find_bound(system, tracer), bed = number(bed),
       still_depth = number(bed and "still_depth"), still_surface = number(bed and "still_surface"),
-      samples = bed and math.tointeger(((case.order + 2) // 2 * 2) ^ system.dimension) or 0,
+      film = FILM, samples = bed and math.tointeger(((case.order + 2) // 2 * 2) ^ system.dimension) or 0,
     }
   end,
   hooks = function(model) return model.shore and {} end,
