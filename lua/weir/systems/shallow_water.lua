@@ -102,7 +102,8 @@ return function(dimension, given, place)
     flux = flux,
     wavespeed = function(q, n)
       local slow, fast = waves(q, n)
-      return math.max(-slow, fast)
+      -- A boundary meets the state of a new mesh before the limiter does.
+      return weir.where(weir.gt(q.h, 0), math.max(-slow, fast), 0)
     end,
     riemann = { hll = riemann.hll(flux, waves) },
     boundaries = { outflow = outflow },
