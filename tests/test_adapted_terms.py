@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from alike import WAYS, assert_runs_alike, changed, most_lost, sample
-from support import assert_bounded, full, sample_densely
+from support import assert_bounded, assert_same_cells, full, sample_densely
 from test_mhd import CARRIED, plasma_pressure
 from test_shallow import BENT, STEPS, on_bed
 
@@ -111,3 +111,19 @@ MOVING = """case.adapt = { levels = 1, refine_above = 0.5, every = 4,
 def test_runs_alike(weir, way, case, sets):
     assert_runs_alike(weir, way, changed(weir, case, MOVING), f"{sets} order=2 time.stop=0.04", tolerance=1e-6)
     assert json.loads((weir.out / "summary.json").read_text())["adapt"]["events"] > 1
+
+
+@pytest.mark.full
+@pytest.mark.plain
+@pytest.mark.parametrize(
+    "case, sets",
+    [("orszag_tang", "n=2 shape=tri"), ("island", "n=3 wave=0.1 manning=0.03"), ("relativistic_wave", "n=3")],
+)
+def test_oclgrind_finds_nothing(weir, case, sets):
+    log = weir.folder / "oclgrind.log"
+    sets += " order=2 schedule=gpu time.stop=0.001 output.picture=false"
+    refined = changed(weir, case, "case.refine = function(x) return x > 0.7 and 1 or 0 end")
+    weir.run(refined, f"{sets} schedule=cpu", out=weir.folder / "usual")
+    weir.run(refined, sets, before=["oclgrind", "--check-api", "--data-races", "--log", log])
+    assert log.read_text() == ""
+    assert_same_cells(weir.state(out=weir.folder / "usual"), weir.state(), 1e-3)

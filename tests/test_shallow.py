@@ -19,7 +19,7 @@ def on_bed(bed, level=0):
 @pytest.mark.parametrize(
     "code, sets",
     [
-        (BENT, "shape=quad order=2 mesh.order=1"),
+        full(BENT, "shape=quad order=2 mesh.order=1"),
         full(BENT, "shape=tri mesh.order=3 riemann=hll"),
         full(BENT, "order=5 mesh.order=3 manning=0.03"),
         full(on_bed(STEPS, 0.02), "shape=tri order=4 time.stop=2"),
