@@ -4,16 +4,19 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/readout.h"
 #include "script/depth.h"
 
-/* What is known of one variable in one cell. The error is in the variable's own units. */
+/* What is known of one variable in one cell. The error is in the variable's own units. A range that
+ * is not known is NaN. */
 enum { LOW, HIGH, ERROR, MEASURES };
 
 typedef struct survey {
   wr_pool pool;
   const wr_forest *forest;
   const wr_solution *solution;
+  wr_shore shore;
   int variables;
   double *measures; /* [leaf][variable][measure] */
 } survey;
@@ -26,6 +29,27 @@ static const double *values_of(const survey *self, int leaf) {
   const wr_leaf *own = &self->forest->leaf[leaf];
   return wr_solution_cell(self->solution, own->at.shape,
                           wr_cell_of_leaf(self->solution->mesh, own));
+}
+
+static wr_wetness wetness_of(const wr_forest *forest, const wr_solution *solution, wr_shore shore,
+                             int leaf) {
+  const wr_leaf *own = &forest->leaf[leaf];
+  return wr_wetness_of(solution, shore, own->at.shape, wr_cell_of_leaf(solution->mesh, own));
+}
+
+/* On a bed it is the surface that counts, and not the depth, where the fluid covers that bed. */
+static bool has_surface(const survey *self, int leaf) {
+  return self->shore.bed != WR_NONE &&
+         wetness_of(self->forest, self->solution, self->shore, leaf) == WR_SUBMERGED;
+}
+
+/* A leaf's values, with any surface in the depth's place. They may be left in `copy`. */
+static const double *watched_values(const survey *self, int leaf, int size, double *copy) {
+  if (!has_surface(self, leaf)) return values_of(self, leaf);
+  memcpy(copy, values_of(self, leaf), (size_t)size * sizeof *copy);
+  for (double *q = copy; q < copy + size; q += self->variables)
+    q[self->shore.depth] += q[self->shore.bed];
+  return copy;
 }
 
 /* The rows of a factor's `to_modal` that give its modes of the top degree. They are scaled so that
@@ -73,9 +97,11 @@ static void measure_shape(survey *self, const wr_element *element) {
   top_modes modes[3];
   for (int f = 0; f < element->shape->factors; f++)
     modes[f] = find_top_modes(&self->pool, element, f);
+  const int size = element->nodes * self->variables;
+  double *copy = WR_NEW(&self->pool, double, size);
   for (int k = forest->first; k < forest->end; k++) {
     if (forest->leaf[k].at.shape != element->shape->id) continue;
-    const double *u = values_of(self, k);
+    const double *u = watched_values(self, k, size, copy);
     double *found = measures_of(self, k);
     for (int v = 0; v < self->variables; v++, u++, found += MEASURES) {
       double low = *u, high = *u;
@@ -85,6 +111,8 @@ static void measure_shape(survey *self, const wr_element *element) {
       }
       found[LOW] = low, found[HIGH] = high;
       found[ERROR] = low < high ? sqrt(square_of_top_modes(element, modes, u, self->variables)) : 0;
+      if (v == self->shore.depth && !has_surface(self, k))
+        found[LOW] = found[HIGH] = NAN, found[ERROR] = 0;
     }
   }
 }
@@ -118,13 +146,18 @@ static int samples_for(const survey *self, int levels_left) {
   return 2 * (int)(fmin(fmin(2 << levels_left, most), affordable) / 2);
 }
 
-/* Takes in how far some states, q[variable][point], are from those that a sampler has of a leaf. */
-static void take_in_misfit(const survey *self, int leaf, const wr_sampler *sampler,
-                           const double *q) {
+/* Takes in how far some states, q[variable][point], are from those that a sampler has of a leaf. It
+ * may change both. */
+static void take_in_misfit(const survey *self, int leaf, wr_sampler *sampler, double *q) {
+  const int points = sampler->points, depth = self->shore.depth * points,
+            bed = self->shore.bed * points;
+  for (int i = has_surface(self, leaf) ? 0 : points; i < points; i++)
+    q[depth + i] += q[bed + i], sampler->state[depth + i] += sampler->state[bed + i];
   for (int i = 0; i < sampler->points * self->variables; i++) {
     double *found = measures_of(self, leaf) + i / sampler->points * MEASURES;
     if (!isfinite(q[i])) continue;
-    found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
+    if (!isnan(found[LOW]))
+      found[LOW] = fmin(found[LOW], q[i]), found[HIGH] = fmax(found[HIGH], q[i]);
     found[ERROR] = fmax(found[ERROR], jump_share * fabs(q[i] - sampler->state[i]));
   }
 }
@@ -139,10 +172,10 @@ static weir_status compare_with_initial(survey *self, wr_case *script, int shape
   const wr_points points = wr_gauss(pool, mesh->cells[shape].shape, samples);
   wr_mapping mapping = wr_mapping_new(pool, &mesh->cells[shape], &points);
   wr_sampler sampler = wr_sampler_new(pool, self->solution, &points);
-  double *given = WR_NEW(pool, double, points.count * script->given);
   double *q = WR_NEW(pool, double, points.count * self->variables);
   wr_program conserve;
   wr_model_program(self->solution->model, pool, "conserve", &conserve);
+  double *given = WR_NEW(pool, double, points.count *conserve.inputs);
   for (int k = forest->first; k < forest->end; k++) {
     if (forest->leaf[k].at.shape != shape || forest->leaf[k].at.level != level) continue;
     const int cell = wr_cell_of_leaf(mesh, &forest->leaf[k]);
@@ -244,8 +277,8 @@ static double tolerance_at(int order) {
 /* Where all the variables are small beside their ranges, as in a thin gas, so are their shocks. The
  * tolerance shrinks there too, as far as a twentieth. */
 static double judge(const survey *self, const double *found, const double *inverse_range) {
-  double error = 0, size = 0;
-  for (int v = 0; v < self->variables; v++, found += MEASURES) {
+  double error = 0, size = self->shore.bed != WR_NONE; /* a surface's size is only its datum */
+  for (int v = 0; v < self->solution->model->conserved; v++, found += MEASURES) {
     const double own_error = found[ERROR] * inverse_range[v];
     const double own_size =
         (found[HIGH] > -found[LOW] ? found[HIGH] : -found[LOW]) * inverse_range[v];
@@ -258,7 +291,10 @@ static double judge(const survey *self, const double *found, const double *inver
 weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solution,
                                wr_case *script, const double *typical, bool starting,
                                double *values) {
-  survey self = {.forest = forest, .solution = solution, .variables = solution->model->variables};
+  survey self = {.forest = forest,
+                 .solution = solution,
+                 .shore = wr_shore_of(solution->model),
+                 .variables = solution->model->variables};
   self.measures = WR_NEW(&self.pool, double, (int64_t)forest->leaves *self.variables *MEASURES);
   weir_status status = WEIR_OK;
   for (int s = 0; s < WR_SHAPES; s++) {
@@ -278,6 +314,25 @@ weir_status wr_estimate_errors(const wr_forest *forest, const wr_solution *solut
   }
   wr_pool_free(&self.pool);
   return status;
+}
+
+void wr_raise_at_shores(const wr_forest *forest, const wr_solution *solution, double least,
+                        double *values) {
+  const wr_shore shore = wr_shore_of(solution->model);
+  wr_pool pool = {0};
+  double *wetness = WR_NEW(&pool, double, forest->leaves);
+  bool *on_shore = WR_NEW(&pool, bool, forest->leaves);
+  for (int k = forest->first; k < forest->end; k++)
+    wetness[k] = wetness_of(forest, solution, shore, k);
+  wr_forest_share(forest, 1, wetness);
+  for (const wr_meeting *meeting = forest->meeting; meeting < forest->meeting + forest->meetings;
+       meeting++)
+    if ((wetness[meeting->leaf[0]] == WR_DRY) != (wetness[meeting->leaf[1]] == WR_DRY))
+      on_shore[meeting->leaf[0]] = on_shore[meeting->leaf[1]] = true;
+  for (int k = forest->first; k < forest->end; k++)
+    if (on_shore[k] || wetness[k] == WR_POOLED)
+      values[k - forest->first] = fmax(values[k - forest->first], least);
+  wr_pool_free(&pool);
 }
 
 void wr_find_magnitudes(const wr_forest *forest, const wr_solution *solution, wr_derived *field,

@@ -12,17 +12,18 @@
 #include "io/state.h"
 #include "mesh/geometry.h"
 
-enum { MOST_ARRAYS = 9, SLAB_VALUES = 1 << 17 };
+enum { MOST_ARRAYS = 10, SLAB_VALUES = 1 << 17 };
 
 /* Where an array's rows come from. */
-typedef enum { GIVEN, POSITIONS, LEVELS, ROOTS, PATHS } row_source;
+typedef enum { GIVEN, VARIABLES, POSITIONS, LEVELS, ROOTS, PATHS } row_source;
 
 /* An array with a row a cell. */
 typedef struct array {
   const char *name;
   int columns, depth;
   row_source source;
-  const double *values; /* if they are given */
+  const double *values; /* if they are given, or some of the variables */
+  int stride;           /* between the columns of the latter */
 } array;
 
 /* Returns how many a shape has. */
@@ -30,14 +31,18 @@ static int list_arrays(const wr_solution *solution, int s, array list[MOST_ARRAY
   if (!solution->element[s]) return 0;
   const wr_cells *cells = &solution->mesh->cells[s];
   const int n = solution->element[s]->nodes, dimension = cells->shape->dimension;
+  const int variables = solution->model->variables, conserved = solution->model->conserved;
   array *next = list;
-  *next++ = (array){"u", n, solution->model->variables, GIVEN, solution->u[s]};
-  *next++ = (array){"alpha", 0, 0, GIVEN, solution->alpha[s]};
-  *next++ = (array){"blend", 0, 0, GIVEN, solution->blend[s]};
-  *next++ = (array){"geometry", cells->nodes, dimension, GIVEN, cells->x};
-  *next++ = (array){"x", n, dimension, POSITIONS, NULL};
+  *next++ = (array){"u", n, conserved, VARIABLES, solution->u[s], variables};
+  if (variables > conserved)
+    *next++ = (array){"auxiliary", n, variables - conserved, VARIABLES, solution->u[s] + conserved,
+                      variables};
+  *next++ = (array){"alpha", 0, 0, GIVEN, solution->alpha[s], 0};
+  *next++ = (array){"blend", 0, 0, GIVEN, solution->blend[s], 0};
+  *next++ = (array){"geometry", cells->nodes, dimension, GIVEN, cells->x, 0};
+  *next++ = (array){"x", n, dimension, POSITIONS, NULL, 0};
   if (solution->model->averages)
-    *next++ = (array){"averages", n, solution->model->averages, GIVEN, solution->averages[s]};
+    *next++ = (array){"averages", n, solution->model->averages, GIVEN, solution->averages[s], 0};
   if (cells->lineage) {
     *next++ = (array){"level", .source = LEVELS};
     *next++ = (array){"root", .source = ROOTS};
@@ -84,7 +89,11 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
   wr_hdf_put_integer(file, file->file, "step", solution->step);
   wr_hdf_put_integer(file, file->file, "order", solution->order);
   wr_hdf_put_names(file, file->file, "variables", solution->model->field,
-                   solution->model->variables);
+                   solution->model->conserved);
+  if (solution->model->conserved < solution->model->variables)
+    wr_hdf_put_names(file, file->file, "auxiliary",
+                     solution->model->field + solution->model->conserved,
+                     solution->model->variables - solution->model->conserved);
   if (solution->model->averages) {
     wr_hdf_put_names(file, file->file, "averages", solution->model->average,
                      solution->model->averages);
@@ -101,6 +110,11 @@ static void lay_out(wr_hdf *file, const wr_solution *solution, const json_t *run
 
 static void fill_row(array rows, wr_mapping *at_nodes, int cell, double *row) {
   const int width = width_of(rows);
+  if (rows.source == VARIABLES) {
+    const double *first = rows.values + (int64_t)cell * rows.columns * rows.stride;
+    for (int k = 0; k < width; k++) row[k] = first[k / rows.depth * rows.stride + k % rows.depth];
+    return;
+  }
   if (rows.source >= LEVELS) {
     const wr_lineage *lineage = &at_nodes->cells->lineage[cell];
     *row = rows.source == LEVELS  ? lineage->level

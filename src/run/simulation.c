@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/initial.h"
 #include "base/system.h"
 #include "io/state.h"
@@ -138,7 +139,8 @@ static weir_status remap(wr_simulation *self, wr_census *census) {
     wr_set_message("%s: %s", self->script.initial_place, wr_message());
   wr_state_free(&near);
   wr_state_free(&share);
-  return status;
+  WR_TRY(wr_team_agree(self->team, status));
+  return wr_set_auxiliary(&self->solution, &self->script); /* the case's, and not the state's */
 }
 
 static wr_run_parts parts_of(wr_simulation *self) {
@@ -153,6 +155,7 @@ static bool begins_at_first_order(const wr_simulation *self) {
   const double worthwhile = 1e7; /* nodes times the steps in which a wave crosses the mesh */
   const wr_case *script = &self->script;
   if (script->method.order == 1 || script->lower_orders == 0) return false;
+  if (script->model.conserved < script->model.variables) return false;
   return script->lower_orders == 1 || (!script->from && !self->options.restart &&
                                        (double)wr_solution_nodes(&self->solution) *
                                                wr_steps_to_cross(&self->layout, script->cfl) >
@@ -177,8 +180,10 @@ static void begin_counting(wr_simulation *self, const double *largest) {
 static weir_status sample_start(wr_simulation *self, wr_census *census) {
   wr_census_free(census);
   wr_census_init(census, &self->script, self->team);
-  return wr_team_agree(self->team, self->script.from ? remap(self, census)
-                                                     : wr_set_initial(&self->solution, census));
+  WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
+  WR_TRY(wr_team_agree(self->team, self->script.from ? remap(self, census)
+                                                     : wr_set_initial(&self->solution, census)));
+  return wr_team_agree(self->team, wr_find_basins(&self->solution, &self->script));
 }
 
 /* An adaptive run refines its start a level at a time, and samples the case anew each time. */
@@ -204,7 +209,9 @@ static weir_status refine_start(wr_simulation *self, wr_census *census, bool *ch
 static weir_status set_state(wr_simulation *self) {
   const wr_run_parts parts = parts_of(self);
   if (self->options.restart) {
+    WR_TRY(wr_set_auxiliary(&self->solution, &self->script));
     WR_TRY(wr_resume_run(&parts, self->options.restart, &self->resumed));
+    WR_TRY(wr_find_basins(&self->solution, &self->script));
     if (!self->resumed) begin_counting(self, NULL);
     return WEIR_OK;
   }

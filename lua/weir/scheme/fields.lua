@@ -24,7 +24,8 @@
 ---@field kernel string? on the mortars: the name of the kernel that fills it,
 ---@field template string? its template in templates/mortars/,
 ---@field from string? and any node field that it reads besides the state
----@field of_a_term boolean? set when a term adds it
+---@field of_a_term boolean? set when a term adds it, unless
+---@field from_host boolean? the host fills it in
 
 ---@param recipe weir.Recipe
 ---@param kind weir.Kind

@@ -134,7 +134,8 @@ local terms = require "weir.scheme.terms"
 ---@field diffusive_share number for diffusion
 
 ---@class weir.Inputs: weir.Recipe
----@field V integer the conserved variables
+---@field V integer the variables of a state: the conserved ones, and then any auxiliary fields
+---@field conserved string|integer how many the former are, in OpenCL
 ---@field D integer the dimension
 ---@field gpu boolean the schedule
 ---@field wide boolean the processor has 32 vector registers, not 16
@@ -153,6 +154,7 @@ local terms = require "weir.scheme.terms"
 ---@field if_hanging fun(argument: string): string as `if_diffusing`
 ---@field curved_faces boolean some cells' maps need more than their corners
 ---@field mortar_fields weir.MortarField[]
+---@field relaxing boolean some stages take the stiff source: see templates/terms/stiff_source.cl
 ---@field stages weir.StageRow[]
 ---@field registers integer the buffers that hold states
 ---@field bounds weir.Bound[]
@@ -208,9 +210,10 @@ end
 return function(recipe, traced, directed, tunable)
   local inputs = recipe --[[@as weir.Inputs]]
   inputs.V, inputs.D = #recipe.model.variables, recipe.model.dimension
+  inputs.conserved = recipe.model.auxiliary > 0 and inputs.V - recipe.model.auxiliary or "VARIABLES"
   inputs.gpu = recipe.schedule == "gpu"
   inputs.wide = recipe.lanes * (recipe.single and 4 or 8) >= 64
-  inputs.terms = terms.of(recipe.model)
+  inputs.terms = terms.of(recipe.model, recipe.limit_only)
   inputs.has_velocity = recipe.model.programs.velocity ~= nil
   inputs.damping = inputs.has_velocity and recipe.shock_capturing == "blend"
     and recipe.order >= (inputs.D == 3 and 3 or 4)
@@ -225,7 +228,8 @@ return function(recipe, traced, directed, tunable)
   inputs.if_diffusing = function(argument) return inputs.diffusing and argument .. ", " or "" end
   inputs.hanging = #recipe.mortars > 0
   inputs.if_hanging = function(argument) return inputs.hanging and argument .. ", " or "" end
-  inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method)
+  inputs.relaxing = passes.relaxes(recipe)
+  inputs.stages, inputs.registers = runge_kutta.rows(recipe.time_method, inputs.relaxing)
   inputs.bounds, inputs.linear_bounds, inputs.nonlinear_bounds = tables.bounds(recipe.model)
   inputs.limiting = recipe.limiter ~= "none" and #inputs.bounds > 0
   inputs.numbers = {}

@@ -3,6 +3,7 @@ local additions = require "weir.scheme.additions"
 local declare_fields = require "weir.scheme.fields"
 local declare_observers = require "weir.scheme.observers"
 local declare_passes = require("weir.scheme.passes").of_stage
+local relaxes = require("weir.scheme.passes").relaxes
 local runge_kutta = require "weir.scheme.runge_kutta"
 local tables = require "weir.scheme.tables"
 local terms = require "weir.scheme.terms"
@@ -64,7 +65,7 @@ local function declare(recipe, kind, used)
   end
   local first = passes[1].name
   for _, term in ipairs(used.list) do
-    for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first) end
+    for _, pass in ipairs(term.passes or {}) do additions.pass(passes, fields, pass, term, first, recipe) end
   end
   additions.check_order(passes, fields)
   for _, pass in ipairs(declare_observers(recipe, kind)) do table.insert(passes, pass) end
@@ -212,12 +213,13 @@ end
 ---@param recipe weir.Recipe
 ---@return table
 function plan.for_host(recipe)
-  local used = terms.of(recipe.model)
-  local stages, registers = runge_kutta.rows(recipe.time_method)
+  local used = terms.of(recipe.model, recipe.limit_only)
+  local stages, registers = runge_kutta.rows(recipe.time_method, relaxes(recipe))
   local result = {
     stages = stages, registers = registers, step_limits = step_limits(recipe), kinds = {},
     -- A source, diffusion or an unsteady boundary can make waves that the state before the step gave no sign of.
-    rates_may_grow = plan.has_sources(used) or recipe.model.diffusion ~= nil or recipe.model.unsteady ~= nil,
+    rates_may_grow = plan.has_sources(used) or recipe.model.diffusion ~= nil or recipe.model.unsteady ~= nil
+      or relaxes(recipe),
   }
   for k, kind in ipairs(recipe.kinds) do
     local kernels, sent = plan.kernels(recipe, kind, used)

@@ -1,5 +1,7 @@
 -- The experiments on refined meshes, and what Weir must reach in each.
-local ONLY = { "certified" }
+local checks = require "weir.studies.checks"
+
+local ONLY = checks.ONLY
 
 ---The order of accuracy through hanging faces.
 ---@param study weir.Study
@@ -12,7 +14,7 @@ local function hanging(study)
     { "manufactured", "shape=prism curved=true", 2, 2 }, { "manufactured", "shape=tet curved=true", 2, 2 },
   }
   for _, row in ipairs(rows) do
-    if row.quick or not study.quick then study:check_rate(row[1], "hanging=true " .. row[2], row[3], row[4]) end
+    if row.quick or not study.quick then checks.rate(study, row[1], "hanging=true " .. row[2], row[3], row[4]) end
   end
 end
 
