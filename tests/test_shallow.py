@@ -226,3 +226,53 @@ def test_a_bad_grid_is_refused(weir, text, message):
 )
 def test_verify(weir, name):
     assert_verified(weir, name)
+
+
+def hillside(weir, more):
+    return weir.script(f"""return weir.case {{ order = 2, time = {{ stop = 3000 }}, {more},
+      system = weir.shallow_water {{ bed = function(x) return -0.05 * x end, manning = 0.03 }},
+      mesh = weir.box {{ lower = {{ 0 }}, upper = {{ 100 }}, cells = 10 }} }}""")
+
+
+@pytest.mark.full
+def test_a_sheet_on_a_hillside_has_mannings_depth(weir):
+    sheet = "{ h = 0.01, u = 0.01 ^ (2 / 3) * 0.05 ^ 0.5 / 0.03 }"
+    given = f"boundary = {{ default = {sheet} }}, exact = function() return {sheet} end"
+    summary = weir.run(hillside(weir, f"{given}, initial = function() return {sheet} end"))
+    assert summary["errors"]["h"]["linf"] < 1e-10 and summary["warnings"] == []
+
+    rain = """source = function() return { h = 1e-5 } end, initial = function() return { h = 0, u = 0 } end,
+      exact = function(x) return { h = (1e-5 * x * 0.03 / 0.05 ^ 0.5) ^ 0.6 } end,
+      boundary = { xmin = "wall", xmax = "outflow" }"""
+    summary = weir.run(hillside(weir, rain), "", "--overwrite")
+    assert summary["errors"]["h"]["l1"] < 0.03 * 0.297 and summary["warnings"] == []  # the volume is 0.297
+
+    pools = "initial = function(x) return { h = 1e-3 * (x % 10), u = 0 } end"
+    [warning] = weir.run(hillside(weir, f"{given}, {pools}"), "", "--overwrite")["warnings"]
+    assert "of the fluid flows in cells whose bed rises above its surface" in warning
+
+
+@pytest.mark.full
+def test_an_adaptive_restart_refuses_a_bed_raised_in_whole_cells(weir):
+    sets = "n=4 order=2 adapt.levels=1 time.stop=0.01"
+    weir.run(changed(weir, "island", on_bed("function(x) return x - 2 end")), sets, out=weir.folder / "first")
+    case = changed(weir, "island", on_bed("function(x) return x - 2 + (x > 0.5 and 0.001 or 0) end"))
+    assert "its 'bed' is not the case's" in weir.refusal(case, sets, "--restart", "first/final.h5")
+
+
+def test_a_negative_roughness_is_refused(weir):
+    case = changed(weir, "island", "case.system.options.manning = function(x) return x end")
+    assert "'manning' cannot be negative" in weir.refusal(case, "n=4")
+
+
+@pytest.mark.full
+def test_sound_crosses_a_change_of_medium_and_leaves_by_a_given_state(weir):
+    case = weir.script("""local function f(x) return math.exp(-((x + 0.5) / 0.1) ^ 2) end
+    return weir.case { order = 3, time = { stop = 1 }, boundary = { default = { p = 0, u = 0 } },
+      system = weir.system { variables = { "p", "u" }, auxiliary = { rho = function(x) return x < 0 and 1 or 4 end },
+        flux = function() return { 0, 0 } end, wavespeed = function(q) return q.rho ^ -0.5 end,
+        nonconservative = function(q, gradient) return { gradient.u[1], gradient.p[1] / q.rho } end },
+      mesh = weir.box { lower = { -1 }, upper = { 1 }, cells = 80 }, initial = function(x) return { f(x), f(x) } end,
+      exact = function(x, t) return { p = x < 0 and f(x - t) + f(-x - t) / 3 or 4 / 3 * f(2 * x - t) } end }""")
+    summary = weir.run(case)
+    assert summary["errors"]["p"]["linf"] < 1e-3 and summary["cells_blended"] == 0

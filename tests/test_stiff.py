@@ -76,6 +76,8 @@ POSITIVE = "{ name = 'a', value = function(q) return q.a end, min = 0 }"
         ("{ 1e9 * (q.b - q.a), 1e9 * (q.a - q.b) }", "{ 3, 1 }", [2, 2]),
         ("{ 1e6 * q.a * (1 - q.a) * (q.a - 0.5), 0 }", "{ 0.51, 0 }", [1, 0]),
         ("{ 1e6 * q.a * (1 - q.a) * (q.a - 0.5), 0 }", "{ 0.49, 0 }", [0, 0]),
+        ("{ 1e6 * q.a * (1 - q.a), 1e6 * q.b * (1 - q.b) }", "{ 0.01, 0.02 }", [1, 1]),  # two modes grow
+        ("{ 1e6 * (q.a - 3 * q.b + 2), 1e6 * (2 * q.a - 4 * q.b + 2) }", "{ 1.1, 1 }", [1, 1]),  # a alone would grow
     ],
 )
 @pytest.mark.parametrize("precision", ["double", "single"])

@@ -73,12 +73,13 @@ end
 ---The degree of `f` in the inputs of one parameter: 0, 1, or 2 for anything beyond.
 ---@param f weir.Value
 ---@param parameter string
+---@param count integer? only its first so many inputs vary
 ---@return integer
-function calculus.degree(f, parameter)
+function calculus.degree(f, parameter, count)
   local known = {}
   local function visit(node)
     if not symbol.is(node) then return 0 end
-    if node.op == "input" then return node[1] == parameter and 1 or 0 end
+    if node.op == "input" then return node[1] == parameter and node[2] <= (count or math.huge) and 1 or 0 end
     for i = 1, node.op == "loop" and #node or 0 do
       if known[node[i]] > 0 then return 2 end
     end
@@ -95,10 +96,11 @@ end
 
 ---@param values weir.Value[]
 ---@param parameter string
+---@param count integer?
 ---@return integer the highest calculus.degree among the values
-function calculus.highest_degree(values, parameter)
+function calculus.highest_degree(values, parameter, count)
   local highest = 0
-  for _, value in ipairs(values) do highest = math.max(highest, calculus.degree(value, parameter)) end
+  for _, value in ipairs(values) do highest = math.max(highest, calculus.degree(value, parameter, count)) end
   return highest
 end
 

@@ -145,7 +145,10 @@ local function trace_boundaries(case, system, keys, depths, tracer)
     local outside_reads = model.diffusion and { inputs.own, table.unpack(list) } or list
     tracer.add(name, outside_reads, traced.outside, traced.where, title)
     if model.diffusion then trace_boundary_diffusion(system, traced, name, list, tracer, title) end
-    if traced.data then model.programs[name .. "_data"] = trace.program(list, data, traced.where) end
+    if traced.data then
+      table.move(inputs.q.values, #data + 1, #system.variables, #data + 1, data) -- the inside's auxiliary fields
+      model.programs[name .. "_data"] = trace.program(list, data, traced.where)
+    end
     if #holds > 0 then model.programs[name .. "_requirements"] = trace.program(list, holds, traced.where) end
   end
   return supplies

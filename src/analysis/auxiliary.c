@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "analysis/initial.h"
+#include "analysis/norms.h"
 
 wr_shore wr_shore_of(const wr_model *model) {
   const json_t *shore = json_object_get(model->source, "shore");
@@ -86,6 +87,32 @@ static weir_status set_cells(surveyor *self) {
   return WEIR_OK;
 }
 
+/* A mean of the bed over the roots, with uneven weights. Adapting shifts the bed in a solution, so
+ * a restart can tell only by this whether its case has the same one. */
+static weir_status sign_bed(const wr_mesh *roots, wr_case *script) {
+  const wr_model *model = &script->model;
+  const int bed = wr_shore_of(model).bed - model->conserved;
+  wr_pool pool = {0};
+  weir_status status = WEIR_OK;
+  long double sum = 0;
+  double count = 0;
+  for (const wr_cells *cells = roots->cells; cells < roots->cells + WR_SHAPES; cells++) {
+    if (!cells->count) continue;
+    const wr_points points = wr_gauss(&pool, cells->shape, script->method.order + 1);
+    wr_mapping mapping = wr_mapping_new(&pool, cells, &points);
+    double *fields = WR_NEW(&pool, double, (int64_t)points.count * model->variables);
+    for (int cell = 0; cell < cells->count && status == WEIR_OK; cell++) {
+      wr_mapping_place(&mapping, cell);
+      status = wr_case_sample_auxiliary(script, points.count, mapping.x, fields);
+      for (int i = 0; i < points.count; i++)
+        sum += (1 + sin(++count) / 2) * fields[bed * points.count + i];
+    }
+  }
+  wr_pool_free(&pool);
+  json_object_set_new(model->source, "bed_signature", json_real((double)(sum / count)));
+  return status;
+}
+
 weir_status wr_set_auxiliary(wr_solution *solution, wr_case *script) {
   const wr_model *model = &script->model;
   const int fields = model->variables - model->conserved;
@@ -99,7 +126,9 @@ weir_status wr_set_auxiliary(wr_solution *solution, wr_case *script) {
         ranges, model->field[model->conserved + a],
         json_pack("{sfsf}", "least", -extremes[2 * a], "greatest", extremes[2 * a + 1]));
   json_object_set_new(model->source, "auxiliary_ranges", ranges);
-  return WEIR_OK;
+  const bool shifts = script->refining.levels && wr_shore_of(model).bed != WR_NONE;
+  if (!shifts || json_object_get(model->source, "bed_signature")) return WEIR_OK;
+  return sign_bed(solution->mesh->roots, script);
 }
 
 /* ---- On a new mesh ---- */
@@ -109,6 +138,7 @@ static int family_size(const wr_cells *cells, int cell) {
   const int children = 1 << cells->shape->dimension;
   if (!cells->lineage || cell + children > cells->count) return 1;
   const wr_lineage first = cells->lineage[cell], last = cells->lineage[cell + children - 1];
+  /* A path has an octal digit for each level, in any dimension. */
   const bool whole = first.level > 0 && first.path % 8 == 0 && last.level == first.level &&
                      last.root == first.root && last.path == first.path + children - 1;
   return whole ? children : 1;
@@ -269,17 +299,52 @@ wr_wetness wr_wetness_of(const wr_solution *solution, wr_shore shore, int shape,
   return depth <= film ? WR_DRY : depth < rise ? WR_POOLED : WR_SUBMERGED;
 }
 
+/* Whether a state's first vector, over its depth, is a thousandth of its wave speed or more. */
+static bool is_flowing(const wr_model *model, const wr_program *wavespeed, double *q) {
+  const json_t *vector = json_array_get(json_object_get(model->source, "vectors"), 0);
+  double square = 0, speed = 0;
+  for (size_t d = 0; d < json_array_size(vector); d++)
+    square += pow(q[json_integer_value(json_array_get(vector, d)) - 1], 2);
+  q[model->variables] = 1; /* the direction */
+  wr_program_run(wavespeed, 1, q, &speed);
+  return sqrt(square) > 1e-3 * speed * q[wr_shore_of(model).depth];
+}
+
+double wr_share_flowing_in_pools(wr_pool *pool, const wr_solution *solution) {
+  const wr_shore shore = wr_shore_of(solution->model);
+  wr_program wavespeed;
+  if (shore.bed == WR_NONE || !wr_model_program(solution->model, pool, "wavespeed", &wavespeed))
+    return 0;
+  long double amounts[2] = {0}; /* in all cells, and in those */
+  for (int s = 0; s < WR_SHAPES; s++) {
+    if (!solution->element[s]) continue;
+    const wr_cells *cells = &solution->mesh->cells[s];
+    wr_weigher weigher = wr_weigher_new(pool, cells, &solution->element[s]->basis);
+    for (int cell = 0; cell < cells->count; cell++) {
+      double mean[WR_MAX_VARIABLES + 6] = {0};
+      const double volume = wr_cell_mean(solution, &weigher, s, cell, mean);
+      const double amount = volume * mean[shore.depth];
+      const bool pooled = wr_wetness_of(solution, shore, s, cell) == WR_POOLED &&
+                          mean[shore.still_depth] > 0; /* and not a sheet */
+      amounts[0] += amount;
+      amounts[1] += pooled && is_flowing(solution->model, &wavespeed, mean) ? amount : 0;
+    }
+  }
+  wr_team_sum(solution->mesh->team, amounts, 2);
+  return amounts[0] > 0 ? (double)(amounts[1] / amounts[0]) : 0;
+}
+
 /* ---- Restarts ---- */
 
-/* Whether they differ by at most `shift` at each cell's first node, and alike at its others. */
-static bool is_alike(const wr_solution *ours, const wr_solution *theirs, int v, double shift,
+/* Whether a field is the same in both, but for a constant in each cell if it may be `shifted`. */
+static bool is_alike(const wr_solution *ours, const wr_solution *theirs, int v, bool shifted,
                      double round_off) {
   const int variables = ours->model->variables;
   for (int s = 0; s < WR_SHAPES; s++)
     for (int cell = 0; cell < ours->mesh->cells[s].count; cell++) {
       const double *a = wr_solution_cell(ours, s, cell) + v,
                    *b = wr_solution_cell(theirs, s, cell) + v;
-      if (fabs(*a - *b) > shift + round_off) return false;
+      if (!shifted && fabs(*a - *b) > round_off) return false;
       for (int i = variables; i < ours->element[s]->nodes * variables; i += variables)
         if (fabs(a[i] - b[i] - (*a - *b)) > round_off) return false;
     }
@@ -289,15 +354,18 @@ static bool is_alike(const wr_solution *ours, const wr_solution *theirs, int v, 
 int wr_auxiliary_mismatch(const wr_solution *ours, const wr_solution *theirs) {
   const wr_model *model = ours->model;
   const json_t *ranges = json_object_get(model->source, "auxiliary_ranges");
+  const json_t *signature = json_object_get(theirs->model->source, "bed_signature");
+  const json_t *own_signature = json_object_get(model->source, "bed_signature");
   const wr_shore shore = wr_shore_of(model);
   for (int v = model->conserved; v < model->variables; v++) {
     if (v == shore.still_depth || v == shore.still_surface) continue;
     const json_t *range = json_object_get(ranges, model->field[v]);
     const double least = wr_json_get_number(range, "least", 0);
     const double greatest = wr_json_get_number(range, "greatest", 0);
-    const bool shifted = v == shore.bed && ours->mesh->roots; /* see wr_renew_auxiliary */
-    if (!is_alike(ours, theirs, v, shifted ? (greatest - least) / 4 : 0,
-                  1e-6 * fmax(fabs(least), fabs(greatest))))
+    const double size = fmax(fabs(least), fabs(greatest));
+    const bool shifted = v == shore.bed && signature && own_signature;
+    if (!is_alike(ours, theirs, v, shifted, 1e-6 * size)) return v;
+    if (shifted && fabs(json_real_value(signature) - json_real_value(own_signature)) > 1e-12 * size)
       return v;
   }
   return -1;

@@ -35,8 +35,12 @@ typedef struct wr_shore {
 
 wr_shore wr_shore_of(const wr_model *model);
 
-/* Of a cell that has a basin: see templates/terms/settle_shore.cl. */
+/* Of a cell that has a basin: see templates/terms/settle_shore.cl. A sheet counts as pooled. */
 typedef enum { WR_DRY, WR_POOLED, WR_SUBMERGED } wr_wetness;
 wr_wetness wr_wetness_of(const wr_solution *solution, wr_shore shore, int shape, int cell);
+
+/* The share of the fluid that is moving in pooled cells, other than sheets. All the ranks of a team
+ * take part. */
+double wr_share_flowing_in_pools(wr_pool *pool, const wr_solution *solution);
 
 #endif

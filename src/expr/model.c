@@ -156,9 +156,9 @@ const char *wr_model_show_state(wr_pool *pool, const wr_model *model, const doub
 }
 
 json_t *wr_model_describe(const wr_model *model) {
-  static const char *const kept[] = {"dimension", "variables",   "fields",          "given",
-                                     "vectors",   "constraints", "derived",         "averages",
-                                     "steady",    "auxiliary",   "auxiliary_ranges"};
+  static const char *const kept[] = {
+      "dimension", "variables", "fields", "given",     "vectors",          "constraints",
+      "derived",   "averages",  "steady", "auxiliary", "auxiliary_ranges", "bed_signature"};
   const json_t *programs = json_object_get(model->source, "programs");
   json_t *description =
       json_pack("{s{sOsO}}", "programs", "fields", json_object_get(programs, "fields"),

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/auxiliary.h"
 #include "analysis/cutting.h"
 
 /* Gives a warning in `pool`, or NULL if all is well. Every rank must give the same. */
@@ -205,11 +206,22 @@ static const char *capped_mesh(wr_pool *pool, const wr_simulation *simulation) {
       refining->place, refining->max_cells, (long long)step);
 }
 
+static const char *flow_in_pools(wr_pool *pool, const wr_simulation *simulation) {
+  const double share = wr_share_flowing_in_pools(pool, &simulation->solution);
+  if (share < 0.1) return NULL;
+  return wr_format(
+      pool,
+      "%.0f%% of the fluid flows in cells whose bed rises above its surface, where its "
+      "depth and discharge may be far off; refine the mesh there",
+      100 * share);
+}
+
 static const check case_checks[] = {doubtful_mesh,        unresolved_coordinates,
                                     unstable_local_steps, no_reference_pressure,
                                     dropped_averages,     NULL};
-static const check run_checks[] = {unresolved_time,    unstable_step, many_rejections,
-                                   undefined_integral, capped_mesh,   NULL};
+static const check run_checks[] = {
+    unresolved_time, unstable_step, many_rejections, undefined_integral, capped_mesh,
+    flow_in_pools,   NULL};
 
 static json_t *add_warnings(json_t *list, const wr_simulation *simulation, const check *checks) {
   wr_pool pool = {0};

@@ -29,7 +29,7 @@ INLINE vreal stiff_slope(const vreal *linearised, int k, int v) {
 
 // 1 - h J in triangular factors. Row k was exchanged with row pivot[k].
 typedef struct {
-  vreal a[STIFF][STIFF], pivot[STIFF], determinant;
+  vreal a[STIFF][STIFF], pivot[STIFF];
 } stiff_factors;
 
 INLINE void exchange(vreal_mask where, vreal *a, vreal *b) {
@@ -39,7 +39,6 @@ INLINE void exchange(vreal_mask where, vreal *a, vreal *b) {
 
 INLINE void factor_stiff(const vreal *linearised, vreal h, stiff_factors *lu) {
   EACH_STIFF(k, 0) EACH_STIFF(j, 0) lu->a[k][j] = (real)(k == j) - h * stiff_slope(linearised, k, stiff_variable[j]);
-  lu->determinant = 1;
   EACH_STIFF(k, 0) {
     vreal largest = fabs(lu->a[k][k]), pivot = k;
     EACH_STIFF(i, k + 1) {
@@ -48,7 +47,6 @@ INLINE void factor_stiff(const vreal *linearised, vreal h, stiff_factors *lu) {
     }
     EACH_STIFF(i, k + 1) EACH_STIFF(j, 0) exchange(pivot == i, &lu->a[k][j], &lu->a[i][j]);
     lu->pivot[k] = pivot;
-    lu->determinant *= pivot == k ? lu->a[k][k] : -lu->a[k][k];
     EACH_STIFF(i, k + 1) {
       lu->a[i][k] /= lu->a[k][k];
       EACH_STIFF(j, k + 1) lu->a[i][j] -= lu->a[i][k] * lu->a[k][j];
@@ -64,6 +62,26 @@ INLINE void solve_stiff(const stiff_factors *lu, vreal *b) {
     EACH_STIFF(j, k + 1) b[k] -= lu->a[k][j] * b[j];
     b[k] /= lu->a[k][k];
   }
+}
+
+// Yields where no mode grows at a rate of 1 / h or more, for which the implicit step would find a false root. The
+// variables are eliminated from 1 - h J, the most damped first, and each pivot must be positive. The sign of the
+// determinant would not do, since two such modes cancel in it.
+INLINE vreal_mask resolves_growth(const vreal *linearised, vreal h) {
+  vreal a[STIFF][STIFF];
+  vreal_mask resolves = (vreal)(0) == 0;
+  EACH_STIFF(k, 0) EACH_STIFF(j, 0) a[k][j] = (real)(k == j) - h * stiff_slope(linearised, k, stiff_variable[j]);
+  EACH_STIFF(round, 0) {
+    vreal pivot = -INFINITY, chosen = 0, row[STIFF], column[STIFF];
+    EACH_STIFF(k, 0) chosen = a[k][k] > pivot ? (vreal)(k) : chosen, pivot = MAX(a[k][k], pivot);
+    resolves &= pivot > 0;
+    EACH_STIFF(j, 0) row[j] = column[j] = 0;
+    EACH_STIFF(k, 0) EACH_STIFF(j, 0)
+      row[j] = chosen == k ? a[k][j] : row[j], column[j] = chosen == k ? a[j][k] : column[j];
+    EACH_STIFF(k, 0) EACH_STIFF(j, 0) a[k][j] -= column[k] * (row[j] / pivot);
+    EACH_STIFF(k, 0) a[k][k] = chosen == k ? (vreal)(-INFINITY) : a[k][k];
+  }
+  return resolves;
 }
 
 // Newton's change to q, for the step of length h from `start`. Yields where it is within the tolerance, which counts
@@ -94,6 +112,9 @@ INLINE vreal_mask is_sound(const global run_constants *constants, vreal_mask bou
 // Takes the implicit step, by Newton's method. An iterate that is not sound retreats toward the last that was. Where
 // the method stalls, or S grows too fast for the step, the step is taken in shorter parts. After a stall the bounds are
 // left to the limiter, since S may truly leave them. Yields where it has failed.
+//
+// Each pass is one iterate for every point. `left` of the step remains, and the present `part` of it began at `start`.
+// `converged` says that the last pass's change was small, so this one only checks the result and ends the part.
 OUTLINE vreal_mask take_stiff_step(const global run_constants *constants, const vreal *x, vreal t, vreal h, vreal *q) {
   enum { STALL = 200, MOST_PASSES = 4000 };
   vreal start[STIFF], last[STIFF], left = h, part = h, tries = 0;
@@ -120,7 +141,7 @@ OUTLINE vreal_mask take_stiff_step(const global run_constants *constants, const 
 
     factor_stiff(linearised, part, &lu);
     const vreal_mask moves = going && !ends, stalls = tries >= STALL;
-    const vreal_mask fails = moves && (stalls || (sound && !(lu.determinant > 0)));
+    const vreal_mask fails = moves && (stalls || (sound && !resolves_growth(linearised, part)));
     converged = newton_change(linearised, &lu, start, q, part, change) && moves && sound && !fails;
     EACH_STIFF(k, 0) {
       const int v = stiff_variable[k];
@@ -165,12 +186,12 @@ OUTLINE void correct_lag(const global run_constants *constants, const vreal *x, 
   EACH_STIFF(k, 0) {
     vreal terms = 0;
     EACH_STIFF(j, 0) terms += fabs(stiff_slope(linearised, k, stiff_variable[j]) * change[j]);
-    safe &= dt * dt * terms <= 64 * size[k] || size[k] == 0;
+    safe &= dt * dt * terms <= 64 * size[k] || size[k] == 0; // the solves below lose about an epsilon of this
   }
   ROLLED for (int power = 1; power < 3; power++) solve_stiff(&lu, change);
   EACH_STIFF(k, 0) further[k] = change[k];
   solve_stiff(&lu, further);
-  safe &= lu.determinant > ${2 / 3};
+  safe &= resolves_growth(linearised, 2 * dt);
   EACH(v, VARIABLES) tried[v] = q[v];
   EACH_STIFF(k, 0) {
     tried[stiff_variable[k]] -= ${stages[#stages].lag} * dt * (2 * change[k] - further[k]);

@@ -48,20 +48,29 @@ function bed.add_slope(definition, height, gravity)
     for d = 1, #definition.variables - 1 do q[1 + d] = h * (velocity[d] or 0) end
     return q
   end
-  local function force(size, direction) return common.join({ 0 }, { table.unpack(moving(size, direction), 2) }) end
+  ---The rates that a force of this size gives.
+  local function force(size, direction)
+    local rates = { 0 } ---@type weir.Value[]
+    for d = 1, #definition.variables - 1 do rates[1 + d] = size * direction[d] end
+    return rates
+  end
   definition.auxiliary.bed = type(height) == "function" and height or function() return height end
   definition.shore.bed = "bed"
   function definition.nonconservative(q, gradient) return force(gravity * q.h, gradient.bed) end
   function definition.equilibrium(q) return moving(q.still_depth, {}) end
-  function definition.face_state(inner, outer) return moving(reconstruct(inner, outer), definition.velocity(inner)) end
+  function definition.face_state(inner, outer)
+    local depth = reconstruct(inner, outer)
+    return moving(depth, definition.velocity(inner))
+  end
   function definition.nonconservative_jump(inner, outer, n)
     local depth, step = reconstruct(inner, outer)
     return force(0.5 * gravity * (inner.h + depth) * step, n)
   end
-  -- The wave that enters comes from the cell's mean surface, and not its mean depth.
+  -- The wave that enters comes from the cell's mean surface, and not its mean depth, unless it holds a sheet.
   local outflow = definition.boundaries.outflow
   function definition.boundaries.outflow(q, x, t, n, mean)
-    return outflow(q, x, t, n, moving(q.still_depth, definition.velocity(mean)))
+    local depth = weir.where(weir.gt(q.still_depth, 0), q.still_depth, mean.h)
+    return outflow(q, x, t, n, moving(depth, definition.velocity(mean)))
   end
   -- Under a mere film it is the bed.
   function definition.fields.surface(q)
@@ -76,8 +85,15 @@ local THINNEST = 1e-6
 ---@param definition weir.Definition
 ---@param manning function|number
 ---@param gravity number
-function bed.add_friction(definition, manning, gravity)
-  if type(manning) == "function" then definition.auxiliary.manning = manning end
+---@param place weir.Place
+function bed.add_friction(definition, manning, gravity, place)
+  if type(manning) == "function" then
+    function definition.auxiliary.manning(...)
+      local n = manning(...)
+      if check.is_finite(n) and n < 0 then check.fail(place, "'manning' cannot be negative, got %g", n) end
+      return n
+    end
+  end
   function definition.stiff_source(q)
     local n, velocity, rates = type(manning) == "function" and q.manning or manning, definition.velocity(q), { 0 }
     ---@cast rates weir.Value[]

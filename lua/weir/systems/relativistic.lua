@@ -59,10 +59,10 @@ local function find_pressure(q, g, tolerance)
     local rest = D / (R + D)
     return g - 1 + rest, (g - 2 + 2 * rest) * E, (1 - rest) * excess
   end
-  local a, b, c = coefficients(R_at(0))
-  local p = weir.iterate(2 * c / (b + math.sqrt(b * b + 4 * a * c)), function(p)
+  local function root(a, b, c) return 2 * c / (b + math.sqrt(b * b + 4 * a * c)) end
+  local p = weir.iterate(root(coefficients(R_at(0))), function(p)
     local R = R_at(p)
-    a, b, c = coefficients(R)
+    local a, b, c = coefficients(R)
     local change = ((a * p + b) * p - c) / ((g - 2) * E + 2 * (g - 1) * p + D * (E + p) / R)
     return p - change, weir.negate(weir.gt(math.abs(change), tolerance * math.abs(p)))
   end, 30)

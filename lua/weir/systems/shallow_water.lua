@@ -82,7 +82,7 @@ return function(dimension, given, place)
       return math.sqrt(weir.dot(velocity, velocity)) + 2 * celerity
     end,
     max = limit_times(1024),
-    floor = limit_times(1023),
+    floor = limit_times(1023), -- so the limiter holds it to max - floor, the limit itself
     advice = "set 'max_speed' above the greatest |u| + 2 sqrt(g h) that the flow should reach",
   }
 
@@ -124,6 +124,6 @@ return function(dimension, given, place)
       options.constraints),
   }
   if options.bed then bed.add_slope(definition, options.bed, options.gravity) end
-  if options.manning ~= 0 then bed.add_friction(definition, options.manning, options.gravity) end
+  if options.manning ~= 0 then bed.add_friction(definition, options.manning, options.gravity, place) end
   return definition
 end

@@ -49,7 +49,7 @@ return {
     if moves and calculus.highest_degree(flux, "n") ~= 1 then
       check.fail(system:blame(system.flux), "flux(q, n, x) must be linear in n: the flux along that direction")
     end
-    tracer.model.linear = calculus.highest_degree(flux, "q") <= 1
+    tracer.model.linear = calculus.highest_degree(flux, "q", #system.conserved) <= 1
     tracer.add("flux", { q, n, x }, flux, system:blame(system.flux), "the flux")
     if system.equilibrium then
       local steady, where = equilibrium.flux(system, tracer.state, n.values, x.values), system:blame(system.equilibrium)

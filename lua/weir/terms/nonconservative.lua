@@ -60,7 +60,7 @@ return {
     local list = { q, catalogue.inputs.gradient, tracer.inputs.x }
     tracer.add("nonconservative", list, products, where, "the nonconservative product")
     local jumps = system.nonconservative_jump and trace_jump(case, system, tracer) or products
-    model.linear = model.linear and degree(products, "q") == 0
+    model.linear = model.linear and degree(products, "q", #system.conserved) == 0
     local added = system.equilibrium and trace_equilibrium_jump(system, tracer) or jumps
     model.nonconservative = {
       changes = map(jumps, function(jump, v) return (jump ~= 0 or added[v] ~= 0) and 1 or 0 end),
