@@ -13,7 +13,7 @@ enum { @READ_${name} = ${read} };
 % include("templates/mortars/" .. field.template .. ".cl", { name = name })
 
 typedef struct {
-  vreal coarse[@POINTS][@READ_${name}], passed[@FINE_POINTS][${width}];
+  vreal coarse[@POINTS * @READ_${name}], passed[@FINE_POINTS * ${width}];
 } @room_${name};
 
 // `all` is the first block.
@@ -28,21 +28,21 @@ OUTLINE void @fill_${name}(const mortar_block all, int begin, int end, CELL_SPAC
 % if other then
       read_side(block.field, ${other.width}, block.link + j, own + VARIABLES);
 % end
-      EACH(k, @READ_${name}) rooms[face].coarse[j][k] = own[k];
+      EACH(k, @READ_${name}) rooms[face].coarse[j * @READ_${name} + k] = own[k];
     }
     SYNCHRONISE;
     EACH_MORTAR_ITEM(item, faces * @FINE_POINTS) {
       const int face = item / @FINE_POINTS, fine = item % @FINE_POINTS;
       const mortar_block block = @later_block(all, first + face);
-      @fine_${name}(&block, fine, rooms[face].coarse[0], own, passed);
+      @fine_${name}(&block, fine, rooms[face].coarse, own, passed);
       write_side(own, ${width}, block.link + @POINTS + fine, block.results);
-      EACH(k, ${width}) rooms[face].passed[fine][k] = passed[k];
+      EACH(k, ${width}) rooms[face].passed[fine * ${width} + k] = passed[k];
     }
     SYNCHRONISE;
     EACH_MORTAR_ITEM(item, faces * @POINTS) {
       const int face = item / @POINTS, j = item % @POINTS;
       const mortar_block block = @later_block(all, first + face);
-      @coarse_${name}(&block, j, rooms[face].coarse[0], rooms[face].passed[0], own);
+      @coarse_${name}(&block, j, rooms[face].coarse, rooms[face].passed, own);
       write_side(own, ${width}, block.link + j, block.results);
     }
     SYNCHRONISE;
