@@ -121,7 +121,7 @@ def test_runs_alike(weir, way, case, sets):
 )
 def test_oclgrind_finds_nothing(weir, case, sets):
     log = weir.folder / "oclgrind.log"
-    sets += " order=2 schedule=gpu time.stop=0.001 output.picture=false"
+    sets += " order=2 schedule=gpu time.stop=0.001 output.picture=false limiter.tolerance=1e-9"
     refined = changed(weir, case, "case.refine = function(x) return x > 0.7 and 1 or 0 end")
     weir.run(refined, f"{sets} schedule=cpu", out=weir.folder / "usual")
     weir.run(refined, sets, before=["oclgrind", "--check-api", "--data-races", "--log", log])

@@ -103,7 +103,7 @@ bool wr_program_parse(wr_pool *pool, const json_t *source, wr_program *program) 
   case WR_OP_##code:                                                                               \
     for (int i = 0; i < count; i++) {                                                              \
       const double a = first[i], b = second[i], c = third[i];                                      \
-      (void)b, (void)c;                                                                            \
+      (void)a, (void)b, (void)c;                                                                   \
       out[i] = (value);                                                                            \
     }                                                                                              \
     break;

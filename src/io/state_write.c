@@ -22,8 +22,8 @@ typedef struct array {
   const char *name;
   int columns, depth;
   row_source source;
-  const double *values; /* if they are given, or some of the variables */
-  int stride;           /* between the columns of the latter */
+  int stride;           /* between its columns, if they are some of the variables */
+  const double *values; /* if they are given, or are those */
 } array;
 
 /* Returns how many a shape has. */
@@ -33,16 +33,16 @@ static int list_arrays(const wr_solution *solution, int s, array list[MOST_ARRAY
   const int n = solution->element[s]->nodes, dimension = cells->shape->dimension;
   const int variables = solution->model->variables, conserved = solution->model->conserved;
   array *next = list;
-  *next++ = (array){"u", n, conserved, VARIABLES, solution->u[s], variables};
+  *next++ = (array){"u", n, conserved, VARIABLES, variables, solution->u[s]};
   if (variables > conserved)
-    *next++ = (array){"auxiliary", n, variables - conserved, VARIABLES, solution->u[s] + conserved,
-                      variables};
-  *next++ = (array){"alpha", 0, 0, GIVEN, solution->alpha[s], 0};
-  *next++ = (array){"blend", 0, 0, GIVEN, solution->blend[s], 0};
-  *next++ = (array){"geometry", cells->nodes, dimension, GIVEN, cells->x, 0};
-  *next++ = (array){"x", n, dimension, POSITIONS, NULL, 0};
+    *next++ = (array){"auxiliary", n,         variables - conserved,
+                      VARIABLES,   variables, solution->u[s] + conserved};
+  *next++ = (array){"alpha", 0, 0, GIVEN, 0, solution->alpha[s]};
+  *next++ = (array){"blend", 0, 0, GIVEN, 0, solution->blend[s]};
+  *next++ = (array){"geometry", cells->nodes, dimension, GIVEN, 0, cells->x};
+  *next++ = (array){"x", n, dimension, POSITIONS, 0, NULL};
   if (solution->model->averages)
-    *next++ = (array){"averages", n, solution->model->averages, GIVEN, solution->averages[s], 0};
+    *next++ = (array){"averages", n, solution->model->averages, GIVEN, 0, solution->averages[s]};
   if (cells->lineage) {
     *next++ = (array){"level", .source = LEVELS};
     *next++ = (array){"root", .source = ROOTS};

@@ -44,7 +44,7 @@ end
 ---@field late boolean whether any has a pass that comes after the update
 
 ---@param model table
----@param limit_only boolean the kernels leave out the equations, so no term has passes
+---@param limit_only boolean? the kernels leave out the equations, so no term has passes
 ---@return weir.Terms
 function terms.of(model, limit_only)
   local used = {
