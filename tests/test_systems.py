@@ -33,6 +33,16 @@ def test_a_system_in_a_case_file(weir):
     assert plateau.mean() == pytest.approx(depths[abs(mismatch).argmin()], rel=0.02) and u[..., 0].min() > 0
 
 
+@pytest.mark.full
+def test_the_sign_of_a_wave_speed_does_not_count(weir):
+    case = weir.script("""local function exact(x, t) return math.sin(2 * math.pi * (x + (t or 0))) end
+    return weir.case { order = 3, initial = function(x) return exact(x) end, exact = exact, time = { stop = 1 },
+      system = weir.system { variables = { "u" }, flux = function(q, n) return -q.u * n[1] end,
+        wavespeed = function() return -1 end },
+      mesh = weir.box { lower = { 0 }, upper = { 1 }, cells = 16, periodic = true } }""")
+    assert weir.run(case)["errors"]["u"]["linf"] < 1e-3
+
+
 def test_source_unsteady_boundary_and_own_riemann_solver(weir):
     case = weir.script("""
     local function exact(x, t) return math.exp(-t) * math.sin(3 * (x - t)) + t * t * x end

@@ -9,8 +9,8 @@ local riemann = {}
 function riemann.rusanov(system)
   return function(left, right, n, x)
     local speed = math.max(
-      system:scalar(system.wavespeed, "wavespeed", left, n, x),
-      system:scalar(system.wavespeed, "wavespeed", right, n, x)
+      math.abs(system:scalar(system.wavespeed, "wavespeed", left, n, x)),
+      math.abs(system:scalar(system.wavespeed, "wavespeed", right, n, x))
     )
     local from_left = system:list(system.variables, system.flux, "flux", left, n, x)
     local from_right = system:list(system.variables, system.flux, "flux", right, n, x)
