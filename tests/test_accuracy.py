@@ -77,6 +77,7 @@ def test_gmshs_curved_cells_converge(weir, order, quads):
     assert np.log2(errors[0] / errors[1]) >= order + 0.5
 
 
+@pytest.mark.full
 @pytest.mark.plain
 @pytest.mark.parametrize("order", [2, full(3)])
 def test_gmshs_mixed_periodic_sector_converges(weir, order):

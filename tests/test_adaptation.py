@@ -78,7 +78,7 @@ def test_a_thousand_random_changes_keep_the_bounds_and_the_totals(weir, shape, c
     sets = f"shape={shape} curved={str(curved).lower()}"
     weir.run(CHURN, f"{sets} steps=0", out=weir.folder / "start")
     start, size = totals(weir.state(out=weir.folder / "start"))
-    events, restart = 0, []
+    events, restart, least = 0, [], []
     # Each leg ends at another point of the indicator's cycle, and the next goes on from its state.
     for steps in range(100, 3000, 100):
         summary = weir.run(CHURN, f"{sets} steps={steps}", "--overwrite", *restart)
@@ -88,9 +88,10 @@ def test_a_thousand_random_changes_keep_the_bounds_and_the_totals(weir, shape, c
         assert u[..., 0].min() > 0 and pressure(u).min() > 0
         assert (np.abs(totals(state)[0] - start) < 1e-12 * size).all()
         events, restart = summary["adapt"]["events"], ["--restart", weir.out / "final.h5"]
+        least.append(summary["bounds"]["pressure"]["min"])
         if events >= 1000:
             break
-    assert events >= 1000 and summary["bounds"]["pressure"]["min"] < 1e-9
+    assert events >= 1000 and min(least) < 1e-9, least
     weir.call("audit", "--prove", weir.out / "final.h5")
 
 

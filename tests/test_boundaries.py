@@ -152,6 +152,7 @@ return weir.case {
 }"""
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("sets", ["", "U=1", full("U=5"), full("d=2 time.stop=20")])
 def test_a_hump_leaves_a_lake_or_a_river(weir, sets):
     """With the entering wave taken from the face, the lake would drain."""

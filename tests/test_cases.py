@@ -3,7 +3,7 @@
 import finite_volumes
 import numpy as np
 import pytest
-from support import ROOT, assert_bounded, pressure, sample_densely
+from support import ROOT, assert_bounded, full, pressure, sample_densely
 
 # Case, settings, and the greatest L1 error of the first field. Where there is no exact solution, it is the distance of
 # the cells' means from a finite-volume solution, as a share of how far that has moved from its start.
@@ -32,7 +32,6 @@ RUNS = [
     ("step", "time.stop=0.1", 0.145),
     ("corner", "time.stop=0.2", 0.067),
     ("blast", "time.stop=0.15", 0.51),
-    ("blast", "shape=tet time.stop=0.15", 0.48),
 ]
 
 
@@ -57,7 +56,7 @@ def share_missed(case, state):
     return missed / moved
 
 
-@pytest.mark.parametrize("case, sets, error", RUNS)
+@pytest.mark.parametrize("case, sets, error", [*RUNS, full("blast", "shape=tet time.stop=0.15", 0.48)])
 def test_case(weir, case, sets, error):
     summary = weir.run(case, sets)
     assert summary["warnings"] == [] and max(total["lost"] for total in summary["balance"].values()) < 1e-12

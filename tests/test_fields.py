@@ -237,6 +237,7 @@ def test_a_field_that_takes_a_built_in_name_leaves_the_others_alone(weir):
     assert weir.run(weir.script(BOX))["integrals"]["vorticity"] == pytest.approx(2, abs=1e-12)
 
 
+@pytest.mark.full
 def test_averages_of_another_function_begin_anew_with_a_warning(weir):
     def sets(stop, value):
         fields = f"{{a=function(q)return({value})end}}"

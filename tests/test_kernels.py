@@ -104,7 +104,7 @@ def test_bench(weir):
     [
         ("sod", "n=100 time.stop=0.005"),  # the last tile is not full
         ("supersonic_vortex", f"{SECTOR} time.stop=0.01 shock_capturing=none limiter.method=none"),
-        (DATA / "column.lua", "order=1 ambient=0.7 shock_capturing=none limiter.method=none"),
+        full(DATA / "column.lua", "order=1 ambient=0.7 shock_capturing=none limiter.method=none"),
         full(DATA / "column.lua", "ambient=0.7"),
     ],
 )
@@ -123,7 +123,8 @@ AFFINE = {"line": 200, "quad": 12, "tri": 8, "hex": 4, "tet": 4, "prism": 4}
 @pytest.mark.plain
 @pytest.mark.parametrize(
     "case, shape, order",
-    [("sine", shape, 3) for shape in AFFINE]
+    [("sine", shape, 3) for shape in ("line", "quad", "tri", "prism")]
+    + [full("sine", shape, 3) for shape in ("hex", "tet")]
     + [full("density_wave", shape, order) for shape in AFFINE for order in (1, 2, 3, 4, 5)],
 )
 def test_schedules_agree_on_affine_cells(weir, case, shape, order):
@@ -136,7 +137,9 @@ def test_schedules_agree_on_affine_cells(weir, case, shape, order):
 
 
 @pytest.mark.plain
-@pytest.mark.parametrize("shape, schedule", [("tri", "cpu"), ("tet", "gpu"), ("prism", "cpu"), full("prism", "gpu")])
+@pytest.mark.parametrize(
+    "shape, schedule", [("tri", "cpu"), ("tet", "gpu"), full("prism", "cpu"), full("prism", "gpu")]
+)
 def test_clblast_agrees(weir, shape, schedule):
     sets = f"shape={shape} n=2 order=2 time.stop=0.02 "
     assert weir.run("sine", sets)["operators"] == "generated"

@@ -130,7 +130,7 @@ return weir.case {
         ("clipped", ""),
         ("wavy", ""),
         ("flat", "mesh.shape=tri"),
-        ("flat", "mesh.shape=tri schedule=gpu"),
+        full("flat", "mesh.shape=tri schedule=gpu"),
         full("bell", "schedule=gpu"),
         full("clipped", "schedule=gpu"),
     ],
@@ -182,6 +182,7 @@ def test_units_do_not_matter(weir, power):
     assert (weir.state()["cells"]["line"]["u"] == plain * 2.0**power).all()
 
 
+@pytest.mark.full
 def test_minimum_entropy(weir):
     least = {}
     for setting in ("false", "true"):

@@ -56,7 +56,7 @@ def test_uniform_flow_on_curved_mixed_cells(weir):
     )
 
 
-@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
+@pytest.mark.parametrize("schedule", ["cpu", full("gpu")])
 def test_uniform_flow_on_cells_of_higher_order_than_the_solution(weir, schedule):
     weir.gmsh(MESHES / "sector.geo", "-2", "-order", 4, "-setnumber", "periodic", 0)
     assert_stays_uniform(

@@ -67,6 +67,7 @@ def test_vtk_evaluates_every_shape(weir, shape, order):
     assert_vtk_has_the_polynomials(weir, weir.out / "sine_0000.vtu", "u")
 
 
+@pytest.mark.full
 def test_curved_mixed_cells_in_vtk(weir):
     weir.run("cylinder", "time.stop=0.005")
     assert_vtk_has_the_polynomials(weir, weir.out / "cylinder_0000.vtu", "rho")

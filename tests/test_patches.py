@@ -53,6 +53,7 @@ def share_lined_up(weir, case, sets):
     return float(subprocess.run(words, cwd=weir.folder, check=True, capture_output=True).stdout)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     "shape, sets",
     [

@@ -65,7 +65,7 @@ def prove(weir, path=None, status=0):
         (False, "shape=line n=300 order=5"),
         (False, "shape=tri n=60 time.stop=0.002"),
         (True, "shape=line n=150 order=4"),
-        (True, "shape=quad n=30 order=2"),
+        full(True, "shape=quad n=30 order=2"),
         full(False, "shape=quad n=90 order=4"),
         full(False, "shape=tet n=12 order=2"),
         full(False, "shape=hex n=30 order=2"),

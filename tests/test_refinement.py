@@ -132,6 +132,7 @@ def test_hanging_faces_on_sides_that_rotate(weir):
     assert summary["drift"]["rho"] < 1e-13 and lost(summary) < 1e-13
 
 
+@pytest.mark.full
 def test_forces_and_surfaces_follow_the_leaves(weir):
     sets = f"{SECTOR} time.stop=0 output={{forces={{'arcs'}},surfaces={{'arcs'}},picture=false}}"
     whole = weir.run("supersonic_vortex", sets, out=weir.folder / "whole")

@@ -27,6 +27,7 @@ def taylor_green(weir, sets, times):
     return np.array(energies)
 
 
+@pytest.mark.full
 @pytest.mark.plain
 def test_the_taylor_green_vortex_keeps_its_energy_while_it_is_resolved(weir):
     assert taylor_green(weir, "", [3, 4]) == pytest.approx([0.1247, 0.1233], abs=1e-4)

@@ -105,11 +105,15 @@ def test_runs_that_do_not_converge(weir):
     assert weir.state()["step"] == 25
     assert weir.run(case, "", "--restart", weir.out / "final.h5")["converged"]
 
-    # A source fills a closed box at an even rate for ever.
+
+@pytest.mark.parametrize("local_steps, most", [("true", 50000), full("false", 100000)])
+def test_a_source_that_fills_a_closed_box_for_ever_stalls(weir, local_steps, most):
+    decay(weir)
     text = DECAY.replace('-weir.param("rate", 2) * q.u', "1e-9").replace("inlet = 1", 'inlet = "outflow"')
-    done = weir.call("run", weir.script(text.replace("1, 0, 0", "1e-3")), "--out", weir.out, "--json", status=1)
+    case = weir.script(text.replace("1, 0, 0", "1e-3"))
+    done = weir.call("run", case, f"--set=time.local_steps={local_steps}", "--out", weir.out, "--json", status=1)
     assert "the run has stalled" in done.stderr and '"converged": false' in done.stdout
-    assert weir.state()["step"] < 50000
+    assert weir.state()["step"] < most
 
 
 def test_a_flow_that_starts_steady(weir):
@@ -135,7 +139,7 @@ def test_ranks_take_the_same_steps(weir):
     assert_same_cells(weir.state(), weir.state(out=weir.folder / "many"), 1e-12)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 @pytest.mark.plain
 def test_the_aerofoil(weir):
     """Thin-aerofoil theory, with Prandtl and Glauert's factor and Joukowski's for the thickness, gives 0.277."""

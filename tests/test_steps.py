@@ -143,7 +143,7 @@ def test_it_is_named_from_whichever_rank_has_it(weir):
     assert message.count("the source gives NaN for 'rho' at x=1, t=0") == 1
 
 
-@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
+@pytest.mark.parametrize("schedule", ["cpu", full("gpu")])
 def test_flow_through_the_boundary_is_not_loss(weir, schedule):
     """Until a wave reaches an end of Sod's tube, the two pressures push it with a force of 0.9."""
     balance = weir.run("sod", f"schedule={schedule}")["balance"]

@@ -102,7 +102,7 @@ def test_a_step_that_is_too_long_is_rejected(weir):
     assert summary["rejected_steps"] > 0 and summary["time"] == 0.004 and summary["drift"]["E"] < 1e-13
 
 
-@pytest.mark.parametrize("schedule", ["cpu", "gpu"])
+@pytest.mark.parametrize("schedule", ["cpu", full("gpu")])
 def test_nodal_survives_a_mean_on_its_bound(weir, schedule):
     summary = weir.run("rotation", f"{MEAN_ON_BOUND} schedule={schedule}")
     assert summary["time"] == 0.02 and summary["rejected_steps"] > 24 and summary["drift"]["u"] < 1e-14

@@ -44,7 +44,9 @@ def box(shape, more=""):
 @pytest.mark.parametrize(
     "sets",
     [
-        *(box(shape, f"schedule={schedule}") for shape in DIMENSION for schedule in ("cpu", "gpu")),
+        *map(box, DIMENSION),
+        *(box(shape, "schedule=gpu") for shape in ("line", "tri")),
+        *(full(box(shape, "schedule=gpu")) for shape in ("quad", "hex", "prism", "tet")),
         box("tet", "order=3"),  # too large to write out
         box("quad", "quadrature=gauss"),
         box("tri", "operators=clblast"),
@@ -65,7 +67,7 @@ def test_a_polynomial_is_carried_exactly(weir, sets):
     "sets",
     [
         box("line", "n=12 step=1 shock_capturing=blend time={stop=0.1}"),
-        f"file={DATA}/meshes/sector_41.msh step=1 shock_capturing=blend schedule=gpu",
+        full(f"file={DATA}/meshes/sector_41.msh step=1 shock_capturing=blend schedule=gpu"),
         full(f"file={DATA}/meshes/sector_41.msh step=1 shock_capturing=blend"),
         full(box("tri", "step=1 shock_capturing=switch")),
         full(COLUMN),
@@ -83,7 +85,7 @@ def test_it_matches_the_same_physics_without_the_term(weir, sets):
     assert_same_cells(state, weir.state(), 1e-12)
 
 
-@pytest.mark.parametrize("ranks, schedule", [(1, "gpu"), pytest.param(2, "cpu", marks=needs_mpi)])
+@pytest.mark.parametrize("ranks, schedule", [full(1, "gpu"), pytest.param(2, "cpu", marks=needs_mpi)])
 def test_a_terms_own_field_is_allocated_and_exchanged(weir, ranks, schedule):
     sets = f"shape=tri n=12 order=2 time={{stop=0.05,dt=1e-3}} schedule={schedule}"
     before = mpirun(ranks) if ranks > 1 else ()

@@ -66,8 +66,9 @@ void wr_convergence_judge(wr_convergence *self, int64_t step, double goal, doubl
     self->verdict = WR_STALLED;
     return;
   }
-  const bool rising = self->residual > self->greatest;
-  if (rising) self->greatest = self->residual;
+  /* One that is level but for round-off sets new records for ever. */
+  const bool rising = self->residual > fmax(self->greatest, (1 + 1e-6) * self->mark);
+  self->greatest = fmax(self->greatest, self->residual);
   if (rising || self->residual < clear_fall * self->mark || self->mark == 0)
     self->mark = self->residual, self->marked_at = step;
   /* A flow that starts steady has nothing to fall from. */

@@ -30,8 +30,9 @@ return weir.case {
   },
   adapt = { levels = dimension < 3 and 3 or 2, every = 1, indicator = spot, refine_above = 0.1 },
   order = 2,
-  initial = function()
-    local state = { rho = 10 ^ (-10 * math.random() ^ 0.5), p = 10 ^ (-10 * math.random() ^ 0.5) }
+  initial = function(x)
+    local scale = x < 0.6 and 1e-10 or 1 -- so that whole cells are nearly empty, and not only points
+    local state = { rho = scale * 10 ^ (-10 * math.random() ^ 0.5), p = scale * 10 ^ (-10 * math.random() ^ 0.5) }
     for _, name in ipairs(first("u", "v", "w")) do state[name] = math.random() - 0.5 end
     return state
   end,
