@@ -1,6 +1,5 @@
 -- What shallow water gains on a bed: the bed's slope, and Manning's friction.
 local check = require "weir.check"
-local common = require "weir.systems.common"
 local weir = require "weir"
 
 local bed = {}
