@@ -174,6 +174,7 @@ def test_the_worst_cells_go_first(weir):
     assert cells["level"][distance.argmin()] > 0 and (cells["level"][distance > 7] == 0).all()
 
 
+@pytest.mark.slow
 def test_output_follows_the_mesh(weir):
     outputs = "output={probes={{1,0.5}},averages={fields={'rho'}},integrals={'kinetic_energy'},sample_every=0.25}"
     weir.run("vortex", f"n=32 {outputs} {QUIET}", out=weir.folder / "uniform")

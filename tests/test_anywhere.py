@@ -17,6 +17,7 @@ def sample(weir, content, status=0):
     return weir.call("sample", weir.out / "final.h5", "points.csv", status=status)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case, sets",
     [("supersonic_vortex", SECTOR), ("sine", "shape=tet order=5 n=2"), ("sine", "shape=prism order=4 n=2")],
@@ -110,6 +111,7 @@ def totals(state, shape):
     ) / weights.sum()
 
 
+@pytest.mark.slow
 def test_a_blast_remaps_within_bounds_and_runs_on(weir):
     old, case = weir.folder / "old", weir.script(REMAP)
     weir.run("sedov", "n=17 time.stop=0.3", out=old)

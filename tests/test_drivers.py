@@ -48,6 +48,7 @@ def test_a_launch_that_does_the_wrong_amount_of_work_stops_it_too(weir, old, new
     assert "cannot be trusted" in message and words in message
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 def test_a_kernels_own_work_group_limit_is_kept(weir):
     sets = "shape=quad n=5 time.stop=0.05 schedule=gpu"

@@ -136,6 +136,7 @@ def test_schedules_agree_on_affine_cells(weir, case, shape, order):
     assert_same_cells(state, weir.state(), 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize(
     "shape, schedule", [("tri", "cpu"), ("tet", "gpu"), full("prism", "cpu"), full("prism", "gpu")]

@@ -64,6 +64,7 @@ def test_uniform_flow_on_cells_of_higher_order_than_the_solution(weir, schedule)
     )
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 @pytest.mark.parametrize("shape, order", [("quad", 2), ("hex", 3), ("prism", 2), full("hex", 2), full("hex", 1)])
 def test_straight_sided_cells_of_any_form(weir, shape, order):

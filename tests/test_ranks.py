@@ -114,6 +114,7 @@ def test_all_ranks_clear_the_bounds_together(weir):
     assert_same_cells(one[1], many[1], 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.plain
 def test_a_checkpoint_restarts_on_other_ranks(weir):
     sets = f"{SECTOR} time.dt=1e-3 output.checkpoint_every=0.02 time.stop="
@@ -132,6 +133,7 @@ def sod_state(weir):
     return weir.folder / "sod" / "final.h5"
 
 
+@pytest.mark.slow
 def test_results_as_files(weir):
     sets = (
         "n=8 time.stop=0.02 output.every=0.01 output.sample_every=0.01 output.integrals=true "

@@ -191,6 +191,7 @@ def test_each_method_is_stable_at_its_own_step(weir, method):
     assert summary["errors"]["u"]["linf"] < 0.01 and not summary["warnings"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_keeps_the_bounds_on_sedov(weir, method):
     summary = weir.run("sedov", f"n=15 time.method={method} audit.every_step=true")
