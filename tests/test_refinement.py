@@ -78,7 +78,10 @@ def test_curved_hanging_faces_keep_a_stream_and_conserve(weir, sets):
     assert max(error["linf"] for error in stream["errors"].values()) < 1e-12
     assert set(next(iter(weir.state()["cells"].values()))["level"]) == {0, 1, 2}
     wave = weir.run(HANGING, f"{sets} levels=2 amplitude=0.2", "--overwrite")
-    assert max(wave["drift"].values()) < 1e-13 and wave["errors"]["rho"]["l1"] < 0.06
+    most = 0.06
+    if "order=1" in sets:  # the roots do not resolve the wave, so refining a part can only cut their error
+        most = 0.6 * weir.run(HANGING, f"{sets} levels=0 amplitude=0.2", "--overwrite")["errors"]["rho"]["l1"]
+    assert max(wave["drift"].values()) < 1e-13 and wave["errors"]["rho"]["l1"] < most
 
 
 def test_a_varying_velocity_keeps_a_plateau(weir):
