@@ -27,6 +27,11 @@ INLINE vreal stiff_slope(const vreal *linearised, int k, int v) {
   return NOT_FINITE(slope) ? (vreal)(0) : slope;
 }
 
+// An entry of 1 - h J.
+INLINE vreal implicit_entry(const vreal *linearised, vreal h, int k, int j) {
+  return (real)(k == j) - h * stiff_slope(linearised, k, stiff_variable[j]);
+}
+
 // 1 - h J in triangular factors. Row k was exchanged with row pivot[k].
 typedef struct {
   vreal a[STIFF][STIFF], pivot[STIFF];
@@ -38,7 +43,7 @@ INLINE void exchange(vreal_mask where, vreal *a, vreal *b) {
 }
 
 INLINE void factor_stiff(const vreal *linearised, vreal h, stiff_factors *lu) {
-  EACH_STIFF(k, 0) EACH_STIFF(j, 0) lu->a[k][j] = (real)(k == j) - h * stiff_slope(linearised, k, stiff_variable[j]);
+  EACH_STIFF(k, 0) EACH_STIFF(j, 0) lu->a[k][j] = implicit_entry(linearised, h, k, j);
   EACH_STIFF(k, 0) {
     vreal largest = fabs(lu->a[k][k]), pivot = k;
     EACH_STIFF(i, k + 1) {
@@ -70,7 +75,7 @@ INLINE void solve_stiff(const stiff_factors *lu, vreal *b) {
 INLINE vreal_mask resolves_growth(const vreal *linearised, vreal h) {
   vreal a[STIFF][STIFF];
   vreal_mask resolves = (vreal)(0) == 0;
-  EACH_STIFF(k, 0) EACH_STIFF(j, 0) a[k][j] = (real)(k == j) - h * stiff_slope(linearised, k, stiff_variable[j]);
+  EACH_STIFF(k, 0) EACH_STIFF(j, 0) a[k][j] = implicit_entry(linearised, h, k, j);
   EACH_STIFF(round, 0) {
     vreal pivot = -INFINITY, chosen = 0, row[STIFF], column[STIFF];
     EACH_STIFF(k, 0) chosen = a[k][k] > pivot ? (vreal)(k) : chosen, pivot = MAX(a[k][k], pivot);
